@@ -1,0 +1,103 @@
+//! What every command works with: the rules, the limits, and a way to read and show terms.
+
+use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Instant;
+
+use catcomb::{Base, Diagnostic, Error, Goal, Limits, Quotations, Rules, Step, Term};
+
+use super::Settings;
+
+/// Where a command's input comes from, and where its output goes before it has a result.
+pub trait Frontend {
+    /// Shows a line of a result that comes piece by piece, such as a trace.
+    fn line(&mut self, text: &str);
+    fn warn(&mut self, warning: &Diagnostic);
+    /// The bytes of the file `path`, or of standard input; more than `most` is an error.
+    fn read(&mut self, path: Option<&str>, most: usize) -> Result<Vec<u8>, Error>;
+    /// The flag that is set when the user wants the command stopped.
+    fn interrupt(&mut self) -> Arc<AtomicBool>;
+}
+
+pub struct Context<'a> {
+    pub rules: Rules,
+    pub limits: Limits,
+    pub quotations: Quotations,
+    /// Whether the report's JSON is what will be shown.
+    pub json: bool,
+    pub frontend: &'a mut dyn Frontend,
+}
+
+/// Parsing takes up to this many bytes of memory for a byte of input.
+const PARSING_OVERHEAD: usize = 64;
+
+impl<'a> Context<'a> {
+    pub fn new(settings: &Settings, frontend: &'a mut dyn Frontend) -> Result<Self, Error> {
+        let mut limits = Limits::default();
+        limits.steps = settings.max_steps.unwrap_or(limits.steps);
+        limits.memory = settings.max_memory.unwrap_or(limits.memory);
+        limits.deadline = settings.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+        limits.interrupt = frontend.interrupt();
+        let quotations = if settings.opaque { Quotations::Opaque } else { Quotations::Transparent };
+        let rules = Rules::builtin();
+        let mut context = Context { rules, limits, quotations, json: settings.json, frontend };
+        for path in &settings.load {
+            context.load(path)?;
+        }
+        Ok(context)
+    }
+
+    /// The text of the file `path`, or of standard input.
+    pub fn read(&mut self, path: Option<&str>) -> Result<String, Error> {
+        let most = self.limits.memory / PARSING_OVERHEAD;
+        let bytes = self.frontend.read(path, most)?;
+        if bytes.len() > most {
+            return Err(catcomb::Limit::Memory(self.limits.memory).into());
+        }
+        String::from_utf8(bytes)
+            .map_err(|_| Diagnostic::new("not UTF-8").in_file(path.unwrap_or("stdin")).into())
+    }
+
+    /// An argument, or standard input in its place.
+    pub fn argument(&mut self, argument: Option<&str>) -> Result<String, Error> {
+        argument.map_or_else(|| self.read(None), |text| Ok(text.to_owned()))
+    }
+
+    pub fn load(&mut self, path: &str) -> Result<(), Error> {
+        let source = self.read(Some(path))?;
+        for warning in self.rules.load(&source).map_err(|error| error.in_file(path))? {
+            self.frontend.warn(&warning.in_file(path));
+        }
+        Ok(())
+    }
+
+    pub fn term(&mut self, source: &str) -> Result<Term, Error> {
+        let read = self.rules.read(source)?;
+        Ok(self.warned(read))
+    }
+
+    pub fn goal(&mut self, source: &str) -> Result<Goal, Error> {
+        let read = Goal::read(source, &self.rules)?;
+        Ok(self.warned(read))
+    }
+
+    pub fn base(&mut self, source: &str) -> Result<Base, Error> {
+        Base::parse(source, &self.rules)
+    }
+
+    /// `term` in the user's notation.
+    pub fn show(&self, term: &Term) -> String {
+        term.to_string()
+    }
+
+    /// The term of `step` in the user's notation, and the bytes of it that are the redex.
+    pub fn show_step(&self, step: &Step) -> (String, Range<usize>) {
+        step.marked()
+    }
+
+    fn warned<T>(&mut self, (value, warnings): (T, Vec<Diagnostic>)) -> T {
+        warnings.iter().for_each(|warning| self.frontend.warn(warning));
+        value
+    }
+}

@@ -1,0 +1,51 @@
+//! The commands. Each takes a [`Context`] and returns a [`Report`], whichever front end asked.
+
+mod args;
+mod context;
+mod report;
+mod terminal;
+
+mod reduce;
+
+use std::process::ExitCode;
+
+use catcomb::Error;
+use clap::{Parser, Subcommand};
+
+pub use args::Settings;
+pub use context::{Context, Frontend};
+pub use report::{Report, Status};
+pub use terminal::Terminal;
+
+/// A workbench for concatenative combinators
+#[derive(Debug, Parser)]
+#[command(name = "catcomb", version, after_help = AFTER_HELP)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+    #[command(flatten)]
+    pub settings: Settings,
+}
+
+const AFTER_HELP: &str = "Exit status: 0 yes, 1 no, 2 bad input, 3 a limit was reached first.";
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    Reduce(reduce::Args),
+}
+
+impl Command {
+    pub fn run(&self, context: &mut Context<'_>) -> Result<Report, Error> {
+        match self {
+            Command::Reduce(args) => reduce::run(args, context),
+        }
+    }
+}
+
+pub fn main() -> ExitCode {
+    let Cli { command, settings } = Cli::parse();
+    let mut terminal = Terminal::new(settings.json);
+    let result =
+        Context::new(&settings, &mut terminal).and_then(|mut context| command.run(&mut context));
+    ExitCode::from(terminal.finish(result) as u8)
+}

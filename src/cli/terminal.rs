@@ -1,0 +1,101 @@
+//! The front end of the command line: standard streams, files and signals.
+
+use std::fs::File;
+use std::io::{self, ErrorKind, IsTerminal, Read, Write};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use catcomb::{Diagnostic, Error};
+use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::flag;
+
+use super::report::error_json;
+use super::{Frontend, Report, Status};
+
+pub struct Terminal {
+    json: bool,
+    interrupt: Arc<AtomicBool>,
+    /// While set, a signal ends the process, as there is no work to report on.
+    waiting: Arc<AtomicBool>,
+    /// Why stdout stopped taking output.
+    broken: Option<io::Error>,
+}
+
+impl Terminal {
+    pub fn new(json: bool) -> Terminal {
+        let (interrupt, waiting) = (Arc::<AtomicBool>::default(), Arc::<AtomicBool>::default());
+        for signal in [SIGINT, SIGTERM] {
+            // Without a handler the signal ends the process, which is still a way to stop.
+            let _ = flag::register_conditional_default(signal, waiting.clone());
+            let _ = flag::register(signal, interrupt.clone());
+        }
+        Terminal { json, interrupt, waiting, broken: None }
+    }
+
+    /// Prints a command's result.
+    pub fn finish(&mut self, result: Result<Report, Error>) -> Status {
+        self.waiting.store(true, Ordering::Relaxed);
+        let status = result.as_ref().map_or_else(Status::of, |report| report.status);
+        match result {
+            _ if self.broken.is_some() => {}
+            Ok(report) if self.json => self.line(&report.json.to_string()),
+            Ok(report) => self.line(&report.text),
+            Err(error) => {
+                complain("error", &error);
+                if self.json {
+                    self.line(&error_json(&error).to_string());
+                }
+            }
+        }
+        self.waiting.store(false, Ordering::Relaxed);
+        match &self.broken {
+            None => status,
+            Some(error) if error.kind() == ErrorKind::BrokenPipe => Status::Yes,
+            Some(error) => {
+                complain("error", &format!("cannot write the result: {error}"));
+                Status::BadInput
+            }
+        }
+    }
+}
+
+fn complain(level: &str, message: &dyn std::fmt::Display) {
+    // With stderr gone there is nowhere left to say so.
+    let _ = writeln!(io::stderr(), "{level}: {message}");
+}
+
+impl Frontend for Terminal {
+    fn line(&mut self, text: &str) {
+        if let Err(error) = writeln!(io::stdout(), "{text}") {
+            self.broken = Some(error);
+            self.interrupt.store(true, Ordering::Relaxed);
+        }
+    }
+
+    fn warn(&mut self, warning: &Diagnostic) {
+        complain("warning", warning);
+    }
+
+    fn read(&mut self, path: Option<&str>, most: usize) -> Result<Vec<u8>, Error> {
+        let mut bytes = Vec::new();
+        let most = most as u64 + 1;
+        self.waiting.store(true, Ordering::Relaxed);
+        let read = match path {
+            Some(path) => File::open(path).and_then(|file| file.take(most).read_to_end(&mut bytes)),
+            None => {
+                if io::stdin().is_terminal() {
+                    complain("note", &"reading standard input; end it with Ctrl-D");
+                }
+                io::stdin().take(most).read_to_end(&mut bytes)
+            }
+        };
+        self.waiting.store(false, Ordering::Relaxed);
+        let name = path.unwrap_or("standard input");
+        read.map_err(|error| Diagnostic::new(format!("cannot read {name}: {error}")))?;
+        Ok(bytes)
+    }
+
+    fn interrupt(&mut self) -> Arc<AtomicBool> {
+        self.interrupt.clone()
+    }
+}

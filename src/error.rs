@@ -1,0 +1,155 @@
+//! Errors and warnings, with the place in the source that caused them.
+
+use std::fmt;
+use std::ops::Range;
+
+use unicode_width::UnicodeWidthStr;
+
+use crate::limits::Limit;
+
+/// Why a call gave no result.
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The input is wrong.
+    #[error("{0}")]
+    Input(Box<Diagnostic>),
+    /// What was asked is provably impossible, for this reason.
+    #[error("{0}")]
+    Impossible(String),
+    /// A limit was reached first.
+    #[error(transparent)]
+    Limit(#[from] Limit),
+}
+
+impl From<Diagnostic> for Error {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Error::Input(Box::new(diagnostic))
+    }
+}
+
+impl Error {
+    /// Names the file that the faulty text came from.
+    #[must_use]
+    pub fn in_file(self, file: &str) -> Self {
+        match self {
+            Error::Input(diagnostic) => diagnostic.in_file(file).into(),
+            other => other,
+        }
+    }
+}
+
+/// A message about the input: an error or a warning.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Diagnostic {
+    /// What is wrong.
+    pub message: String,
+    /// Where, if one place is to blame.
+    pub place: Option<Place>,
+    /// The way out.
+    pub help: Option<String>,
+}
+
+/// A marked stretch of one source line, with no more than its neighbourhood.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Place {
+    /// The file, if the text came from one.
+    pub file: Option<String>,
+    /// The line, from 1.
+    pub line: usize,
+    /// The column in characters, from 1.
+    pub column: usize,
+    /// The text before the mark.
+    pub before: String,
+    /// The marked text.
+    pub marked: String,
+    /// The text after the mark.
+    pub after: String,
+}
+
+/// Characters of context kept on each side of a mark.
+const NEIGHBOURHOOD: usize = 48;
+
+impl Diagnostic {
+    /// A message with no place.
+    pub fn new(message: impl Into<String>) -> Self {
+        Diagnostic { message: message.into(), place: None, help: None }
+    }
+
+    /// A message about the bytes `span` of `source`.
+    pub(crate) fn at(source: &str, span: Range<usize>, message: impl Into<String>) -> Self {
+        let line_start = source[..span.start].rfind('\n').map_or(0, |at| at + 1);
+        let line_end = source[span.start..].find('\n').map_or(source.len(), |at| span.start + at);
+        let end = span.end.min(line_end);
+        let before = &source[line_start..span.start];
+        let column = before.chars().count() + 1;
+        let before = match before.char_indices().rev().nth(NEIGHBOURHOOD) {
+            Some((cut, _)) => format!("…{}", visible(&before[cut..])),
+            None => visible(before),
+        };
+        let place = Place {
+            file: None,
+            line: source[..line_start].matches('\n').count() + 1,
+            column,
+            before,
+            marked: excerpt(&source[span.start..end]),
+            after: excerpt(source[end..line_end].trim_end()),
+        };
+        Diagnostic { place: Some(place), ..Diagnostic::new(message) }
+    }
+
+    /// Adds the way out.
+    #[must_use]
+    pub fn with_help(mut self, help: impl Into<String>) -> Self {
+        self.help = Some(help.into());
+        self
+    }
+
+    /// Names the file that the text came from.
+    #[must_use]
+    pub fn in_file(mut self, file: &str) -> Self {
+        match &mut self.place {
+            Some(place) => place.file = Some(file.to_owned()),
+            None => self.message = format!("{file}: {}", self.message),
+        }
+        self
+    }
+}
+
+/// The start of `text`, short and safe enough to stand in a message.
+pub(crate) fn excerpt(text: &str) -> String {
+    match text.char_indices().nth(NEIGHBOURHOOD) {
+        Some((cut, _)) => format!("{}…", visible(&text[..cut])),
+        None => visible(text),
+    }
+}
+
+/// Control characters would move a terminal's cursor, and the mark with it.
+fn visible(text: &str) -> String {
+    let show = |c: char| match c {
+        c if c.is_whitespace() => ' ',
+        c if c.is_control() => char::REPLACEMENT_CHARACTER,
+        c => c,
+    };
+    text.chars().map(show).collect()
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)?;
+        if let Some(Place { file, line, column, before, marked, after }) = &self.place {
+            let gutter = " ".repeat(line.to_string().len());
+            if let Some(file) = file {
+                write!(f, "\n{gutter}--> {file}:{line}:{column}")?;
+            }
+            let (indent, mark) = (" ".repeat(before.width()), "^".repeat(marked.width().max(1)));
+            write!(f, "\n{line} | {before}{marked}{after}\n{gutter} | {indent}{mark}")?;
+        }
+        match &self.help {
+            Some(help) => write!(f, "\nhelp: {help}"),
+            None => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,173 @@
+//! Goals: the ways to say which effect a program should have.
+
+use rustc_hash::FxHashSet;
+
+use crate::error::{Diagnostic, Error, excerpt};
+use crate::limits::{Limit, Limits};
+use crate::reduce::{Quotations, reduce};
+use crate::rules::{Effect, Rules, parameters};
+use crate::syntax::{FreshNames, Kind, Lexeme, lex, parse_lexemes};
+use crate::term::{Name, Term, Token};
+
+/// What `find` or `compile` is asked to build.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Goal {
+    /// An effect, `[B] [A] -- A [B]`, or a shuffle, `( a b -- b a )`.
+    Effect(Effect),
+    /// A word, a lambda term, or a program to shorten.
+    Program(Term),
+}
+
+impl Goal {
+    /// Reads a goal in any of its forms, with a warning for each likely typo.
+    /// A lone word must have a rule.
+    pub fn read(source: &str, rules: &Rules) -> Result<(Goal, Vec<Diagnostic>), Error> {
+        let mut lexemes = lex(source)?;
+        lexemes.retain(|lexeme| lexeme.kind != Kind::Newline);
+        let Some(arrow) = lexemes.iter().position(|lexeme| lexeme.kind == Kind::Arrow) else {
+            let parsed = parse_lexemes(source, &lexemes)?;
+            if let [Token::Word(word)] = parsed.term.tokens()
+                && !rules.defines(word)
+            {
+                let help = match rules.suggest(word) {
+                    Some(known) => format!("did you mean `{known}`?"),
+                    None => "define it with --load, or give an effect: `[B] [A] -- A [B]`".into(),
+                };
+                let message = format!("the goal `{}` has no rule", excerpt(word));
+                let error = Diagnostic::at(source, parsed.spans[0].clone(), message);
+                return Err(error.with_help(help).into());
+            }
+            let warnings = rules.typos(source, [(&parsed, &[][..])]);
+            return Ok((Goal::Program(parsed.term), warnings));
+        };
+        let (left, right) = (&lexemes[..arrow], &lexemes[arrow + 1..]);
+        let is_word = |lexeme: &Lexeme| matches!(lexeme.kind, Kind::Word(_));
+        let enclosed = left.split_first().zip(right.split_last()).filter(|((open, inputs), _)| {
+            open.kind == Kind::Open('(') && inputs.iter().all(is_word)
+        });
+        match enclosed {
+            Some(((_, left), (close, right))) if close.kind == Kind::Close(')') => {
+                return Ok((Goal::Effect(shuffle(source, left, right)?), Vec::new()));
+            }
+            _ if !left.is_empty() && left.iter().all(is_word) => {
+                return Ok((Goal::Effect(shuffle(source, left, right)?), Vec::new()));
+            }
+            _ => {}
+        }
+        let (inputs, body) = (parse_lexemes(source, left)?, parse_lexemes(source, right)?);
+        let params = parameters(source, inputs.term.tokens(), &inputs.spans)
+            .map_err(|error| error.with_help("an effect looks like `[B] [A] -- A [B]`"))?;
+        let warnings = rules.typos(source, [(&body, &params[..])]);
+        Ok((Goal::Effect(Effect::new(params, body.term)), warnings))
+    }
+
+    /// The goal's effect, with its body in normal form. A program is given as many parameters as
+    /// it takes before it runs one of them or an inert word.
+    pub fn effect(
+        &self,
+        rules: &Rules,
+        quotations: Quotations,
+        limits: &Limits,
+    ) -> Result<Effect, Limit> {
+        let program = match self {
+            Goal::Effect(effect) => return normalised(effect, rules, quotations, limits),
+            Goal::Program(program) => program,
+        };
+        if let [Token::Word(word)] = program.tokens()
+            && let Some(rule) = rules.get(word, limits)?
+            && rule.effect.body().words().all(|word| rule.effect.params().contains(word))
+            && !rule.effect.body().has_lambda()
+        {
+            return Ok(rule.effect.clone());
+        }
+        let mut params: Vec<Name> = Vec::new();
+        let mut body = program.clone();
+        loop {
+            body = reduce(&body, rules, Quotations::Opaque, limits)?.term;
+            let missing = missing_quotations(&body, rules, limits)?;
+            if missing == 0 {
+                break;
+            }
+            limits.admit(params.len() + missing)?;
+            let more = (params.len()..params.len() + missing).map(|at| format!("#{at}").into());
+            let more = Effect::new(more.rev().collect(), Term::default());
+            body = more.inputs().then(&body);
+            params.extend(more.params().iter().rev().cloned());
+        }
+        params.reverse();
+        let body = reduce(&body, rules, quotations, limits)?.term;
+        Ok(lettered(&Effect::new(params, body)))
+    }
+}
+
+/// `effect` with its body in normal form, and its own parameters' names where they still fit.
+fn normalised(
+    effect: &Effect,
+    rules: &Rules,
+    quotations: Quotations,
+    limits: &Limits,
+) -> Result<Effect, Limit> {
+    let anonymous = effect.anonymous();
+    let body = reduce(anonymous.body(), rules, quotations, limits)?.term;
+    let own: FxHashSet<&Name> = effect.params().iter().collect();
+    let clashes = body.words().any(|word| own.contains(word));
+    let normal = Effect::new(anonymous.params().to_vec(), body);
+    Ok(if clashes { lettered(&normal) } else { normal.renamed(effect.params().to_vec()) })
+}
+
+/// `effect` with its parameters named `A`, `B` and so on from the top.
+fn lettered(effect: &Effect) -> Effect {
+    let mut fresh = FreshNames::avoiding(effect.body().words());
+    let mut names: Vec<Name> = effect.params().iter().map(|_| fresh.letter()).collect();
+    names.reverse();
+    effect.renamed(names)
+}
+
+/// How many more quotations the first word or lambda of a normal form needs; 0 if it is inert.
+fn missing_quotations(term: &Term, rules: &Rules, limits: &Limits) -> Result<usize, Limit> {
+    let (mut depth, mut present) = (0usize, 0);
+    for token in term.tokens() {
+        match token {
+            Token::Open => depth += 1,
+            Token::Close => {
+                depth -= 1;
+                present += usize::from(depth == 0);
+            }
+            _ if depth > 0 => {}
+            Token::Word(word) => {
+                let arity = rules.get(word, limits)?.map_or(0, |rule| rule.effect.arity());
+                return Ok(arity.saturating_sub(present));
+            }
+            _ => return Ok(1),
+        }
+    }
+    Ok(0)
+}
+
+/// Reads `a b -- b a`, where every name is an item.
+fn shuffle(source: &str, inputs: &[Lexeme], outputs: &[Lexeme]) -> Result<Effect, Error> {
+    let fail =
+        |lexeme: &Lexeme, message: String| Diagnostic::at(source, lexeme.span.clone(), message);
+    let name = |lexeme: &Lexeme| match &lexeme.kind {
+        Kind::Word(name) => Ok(name.clone()),
+        _ => Err(fail(lexeme, "a shuffle holds only names".into())
+            .with_help("to build or run quotations, give an effect: `[B] [A] -- A [B]`")),
+    };
+    let mut seen = FxHashSet::default();
+    let mut params = Vec::new();
+    for lexeme in inputs {
+        let input = name(lexeme)?;
+        if !seen.insert(input.clone()) {
+            return Err(
+                fail(lexeme, format!("the input `{}` appears twice", excerpt(&input))).into()
+            );
+        }
+        params.push(input);
+    }
+    let item = |lexeme: &Lexeme| match name(lexeme)? {
+        output if seen.contains(&output) => Ok(Term::word(output).quoted()),
+        output => Err(fail(lexeme, format!("`{}` is not one of the inputs", excerpt(&output)))),
+    };
+    Ok(Effect::new(params, outputs.iter().map(item).collect::<Result<Term, Diagnostic>>()?))
+}

@@ -1,0 +1,31 @@
+//! A workbench for concatenative combinators, the theory behind Joy, Factor and Forth.
+//!
+//! ```
+//! use catcomb::{Limits, Quotations, Rules, Term, reduce};
+//!
+//! let term: Term = "[B] [A] swap unit cat i".parse()?;
+//! let reduced = reduce(&term, &Rules::builtin(), Quotations::Transparent, &Limits::default())?;
+//! assert_eq!(reduced.term.to_string(), "A [B]");
+//! # Ok::<(), catcomb::Error>(())
+//! ```
+//!
+//! The library prints nothing and never exits. Whatever can run for long takes [`Limits`].
+
+mod error;
+mod limits;
+mod term;
+
+mod syntax;
+
+mod rules;
+
+mod reduce;
+
+mod goal;
+
+pub use error::{Diagnostic, Error, Place};
+pub use goal::Goal;
+pub use limits::{Limit, Limits};
+pub use reduce::{Quotations, Reduced, Step, Trace, reduce};
+pub use rules::{Base, Effect, Rule, Rules};
+pub use term::{Name, Term, Token};

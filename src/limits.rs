@@ -1,0 +1,88 @@
+//! Bounds on a computation, and which of them stopped it.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+/// How much a computation may use before it stops with a [`Limit`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Limits {
+    /// Rule firings in one reduction.
+    pub steps: u64,
+    /// Bytes of memory.
+    pub memory: usize,
+    /// When to give up.
+    pub deadline: Option<Instant>,
+    /// Setting this, from any thread or a signal handler, stops the computation.
+    pub interrupt: Arc<AtomicBool>,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Limits { steps: 1_000_000_000, memory: 1 << 30, deadline: None, interrupt: Arc::default() }
+    }
+}
+
+impl Limits {
+    /// The same limits, with at most `steps` steps.
+    #[must_use]
+    pub(crate) fn with_steps(&self, steps: u64) -> Limits {
+        Limits { steps: steps.min(self.steps), ..self.clone() }
+    }
+
+    /// Fails once interrupted or past the deadline. Long loops call this now and then.
+    pub(crate) fn poll(&self) -> Result<(), Limit> {
+        if self.interrupt.load(Ordering::Relaxed) {
+            Err(Limit::Interrupted)
+        } else if self.deadline.is_some_and(|end| Instant::now() >= end) {
+            Err(Limit::Time)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Fails if a term of `tokens` tokens, with the copies that working on it takes, would not fit.
+    pub(crate) fn admit(&self, tokens: usize) -> Result<(), Limit> {
+        const BYTES_PER_TOKEN: usize = 64;
+        if tokens > self.memory / BYTES_PER_TOKEN {
+            return Err(Limit::Memory(self.memory));
+        }
+        Ok(())
+    }
+}
+
+/// Why a computation stopped short. Its text names the flag that raises the limit.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Limit {
+    /// This many steps were taken.
+    #[error("reached the limit of {0} steps; raise it with --max-steps")]
+    Steps(u64),
+    /// More than this many bytes were needed.
+    #[error("reached the memory limit of {}; raise it with --max-memory", Bytes(*.0))]
+    Memory(usize),
+    /// Every size up to this one was searched.
+    #[error("reached the size limit of {0}; raise it with --max-size")]
+    Size(usize),
+    /// The deadline passed.
+    #[error("reached the time limit; raise it with --timeout")]
+    Time,
+    /// [`Limits::interrupt`] was set.
+    #[error("interrupted")]
+    Interrupted,
+}
+
+/// A byte count in the largest unit that divides it.
+struct Bytes(usize);
+
+impl fmt::Display for Bytes {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let units = [(30, "GiB"), (20, "MiB"), (10, "KiB")];
+        match units.iter().find(|(shift, _)| self.0 > 0 && self.0.trailing_zeros() >= *shift) {
+            Some((shift, unit)) => write!(f, "{} {unit}", self.0 >> shift),
+            None => write!(f, "{} bytes", self.0),
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! Stack effects: parameters and what becomes of them.
+
+use std::fmt;
+use std::ops::Range;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::error::{Diagnostic, excerpt};
+use crate::term::{Name, Term, Token};
+
+/// Parameters and a body: `[B] [A] -- A [B]`.
+///
+/// Invariant: the parameters are distinct. In the body they are words, and shadow any rule.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Effect {
+    params: Vec<Name>,
+    body: Term,
+}
+
+impl Effect {
+    pub(crate) fn new(params: Vec<Name>, body: Term) -> Effect {
+        Effect { params, body }
+    }
+
+    /// The parameters, deepest first.
+    pub fn params(&self) -> &[Name] {
+        &self.params
+    }
+
+    /// The number of parameters.
+    pub fn arity(&self) -> usize {
+        self.params.len()
+    }
+
+    /// What the parameters are replaced by.
+    pub fn body(&self) -> &Term {
+        &self.body
+    }
+
+    /// The parameters as they stand on the stack: `[B] [A]`.
+    pub fn inputs(&self) -> Term {
+        self.params.iter().map(|name| Term::word(name.clone()).quoted()).collect()
+    }
+
+    /// The same effect with other names, one for each parameter; none may be free in the body.
+    pub(crate) fn renamed(&self, params: Vec<Name>) -> Effect {
+        let words = params.iter().cloned().map(Term::word);
+        let renaming: FxHashMap<&Name, Term> = self.params.iter().zip(words).collect();
+        Effect { body: self.body.replace(|name| renaming.get(name)), params }
+    }
+
+    /// The same effect with parameters that no text can spell, so that they are inert under any
+    /// rules and a body can be reduced. They are never shown.
+    pub(crate) fn anonymous(&self) -> Effect {
+        self.renamed((0..self.arity()).map(|index| Name::from(format!("#{index}"))).collect())
+    }
+
+    pub(super) fn write(&self, f: &mut fmt::Formatter<'_>, middle: &str) -> fmt::Result {
+        let text = format!("{} {middle} {}", self.inputs(), self.body);
+        f.pad(text.trim())
+    }
+}
+
+impl fmt::Display for Effect {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.write(f, "--")
+    }
+}
+
+/// Reads `tokens`, which lie at `spans` of `source`, as a list of parameters: `[B] [A]`.
+pub(crate) fn parameters(
+    source: &str,
+    tokens: &[Token],
+    spans: &[Range<usize>],
+) -> Result<Vec<Name>, Diagnostic> {
+    let mut seen = FxHashSet::default();
+    let read = |(tokens, spans): (&[Token], &[Range<usize>])| match tokens {
+        [Token::Open, Token::Word(name), Token::Close] if seen.insert(name.clone()) => {
+            Ok(name.clone())
+        }
+        [Token::Open, Token::Word(name), Token::Close] => {
+            let message = format!("the parameter `{}` appears twice", excerpt(name));
+            Err(Diagnostic::at(source, spans[1].clone(), message))
+        }
+        _ => Err(Diagnostic::at(source, spans[0].clone(), "expected a parameter, such as `[A]`")),
+    };
+    tokens.chunks(3).zip(spans.chunks(3)).map(read).collect()
+}

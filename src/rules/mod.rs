@@ -1,0 +1,138 @@
+//! Rules as data: the built-in words, the schemes, and what users load.
+
+mod base;
+mod effect;
+mod scheme;
+mod typo;
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::sync::{Arc, LazyLock};
+
+pub use base::Base;
+pub use effect::Effect;
+pub(crate) use effect::parameters;
+
+use crate::error::{Diagnostic, Error};
+use crate::limits::{Limit, Limits};
+use crate::syntax::{Equation, Parsed, equations};
+use crate::term::{Name, Token};
+
+/// A word and its effect: `[B] [A] dip == A [B]`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Rule {
+    /// The word.
+    pub name: Name,
+    /// Its parameters and body.
+    pub effect: Effect,
+    /// A line of help: the comment after the rule.
+    pub help: Option<String>,
+}
+
+impl Rule {
+    /// Reads the first two sides of `equation` as a rule.
+    pub(crate) fn from_equation(source: &str, equation: &Equation) -> Result<Rule, Error> {
+        let help = "a rule looks like `[B] [A] dip == A [B]`";
+        let [left, right, ..] = &equation.sides[..] else {
+            let span = equation.sides[0].span.clone();
+            return Err(Diagnostic::at(source, span, "this line has no `==`")
+                .with_help(help)
+                .into());
+        };
+        let Parsed { term, spans } = &left.parsed;
+        let Some((Token::Word(name), params)) = term.tokens().split_last() else {
+            let message = "the left side must end with the word it defines";
+            return Err(Diagnostic::at(source, left.span.clone(), message).with_help(help).into());
+        };
+        let params = parameters(source, params, spans).map_err(|error| error.with_help(help))?;
+        let rest_of_line = source[right.span.end..].lines().next().unwrap_or("");
+        Ok(Rule {
+            name: name.clone(),
+            effect: Effect::new(params, right.parsed.term.clone()),
+            help: rest_of_line.trim().strip_prefix('#').map(|help| help.trim().to_owned()),
+        })
+    }
+}
+
+impl fmt::Display for Rule {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.effect.write(f, &format!("{} ==", self.name))
+    }
+}
+
+/// The rules in force. A word without one is inert.
+///
+/// ```
+/// let mut rules = catcomb::Rules::builtin();
+/// rules.load("[B] [A] q == [[B]] [A B]")?;
+/// assert!(rules.defines("q") && rules.defines("dig7") && !rules.defines("A"));
+/// # Ok::<(), catcomb::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Rules {
+    /// Rules added to the built-in ones, or replacing them.
+    own: BTreeMap<Name, Arc<Rule>>,
+}
+
+static BUILTIN: LazyLock<BTreeMap<Name, Arc<Rule>>> = LazyLock::new(|| {
+    let rules = read_rules(include_str!("../../data/builtin.comb")).expect("built-in rules parse");
+    rules.into_iter().map(|(rule, _)| (rule.name.clone(), Arc::new(rule))).collect()
+});
+
+fn read_rules(source: &str) -> Result<Vec<(Rule, Equation)>, Error> {
+    let read = |equation| Ok((Rule::from_equation(source, &equation)?, equation));
+    equations(source)?.into_iter().map(read).collect()
+}
+
+impl Rules {
+    /// Kerby's and Dentato's words, and the schemes such as `dig3` for every number.
+    pub fn builtin() -> Rules {
+        Rules { own: BTreeMap::new() }
+    }
+
+    /// Defines each equation of `source`, replacing earlier words, and returns any warnings.
+    /// On an error nothing is defined.
+    pub fn load(&mut self, source: &str) -> Result<Vec<Diagnostic>, Error> {
+        let read = read_rules(source)?;
+        for (rule, _) in &read {
+            self.define(rule.clone());
+        }
+        let bodies = read.iter().map(|(rule, from)| (&from.sides[1].parsed, rule.effect.params()));
+        Ok(self.typos(source, bodies))
+    }
+
+    /// Adds `rule`, replacing any earlier one for its word.
+    pub fn define(&mut self, rule: Rule) {
+        self.own.insert(rule.name.clone(), Arc::new(rule));
+    }
+
+    /// Whether `word` has a rule.
+    pub fn defines(&self, word: &str) -> bool {
+        self.stored(word).is_some() || scheme::recognise(word).is_some()
+    }
+
+    /// The rule of `word`. Fails only for a member of a scheme too large for `limits`.
+    pub fn get(&self, word: &str, limits: &Limits) -> Result<Option<Arc<Rule>>, Limit> {
+        match (self.stored(word), scheme::recognise(word)) {
+            (Some(rule), _) => Ok(Some(rule.clone())),
+            (None, Some((scheme, n))) => Ok(Some(Arc::new(scheme.rule(n, limits)?))),
+            (None, None) => Ok(None),
+        }
+    }
+
+    fn stored(&self, word: &str) -> Option<&Arc<Rule>> {
+        self.own.get(word).or_else(|| BUILTIN.get(word))
+    }
+
+    /// The rules that were loaded or defined, by name.
+    pub fn loaded(&self) -> impl Iterator<Item = &Rule> {
+        self.own.values().map(|rule| &**rule)
+    }
+
+    /// Every rule but the schemes: the built-in ones still in force, then [`Rules::loaded`].
+    pub fn iter(&self) -> impl Iterator<Item = &Rule> {
+        let builtin = BUILTIN.values().filter(|rule| !self.own.contains_key(&rule.name));
+        builtin.map(|rule| &**rule).chain(self.loaded())
+    }
+}

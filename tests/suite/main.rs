@@ -1,0 +1,6 @@
+//! The tests that use catcomb from outside, in one binary so that they link once.
+
+mod support;
+
+mod docs;
+mod syntax;

@@ -5,6 +5,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
+use crate::term::Term;
+
 /// How much a computation may use before it stops with a [`Limit`].
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -32,6 +34,19 @@ impl Limits {
         Limits { steps: steps.min(self.steps), ..self.clone() }
     }
 
+    /// Runs `work` in the memory that is left while `held` is kept.
+    pub(crate) fn beside<T>(
+        &self,
+        held: &Term,
+        work: impl FnOnce(&Limits) -> Result<T, Limit>,
+    ) -> Result<T, Limit> {
+        let memory = self.memory.saturating_sub(size_of_val(held.tokens()));
+        work(&Limits { memory, ..self.clone() }).map_err(|limit| match limit {
+            Limit::Memory(_) => Limit::Memory(self.memory),
+            other => other,
+        })
+    }
+
     /// Fails once interrupted or past the deadline. Long loops call this now and then.
     pub(crate) fn poll(&self) -> Result<(), Limit> {
         if self.interrupt.load(Ordering::Relaxed) {
@@ -53,13 +68,21 @@ impl Limits {
     }
 }
 
-/// Why a computation stopped short. Its text names the flag that raises the limit.
+/// Why a computation stopped short. Its text names the flag that raises the limit, if one does.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Limit {
     /// This many steps were taken.
     #[error("reached the limit of {0} steps; raise it with --max-steps")]
     Steps(u64),
+    /// The steps moved so many items that they did the work allowed for this many.
+    #[error(
+        "reached the limit on work, which is set by that of {0} steps; raise it with --max-steps"
+    )]
+    Work(u64),
+    /// The reduction came back to an earlier state, so no limit would be high enough.
+    #[error("the reduction is a loop, so there is no normal form")]
+    Loop,
     /// More than this many bytes were needed.
     #[error("reached the memory limit of {}; raise it with --max-memory", Bytes(*.0))]
     Memory(usize),

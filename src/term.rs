@@ -65,6 +65,17 @@ pub enum Token {
     Var(u32),
 }
 
+impl Token {
+    /// The number of open lambdas after this token, given the number before it.
+    pub(crate) fn depth_after(&self, depth: u32) -> u32 {
+        match self {
+            Token::Bind(_) => depth + 1,
+            Token::End => depth - 1,
+            _ => depth,
+        }
+    }
+}
+
 impl PartialEq for Token {
     fn eq(&self, other: &Self) -> bool {
         match (self, other) {
@@ -155,6 +166,38 @@ impl Term {
     /// Whether a lambda occurs anywhere in the term.
     pub(crate) fn has_lambda(&self) -> bool {
         self.0.iter().any(|token| matches!(token, Token::Bind(_)))
+    }
+
+    /// For each lambda in order, how often its variable occurs.
+    pub(crate) fn variable_uses(&self) -> Vec<usize> {
+        let (mut uses, mut scopes) = (Vec::new(), Vec::new());
+        for token in &self.0 {
+            match token {
+                Token::Bind(_) => {
+                    scopes.push(uses.len());
+                    uses.push(0);
+                }
+                Token::End => drop(scopes.pop()),
+                Token::Var(index) => uses[scopes[scopes.len() - 1 - *index as usize]] += 1,
+                _ => {}
+            }
+        }
+        uses
+    }
+
+    /// `tokens` taken out from under lambdas, whose variables become `names`, outermost first.
+    pub(crate) fn opened(tokens: &[Token], names: &[Name]) -> Term {
+        let mut depth = 0;
+        let open = |token: &Token| {
+            depth = token.depth_after(depth);
+            match token {
+                Token::Var(index) if *index >= depth => {
+                    Token::Word(names[names.len() - 1 - (index - depth) as usize].clone())
+                }
+                _ => token.clone(),
+            }
+        };
+        Term::new(tokens.iter().map(open).collect())
     }
 
     /// Replaces each free word for which `replacement` gives a term. Nothing can be captured.

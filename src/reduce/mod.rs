@@ -1,9 +1,14 @@
 //! Reduction to normal form.
 
+mod machine;
 mod step;
+#[cfg(test)]
+mod tests;
 
 pub use step::{Step, Trace};
+pub(crate) use step::{contract, redexes};
 
+use self::machine::{Mode, normalise};
 use crate::limits::{Limit, Limits};
 use crate::rules::Rules;
 use crate::term::Term;
@@ -29,17 +34,38 @@ pub struct Reduced {
 }
 
 /// Reduces `term`, leftmost-outermost, until no rule can fire.
+///
+/// The result and the number of steps are those of [`Trace`], but copies are shared, so a step
+/// takes the same time whatever the size of its quotations.
+///
+/// ```
+/// use catcomb::{Limit, Limits, Quotations, Rules, reduce};
+///
+/// let (rules, limits) = (Rules::builtin(), Limits::default());
+/// let reduced = reduce(&"[A] dup cat i".parse()?, &rules, Quotations::Transparent, &limits)?;
+/// assert_eq!((reduced.term.to_string().as_str(), reduced.steps), ("A A", 3));
+///
+/// let endless = reduce(&"[dup i] dup i".parse()?, &rules, Quotations::Transparent, &limits);
+/// assert_eq!(endless, Err(Limit::Loop));
+/// # Ok::<(), catcomb::Error>(())
+/// ```
 pub fn reduce(
     term: &Term,
     rules: &Rules,
     quotations: Quotations,
     limits: &Limits,
 ) -> Result<Reduced, Limit> {
-    let mut trace = Trace::new(term.clone(), rules, quotations, limits);
-    let mut steps = 0;
-    for step in &mut trace {
-        step?;
-        steps += 1;
-    }
-    Ok(Reduced { term: trace.term().clone(), steps })
+    normalise(term, rules, Mode::Plain, quotations, limits)
+}
+
+/// The normal form in which every word that is short of quotations has bound the missing ones with
+/// fresh lambdas, and fired. Where it was reduced, each lambda's scope runs to the end of its
+/// quotation. The lambdas that it starts with are the parameters of `term`, top first.
+pub(crate) fn bound_form(
+    term: &Term,
+    rules: &Rules,
+    quotations: Quotations,
+    limits: &Limits,
+) -> Result<Term, Limit> {
+    Ok(normalise(term, rules, Mode::Binding, quotations, limits)?.term)
 }

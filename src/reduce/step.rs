@@ -174,19 +174,11 @@ pub(crate) fn contract(term: &Term, redex: &Redex, limits: &Limits) -> Result<Te
             Token::Var(index) if *index > depth => out.push(Token::Var(index - 1)),
             _ => out.push(token.clone()),
         }
-        depth = depth_after(token, depth);
+        depth = token.depth_after(depth);
         limits.admit(out.len() + tokens.len() - redex.span.end)?;
     }
     out.extend_from_slice(&tokens[redex.span.end..]);
     Ok(Term::new(out))
-}
-
-fn depth_after(token: &Token, depth: u32) -> u32 {
-    match token {
-        Token::Bind(_) => depth + 1,
-        Token::End => depth - 1,
-        _ => depth,
-    }
 }
 
 /// Copies `tokens` to a place under `lambdas` more lambdas.
@@ -197,6 +189,6 @@ fn lift(tokens: &[Token], lambdas: u32, out: &mut Vec<Token>) {
             Token::Var(index) if *index >= depth => Token::Var(index + lambdas),
             _ => token.clone(),
         });
-        depth = depth_after(token, depth);
+        depth = token.depth_after(depth);
     }
 }

@@ -21,8 +21,11 @@ mod rules;
 
 mod reduce;
 
+mod equality;
+
 mod goal;
 
+pub use equality::{Comparison, Theory, Verdict, equal, normal_form};
 pub use error::{Diagnostic, Error, Place};
 pub use goal::Goal;
 pub use limits::{Limit, Limits};

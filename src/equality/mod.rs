@@ -1,0 +1,161 @@
+//! Equality of terms in three theories, and what is built on it: claims in files, and classes.
+
+mod eta;
+mod meet;
+
+use std::fmt;
+
+use crate::limits::{Limit, Limits};
+use crate::reduce::{Quotations, bound_form};
+use crate::rules::Rules;
+use crate::term::Term;
+
+/// What counts as equal. Each theory contains those before it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Theory {
+    /// Quotations are compared as written.
+    Opaque,
+    /// Quotations are reduced too.
+    #[default]
+    Transparent,
+    /// Also, `A\ [A]` equals the empty term: the stack is never short of items.
+    Eta,
+}
+
+impl Theory {
+    fn quotations(self) -> Quotations {
+        if self == Theory::Opaque { Quotations::Opaque } else { Quotations::Transparent }
+    }
+}
+
+impl From<Quotations> for Theory {
+    fn from(quotations: Quotations) -> Self {
+        match quotations {
+            Quotations::Opaque => Theory::Opaque,
+            Quotations::Transparent => Theory::Transparent,
+        }
+    }
+}
+
+impl fmt::Display for Theory {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Theory::Opaque => "opaque",
+            Theory::Transparent => "transparent",
+            Theory::Eta => "eta",
+        })
+    }
+}
+
+/// Whether two terms are equal in the theory that was asked about.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    /// They are.
+    Equal,
+    /// They are not, for these are their normal forms.
+    Different(Term, Term),
+    /// A normal form was not reached, for this reason, and the reductions were not seen to meet.
+    Unknown(Limit),
+}
+
+/// The result of [`equal`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// The answer in the theory that was asked about.
+    pub verdict: Verdict,
+    /// The weakest theory in which the terms were proved equal. It may be a stronger one.
+    pub theory: Option<Theory>,
+}
+
+/// The form by which `theory` compares terms: two that have one are equal just if it is the same.
+///
+/// ```
+/// use catcomb::{Limits, Rules, Theory, normal_form};
+///
+/// let (rules, limits) = (Rules::builtin(), Limits::default());
+/// let form = normal_form(&"unit dip".parse()?, &rules, Theory::Transparent, &limits)?;
+/// assert_eq!(form.to_string(), r"A\ B\ [A] [B]");
+/// # Ok::<(), catcomb::Error>(())
+/// ```
+pub fn normal_form(
+    term: &Term,
+    rules: &Rules,
+    theory: Theory,
+    limits: &Limits,
+) -> Result<Term, Limit> {
+    let form = bound_form(term, rules, theory.quotations(), limits)?;
+    Ok(if theory == Theory::Eta { eta::contract(&form) } else { form })
+}
+
+/// Compares two terms in `theory`, and finds the weakest theory in which they are equal.
+///
+/// ```
+/// use catcomb::{Limits, Rules, Theory, Verdict, equal};
+///
+/// let (rules, limits) = (Rules::builtin(), Limits::default());
+/// let (left, right) = ("swap".parse()?, "unit dip".parse()?);
+/// let comparison = equal(&left, &right, &rules, Theory::Transparent, &limits);
+/// assert_eq!((comparison.verdict, comparison.theory), (Verdict::Equal, Some(Theory::Opaque)));
+/// # Ok::<(), catcomb::Error>(())
+/// ```
+pub fn equal(
+    left: &Term,
+    right: &Term,
+    rules: &Rules,
+    theory: Theory,
+    limits: &Limits,
+) -> Comparison {
+    let mut judge = Judge { sides: [left, right], rules, limits, hopeless: None };
+    let mut verdict = Verdict::Equal;
+    for tried in [Theory::Opaque, Theory::Transparent, Theory::Eta] {
+        match judge.verdict(tried, tried <= theory) {
+            Verdict::Equal => return Comparison { verdict, theory: Some(tried) },
+            other if tried == theory => verdict = other,
+            _ => {}
+        }
+    }
+    Comparison { verdict, theory: None }
+}
+
+/// The steps of a first try, after which reductions that may never end are searched for a meeting.
+const FIRST_TRY: u64 = 100_000;
+
+struct Judge<'a> {
+    sides: [&'a Term; 2],
+    rules: &'a Rules,
+    limits: &'a Limits,
+    /// The limit that stopped a weaker theory. A stronger one takes the same steps and more.
+    hopeless: Option<Limit>,
+}
+
+impl Judge<'_> {
+    /// Unless `thorough`, makes only the first try.
+    fn verdict(&mut self, theory: Theory, thorough: bool) -> Verdict {
+        let [left, right] = self.sides;
+        if left == right {
+            return Verdict::Equal;
+        }
+        let size = (left.tokens().len() + right.tokens().len()) as u64;
+        let brief = self.limits.with_steps(FIRST_TRY + size);
+        let first = self.hopeless.clone().map_or_else(|| self.compare(theory, &brief), Err);
+        let limit = match first {
+            Ok(verdict) => return verdict,
+            Err(_) if meet::meet(left, right, self.rules, theory, self.limits) => {
+                return Verdict::Equal;
+            }
+            Err(limit) => limit,
+        };
+        let cut_short = matches!(limit, Limit::Steps(n) | Limit::Work(n) if n < self.limits.steps);
+        let last =
+            if cut_short && thorough { self.compare(theory, self.limits) } else { Err(limit) };
+        last.unwrap_or_else(|limit| Verdict::Unknown(self.hopeless.insert(limit).clone()))
+    }
+
+    fn compare(&self, theory: Theory, limits: &Limits) -> Result<Verdict, Limit> {
+        let left = normal_form(self.sides[0], self.rules, theory, limits)?;
+        let right =
+            limits.beside(&left, |rest| normal_form(self.sides[1], self.rules, theory, rest))?;
+        Ok(if left == right { Verdict::Equal } else { Verdict::Different(left, right) })
+    }
+}

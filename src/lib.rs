@@ -26,9 +26,12 @@ mod equality;
 mod goal;
 
 pub use equality::{Comparison, Theory, Verdict, equal, normal_form};
+mod search;
+
 pub use error::{Diagnostic, Error, Place};
 pub use goal::Goal;
 pub use limits::{Limit, Limits};
 pub use reduce::{Quotations, Reduced, Step, Trace, reduce};
 pub use rules::{Base, Effect, Rule, Rules};
+pub use search::{Found, Progress, SearchOptions, SearchStatus, exhaust};
 pub use term::{Name, Term, Token};

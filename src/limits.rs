@@ -89,6 +89,15 @@ pub enum Limit {
     /// Every size up to this one was searched.
     #[error("reached the size limit of {0}; raise it with --max-size")]
     Size(usize),
+    /// A search visited this many partial programs.
+    #[error("reached the limit of {0} nodes; raise it with --max-nodes")]
+    Nodes(u64),
+    /// The goal or the base has more tokens than this, which no search could get through.
+    #[error("the goal or base has more than {0} tokens, too many to search")]
+    Search(usize),
+    /// This many programs tie, and no more are kept.
+    #[error("stopped listing ties after {0}")]
+    Ties(usize),
     /// The deadline passed.
     #[error("reached the time limit; raise it with --timeout")]
     Time,

@@ -16,6 +16,10 @@ pub trait Frontend {
     fn warn(&mut self, warning: &Diagnostic);
     /// The bytes of the file `path`, or of standard input; more than `most` is an error.
     fn read(&mut self, path: Option<&str>, most: usize) -> Result<Vec<u8>, Error>;
+    /// Shows how far a search has come, with its best program so far.
+    fn progress(&mut self, _progress: &catcomb::Progress, _best: Option<&str>) {}
+    /// Keeps a remark on the result, to be shown after it but apart from it.
+    fn note(&mut self, text: &str);
     /// The flag that is set when the user wants the command stopped.
     fn interrupt(&mut self) -> Arc<AtomicBool>;
 }

@@ -5,7 +5,9 @@ mod context;
 mod report;
 mod terminal;
 
+mod find;
 mod reduce;
+mod search;
 
 use std::process::ExitCode;
 
@@ -32,11 +34,13 @@ const AFTER_HELP: &str = "Exit status: 0 yes, 1 no, 2 bad input, 3 a limit was r
 #[derive(Debug, Subcommand)]
 pub enum Command {
     Reduce(reduce::Args),
+    Find(find::Args),
 }
 
 impl Command {
     pub fn run(&self, context: &mut Context<'_>) -> Result<Report, Error> {
         match self {
+            Command::Find(args) => find::run(args, context),
             Command::Reduce(args) => reduce::run(args, context),
         }
     }

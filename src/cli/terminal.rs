@@ -5,7 +5,8 @@ use std::io::{self, ErrorKind, IsTerminal, Read, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use catcomb::{Diagnostic, Error};
+use catcomb::{Diagnostic, Error, Progress};
+use indicatif::{HumanCount, HumanDuration, ProgressBar, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
@@ -19,6 +20,9 @@ pub struct Terminal {
     waiting: Arc<AtomicBool>,
     /// Why stdout stopped taking output.
     broken: Option<io::Error>,
+    /// Shown from a search's first report on, and only on a terminal.
+    bar: Option<ProgressBar>,
+    notes: Vec<String>,
 }
 
 impl Terminal {
@@ -29,11 +33,14 @@ impl Terminal {
             let _ = flag::register_conditional_default(signal, waiting.clone());
             let _ = flag::register(signal, interrupt.clone());
         }
-        Terminal { json, interrupt, waiting, broken: None }
+        Terminal { json, interrupt, waiting, broken: None, bar: None, notes: Vec::new() }
     }
 
     /// Prints a command's result.
     pub fn finish(&mut self, result: Result<Report, Error>) -> Status {
+        if let Some(bar) = self.bar.take() {
+            bar.finish_and_clear();
+        }
         self.waiting.store(true, Ordering::Relaxed);
         let status = result.as_ref().map_or_else(Status::of, |report| report.status);
         match result {
@@ -46,6 +53,9 @@ impl Terminal {
                     self.line(&error_json(&error).to_string());
                 }
             }
+        }
+        for note in self.notes.drain(..).filter(|_| !self.json && self.broken.is_none()) {
+            let _ = writeln!(io::stderr(), "{note}");
         }
         self.waiting.store(false, Ordering::Relaxed);
         match &self.broken {
@@ -93,6 +103,27 @@ impl Frontend for Terminal {
         let name = path.unwrap_or("standard input");
         read.map_err(|error| Diagnostic::new(format!("cannot read {name}: {error}")))?;
         Ok(bytes)
+    }
+
+    fn progress(&mut self, progress: &Progress, best: Option<&str>) {
+        let rate = HumanCount(progress.rate as u64);
+        let mut message = format!("size {}, {rate} nodes/s", progress.size);
+        if let Some(remaining) = progress.remaining {
+            message += &format!(", about {} left for this size", HumanDuration(remaining));
+        }
+        if let (Some(program), Some((_, size))) = (best, &progress.best) {
+            message += &format!("; best so far {size}: {program}");
+        }
+        let bar = self.bar.get_or_insert_with(|| {
+            let style = ProgressStyle::with_template("{spinner} {wide_msg}");
+            ProgressBar::new_spinner().with_style(style.expect("the template is valid"))
+        });
+        bar.set_message(message);
+        bar.tick();
+    }
+
+    fn note(&mut self, text: &str) {
+        self.notes.push(text.to_owned());
     }
 
     fn interrupt(&mut self) -> Arc<AtomicBool> {

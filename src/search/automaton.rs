@@ -1,0 +1,175 @@
+//! An automaton, learned from the base, that rejects every run of items with a cheaper equal.
+//!
+//! Swapping such a run for its equal gives a smaller program with the same result, so no smallest
+//! program holds one. Runs that merely tie are kept: `--all` needs them, the table merges them, and
+//! a failure recorded in the table then holds whatever state the automaton was in.
+
+use rustc_hash::FxHashMap;
+
+use super::problem::{Choice, Problem};
+use crate::goal::Goal;
+use crate::limits::Limits;
+use crate::reduce::Quotations;
+use crate::rules::{Effect, Rules};
+use crate::term::{Term, Token};
+
+pub(super) type State = u32;
+
+/// The state at the start of a program or quotation.
+pub(super) const START: State = 0;
+pub(super) const REJECT: State = State::MAX;
+
+/// A run that does not settle within this many steps is taken to equal nothing else.
+const PATIENCE: u64 = 100;
+
+/// A run of items that has no cheaper equal. Its quotations' contents are unknowns.
+#[derive(Debug)]
+struct Run {
+    choices: Vec<Choice>,
+    cost: u32,
+    /// The longest proper suffix that is a state too.
+    suffix: State,
+}
+
+#[derive(Debug)]
+pub(super) struct Automaton {
+    width: usize,
+    next: Vec<State>,
+    runs: Vec<Run>,
+    /// For each state and choice, the longer run or `REJECT`, where that has been looked into.
+    learned: FxHashMap<(State, Choice), State>,
+    /// For each behaviour, the arity and cost of the runs that have it.
+    cheapest: FxHashMap<(usize, Term), Vec<(usize, u32)>>,
+    /// Every run up to this cost has been looked into.
+    pub cost: u32,
+}
+
+impl Automaton {
+    /// The automaton that rejects nothing.
+    pub fn new(problem: &Problem) -> Automaton {
+        let width = problem.moves.len();
+        Automaton {
+            width,
+            next: vec![START; width],
+            runs: vec![Run { choices: Vec::new(), cost: 0, suffix: START }],
+            learned: FxHashMap::default(),
+            cheapest: [((0, Term::default()), vec![(0, 0)])].into_iter().collect(),
+            cost: 0,
+        }
+    }
+
+    #[inline]
+    pub fn after(&self, state: State, choice: Choice) -> State {
+        self.next[state as usize * self.width + usize::from(choice)]
+    }
+
+    /// The ways to extend a known run to the next cost.
+    fn candidates<'a>(&'a self, problem: &'a Problem) -> impl Iterator<Item = (State, Choice)> {
+        self.runs.iter().zip(0..).flat_map(move |(run, state)| {
+            let extends = move |&choice: &Choice| {
+                let step = &problem.moves[usize::from(choice)];
+                step.replaceable
+                    && run.cost + step.cost == self.cost + 1
+                    && self.after(state, choice) != REJECT
+            };
+            (0..self.width as Choice).filter(extends).map(move |choice| (state, choice))
+        })
+    }
+
+    /// How many runs the next call of [`Automaton::learn`] would reduce.
+    pub fn effort(&self, problem: &Problem) -> u64 {
+        self.candidates(problem).count() as u64
+    }
+
+    /// Looks into the runs of the next cost.
+    pub fn learn(&mut self, problem: &Problem, rules: &Rules, limits: &Limits) {
+        let limits = limits.with_steps(PATIENCE);
+        let quotations = if problem.opaque { Quotations::Opaque } else { Quotations::Transparent };
+        let candidates: Vec<(State, Choice)> = self.candidates(problem).collect();
+        self.cost += 1;
+        for (state, choice) in candidates {
+            let choices = [&self.runs[state as usize].choices[..], &[choice]].concat();
+            let effect = Goal::Program(spell(&choices, problem)).effect(rules, quotations, &limits);
+            let next = if effect.is_ok_and(|effect| self.has_cheaper(&effect, problem)) {
+                REJECT
+            } else {
+                self.runs.push(Run { choices, cost: self.cost, suffix: START });
+                self.runs.len() as State - 1
+            };
+            self.learned.insert((state, choice), next);
+        }
+        self.link();
+    }
+
+    /// Whether a run of the current cost with `effect` can be replaced; if not, remembers it.
+    fn has_cheaper(&mut self, effect: &Effect, problem: &Problem) -> bool {
+        let (arity, cost) = (effect.arity(), self.cost);
+        if arity == 0 && literal_cost(effect.body(), problem).is_some_and(|literal| literal < cost)
+        {
+            return true;
+        }
+        let equals = self.cheapest.entry(behaviour(effect)).or_default();
+        // The replacement must not need more items than the run was sure to find.
+        let cheaper = equals.iter().any(|&(needs, price)| needs <= arity && price < cost);
+        if !cheaper && !equals.contains(&(arity, cost)) {
+            equals.push((arity, cost));
+        }
+        cheaper
+    }
+
+    /// Fills in the transitions, as Aho and Corasick do. A run's suffixes come before it.
+    fn link(&mut self) {
+        self.next.clear();
+        for state in 0..self.runs.len() as State {
+            for choice in 0..self.width as Choice {
+                let suffix = self.runs[state as usize].suffix;
+                let shorter = if state == START { START } else { self.after(suffix, choice) };
+                let longer = self.learned.get(&(state, choice)).copied();
+                if let Some(run) = longer.and_then(|longer| self.runs.get_mut(longer as usize)) {
+                    run.suffix = shorter;
+                }
+                self.next.push(longer.unwrap_or(shorter));
+            }
+        }
+    }
+}
+
+/// The run as a term, with an inert word of its own in each quotation.
+fn spell(choices: &[Choice], problem: &Problem) -> Term {
+    let mut unknowns = (0..).map(|number| Term::word(format!("#x{number}")).quoted());
+    let item = |&choice: &Choice| match problem.word_of(choice) {
+        Some(word) => Term::word(word.clone()),
+        None => unknowns.next().unwrap_or_default(),
+    };
+    choices.iter().map(item).collect()
+}
+
+/// The effect without the parameters at the bottom that it only puts back.
+fn behaviour(effect: &Effect) -> (usize, Term) {
+    let (mut params, mut body) = (effect.params(), effect.body().tokens());
+    while let (
+        [param, others @ ..],
+        [Token::Open, word @ Token::Word(name), Token::Close, rest @ ..],
+    ) = (params, body)
+        && name == param
+        && !rest.contains(word)
+    {
+        (params, body) = (others, rest);
+    }
+    let kept = Effect::new(params.to_vec(), Term::new(body.to_vec()));
+    (params.len(), kept.anonymous().body().clone())
+}
+
+/// What it costs to write `body` out, besides the unknowns, if it has each of them at most once.
+fn literal_cost(body: &Term, problem: &Problem) -> Option<u32> {
+    let cost = |token: &Token| match token {
+        Token::Open => problem.quote_cost(),
+        Token::Close => Some(0),
+        Token::Word(name) if name.starts_with("#x") => {
+            (body.words().filter(|&word| word == name).count() == 1).then_some(0)
+        }
+        Token::Word(name) => problem.word_cost(name),
+        _ => None,
+    };
+    body.tokens().iter().map(cost).try_fold(0u32, |sum, cost| sum.checked_add(cost?))
+}

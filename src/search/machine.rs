@@ -1,0 +1,266 @@
+//! The searcher's reducer. It treats a hole as a word that nothing reaches past yet, and reduces
+//! only what every way of filling the holes would have to reduce.
+
+use super::problem::Problem;
+use super::store::{HOLES, Id, Kind, REDEX, Store};
+use super::words::Op;
+use crate::term::{Term, Token};
+
+/// Why a term was not brought to rest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Halt {
+    /// It cannot become the goal.
+    Dead,
+    /// The fuel ran out, or the term grew too large.
+    Stalled,
+}
+
+/// The most items a term may have at any depth, which also bounds all recursion over terms.
+pub(super) const LARGEST_TERM: u32 = 50_000;
+
+/// The hole to write into next.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Focus {
+    pub hole: Id,
+    /// Whether whatever is written there would have to amount to nothing.
+    pub idle: bool,
+}
+
+pub(super) struct Machine<'a> {
+    pub problem: &'a Problem,
+    pub store: Store<'a>,
+    /// The items passed so far, as a stack of sequences.
+    pub done: Vec<Id>,
+    /// The items yet to be read, the next one last.
+    pub pending: Vec<Id>,
+    built: Vec<Id>,
+    open: Vec<usize>,
+    /// Work left, in items moved.
+    pub fuel: i64,
+    /// Where the sequence that stalled starts in `done` and in `pending`.
+    pub stalled_at: (usize, usize),
+}
+
+impl<'a> Machine<'a> {
+    pub fn new(problem: &'a Problem) -> Machine<'a> {
+        Machine {
+            problem,
+            store: Store::new(problem),
+            done: Vec::new(),
+            pending: Vec::new(),
+            built: Vec::new(),
+            open: Vec::new(),
+            fuel: 0,
+            stalled_at: (0, 0),
+        }
+    }
+
+    /// Queues the problem's starting term.
+    pub fn load(&mut self) {
+        let problem = self.problem;
+        self.built.clear();
+        for token in problem.start.tokens() {
+            match token {
+                Token::Word(name) => {
+                    let hole = problem.holes.iter().position(|hole| hole == name);
+                    let word = || problem.words.find(name).map(|word| HOLES + word);
+                    self.built.extend(hole.map(|hole| hole as Id).or_else(word));
+                }
+                Token::Open => self.open.push(self.built.len()),
+                _ => self.close(),
+            }
+        }
+        self.pending.extend(self.built.drain(..).rev());
+    }
+
+    #[inline]
+    fn close(&mut self) {
+        let start = self.open.pop().unwrap_or(0);
+        self.fuel -= (self.built.len() - start) as i64;
+        let quote = self.store.quote(&self.built[start..]);
+        self.built.truncate(start);
+        self.built.push(quote);
+    }
+
+    /// Queues the sequence `done[range]` with `filling` in place of every `hole`.
+    pub fn queue_filled(&mut self, range: std::ops::Range<usize>, hole: Id, filling: &[Id]) {
+        for at in range.rev() {
+            match self.done[at] {
+                item if item == hole => self.pending.extend(filling.iter().rev()),
+                item if self.store.node(item).summary.holes >> hole & 1 == 0 => {
+                    self.pending.push(item)
+                }
+                quote => {
+                    self.fill(quote, hole, filling);
+                    self.pending.extend(self.built.pop());
+                }
+            }
+        }
+    }
+
+    /// Leaves on `built` the quotation with `filling` in place of every `hole`.
+    fn fill(&mut self, quote: Id, hole: Id, filling: &[Id]) {
+        self.open.push(self.built.len());
+        for at in 0..self.store.node(quote).len as usize {
+            match self.store.contents(quote)[at] {
+                item if item == hole => self.built.extend_from_slice(filling),
+                item if self.store.node(item).summary.holes >> hole & 1 == 0 => {
+                    self.built.push(item)
+                }
+                inner => self.fill(inner, hole, filling),
+            }
+        }
+        self.close();
+    }
+
+    /// Reduces what is queued onto the sequence `done[start..]`.
+    #[inline]
+    pub fn settle(&mut self, start: usize) -> Result<(), Halt> {
+        self.run(start, 0)?;
+        if self.problem.opaque { Ok(()) } else { self.run_inside(start, 0) }
+    }
+
+    /// Reduces `pending` above `floor`, outside quotations, onto the sequence `done[start..]`.
+    pub fn run(&mut self, start: usize, floor: usize) -> Result<(), Halt> {
+        while self.pending.len() > floor {
+            let item = self.pending.pop().unwrap_or_default();
+            let node = self.store.node(item);
+            if node.kind == Kind::Word {
+                let arity = node.len as usize;
+                let is_quote = |item: &&Id| **item >= self.store.junk;
+                let quotes =
+                    self.done[start..].iter().rev().take(arity).take_while(is_quote).count();
+                if quotes == arity {
+                    if self.fuel < 0 {
+                        self.pending.push(item);
+                        self.stalled_at = (start, floor);
+                        return Err(Halt::Stalled);
+                    }
+                    self.fire(item, arity);
+                    continue;
+                }
+                let blocker = self.done[start..].iter().rev().nth(quotes);
+                if node.must_fire
+                    && blocker.is_none_or(|&id| self.store.node(id).kind == Kind::Inert)
+                {
+                    return Err(Halt::Dead);
+                }
+            } else if node.must_fire {
+                return Err(Halt::Dead);
+            }
+            self.done.push(item);
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn fire(&mut self, word: Id, arity: usize) {
+        let arguments = self.done.len() - arity;
+        for op in &self.problem.words.all()[(word - HOLES) as usize].body {
+            match *op {
+                Op::Keep(param) => self.built.push(self.done[arguments + param as usize]),
+                // With the fuel gone the result is thrown away, and may be huge.
+                Op::Splice(_) if self.fuel < -i64::from(LARGEST_TERM) * 64 => {}
+                Op::Splice(param) => {
+                    let contents = self.store.contents(self.done[arguments + param as usize]);
+                    self.built.extend_from_slice(contents);
+                }
+                Op::Word(word) => self.built.push(HOLES + word),
+                Op::Open => self.open.push(self.built.len()),
+                Op::Close => self.close(),
+            }
+        }
+        self.fuel -= 1 + self.built.len() as i64;
+        self.done.truncate(arguments);
+        self.pending.extend(self.built.drain(..).rev());
+    }
+
+    /// Reduces inside the quotations of `done[start..]` that are sure to be part of the result.
+    fn run_inside(&mut self, start: usize, depth: usize) -> Result<(), Halt> {
+        // Walking leftwards, quotations are kept until code that could take them is passed.
+        let mut kept = true;
+        for at in (start..self.done.len()).rev() {
+            let item = self.done[at];
+            let node = *self.store.node(item);
+            if node.kind != Kind::Quote {
+                kept = self.is_final(&self.done[start..=at]);
+            } else if kept && node.summary.flags & REDEX != 0 {
+                let target = &self.problem.target;
+                if depth == target.depth || (target.aligned && node.fits == 0) {
+                    return Err(Halt::Dead);
+                }
+                let (inner, floor) = (self.done.len(), self.pending.len());
+                self.pending.extend(self.store.contents(item).iter().rev());
+                self.fuel -= 1 + i64::from(node.len);
+                self.run(inner, floor)?;
+                self.run_inside(inner, depth + 1)?;
+                self.done[at] = self.store.quote(&self.done[inner..]);
+                self.done.truncate(inner);
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether the last of `items`, which are reduced and end in no quotation, stays for good: it
+    /// is inert, or a word with no hole to give it more quotations.
+    fn is_final(&self, items: &[Id]) -> bool {
+        let mut kinds = items.iter().rev().map(|&item| self.store.node(item).kind);
+        match kinds.find(|kind| matches!(kind, Kind::Hole | Kind::Inert)) {
+            Some(Kind::Hole) => false,
+            _ => {
+                !self.problem.lenient
+                    || items.last().is_some_and(|&item| self.store.node(item).kind == Kind::Inert)
+            }
+        }
+    }
+
+    /// The hole of the reduced sequence `items` that the result depends on first: an idle one if
+    /// there is any, else the leftmost that is not in a quotation that code could still take.
+    pub fn focus(&self, items: &[Id], runs: bool) -> Option<Focus> {
+        let mut focus = None;
+        let mut kept = true;
+        let inert =
+            |item: Option<&Id>| item.is_none_or(|&id| self.store.node(id).kind == Kind::Inert);
+        for (at, &item) in items.iter().enumerate().rev() {
+            let node = self.store.node(item);
+            let here = match node.kind {
+                Kind::Quote if kept && node.summary.holes != 0 => {
+                    self.focus(self.store.contents(item), !self.problem.opaque)
+                }
+                Kind::Quote => continue,
+                // Code with no variable in reach can only produce nothing if every item of the goal
+                // holds one; and then the empty program does the same, everywhere, for less.
+                Kind::Hole => {
+                    let alone = !runs || (inert(items[..at].last()) && inert(items.get(at + 1)));
+                    let problem = self.problem;
+                    Some(Focus {
+                        hole: item,
+                        idle: alone && problem.target.dense && problem.pruning.idle_holes,
+                    })
+                }
+                _ => None,
+            };
+            if here.is_some_and(|here| here.idle) {
+                return here;
+            }
+            focus = here.or(focus);
+            if node.kind != Kind::Quote {
+                kept = !runs || self.is_final(&items[..=at]);
+            }
+        }
+        focus
+    }
+
+    /// The term that `items` stand for, with `?` and a number for a hole and `#` for junk.
+    pub fn term(&self, items: &[Id]) -> Term {
+        let item = |&item: &Id| match self.store.node(item).kind {
+            Kind::Quote => self.term(self.store.contents(item)).quoted(),
+            Kind::Hole => Term::word(format!("?{item}")),
+            _ => match self.problem.words.all().get((item - HOLES) as usize) {
+                Some(word) => Term::word(word.name.clone()),
+                None => Term::word("#"),
+            },
+        };
+        items.iter().map(item).collect()
+    }
+}

@@ -1,0 +1,64 @@
+//! Quick proofs that a base cannot reach a goal at any size.
+
+use super::bound::Orders;
+use super::machine::Machine;
+use super::powers::Powers;
+use super::problem::{Item, Problem};
+use crate::error::excerpt;
+use crate::term::{Name, Token};
+
+/// Why no filling of the holes reaches the goal, if one of the simple reasons applies.
+/// `spell` gives the user's name for a word.
+pub(super) fn obstacle(problem: &Problem, spell: &dyn Fn(&Name) -> Name) -> Option<String> {
+    let given = problem.start.words().filter_map(|word| problem.words.find(word));
+    let base = problem.moves.iter().filter_map(|step| match step.item {
+        Item::Word(word) => Some(word),
+        _ => None,
+    });
+    let reachable = problem.words.reachable(base.chain(given));
+    let named = |word: &Name| excerpt(&spell(word));
+    let is_reachable =
+        |word: &&Name| problem.words.find(word).is_some_and(|at| reachable[at as usize]);
+    if let Some(word) = problem.goal.words().find(|word| !is_reachable(word)) {
+        return Some(format!(
+            "the goal holds `{}`, which nothing in the base produces",
+            named(word)
+        ));
+    }
+
+    let words = problem.words.all().iter().zip(&reachable).filter(|(_, reachable)| **reachable);
+    let powers = words.fold(Powers::NONE, |powers, (word, _)| powers | word.powers);
+    let mut machine = Machine::new(problem);
+    machine.load();
+    let start: Vec<_> = machine.pending.iter().rev().copied().collect();
+    let summary = machine.store.summarise(&start);
+    let lacking =
+        problem.bound.needs(&summary, &problem.target, &mut Orders::default()).without(powers);
+
+    let count = |tokens: &[Token], word: &Name| {
+        tokens.iter().filter(|token| matches!(token, Token::Word(other) if other == word)).count()
+    };
+    let culprit = |change: std::cmp::Ordering| {
+        let variables = problem.start.words().filter(|word| problem.is_variable(word));
+        let mut changed = variables.filter(|word| {
+            count(problem.goal.tokens(), word).cmp(&count(problem.start.tokens(), word)) == change
+        });
+        changed.next().map_or_else(|| "an item".to_owned(), |word| format!("`{}`", named(word)))
+    };
+    let (change, verb) = if lacking.has(Powers::COPY) {
+        (format!("needs a copy of {}", culprit(std::cmp::Ordering::Greater)), "copies")
+    } else if lacking.has(Powers::DROP) {
+        (format!("drops {}", culprit(std::cmp::Ordering::Less)), "drops anything")
+    } else if lacking.has(Powers::UNWRAP) {
+        ("runs an item".to_owned(), "runs one")
+    } else if lacking.has(Powers::WRAP) {
+        ("puts an item inside a further quotation".to_owned(), "does that")
+    } else if lacking.has(Powers::JOIN) {
+        ("joins items in one quotation".to_owned(), "does that")
+    } else if lacking != Powers::NONE {
+        ("changes the order of items".to_owned(), "can bring that about")
+    } else {
+        return None;
+    };
+    Some(format!("the goal {change}, and no word of the base {verb}"))
+}

@@ -1,0 +1,82 @@
+//! The table of failed terms, shared by all threads.
+//!
+//! An entry says that no way of filling a term's holes within some budget reaches the goal. That
+//! holds however the term was reached, so skipping it loses no program and no tie. A term is known
+//! by a 112-bit fingerprint. A full table forgets its cheapest entries, which only costs time.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+/// A term's fingerprint: the same on every machine.
+pub(super) type Key = u128;
+
+const BUDGET: u64 = 0xFFFF;
+
+/// Entries are two words: half of the key, and most of the other half with the budget. A reader
+/// that sees one word of each of two entries matches neither.
+#[derive(Debug, Default)]
+#[repr(align(64))]
+struct Bucket([[AtomicU64; 2]; 4]);
+
+#[derive(Debug, Default)]
+pub(super) struct Table {
+    buckets: Vec<Bucket>,
+}
+
+impl Table {
+    #[inline]
+    fn bucket(&self, key: Key) -> Option<&Bucket> {
+        self.buckets.get(((u128::from(key as u64) * self.buckets.len() as u128) >> 64) as usize)
+    }
+
+    /// Whether the term is known to fail with `budget` left.
+    #[inline]
+    pub fn fails(&self, key: Key, budget: u32) -> bool {
+        let (low, high) = (key as u64, (key >> 64) as u64);
+        self.bucket(key).is_some_and(|bucket| {
+            bucket.0.iter().any(|[first, second]| {
+                first.load(Relaxed) == low && {
+                    let second = second.load(Relaxed);
+                    (second ^ high) & !BUDGET == 0 && second & BUDGET >= u64::from(budget)
+                }
+            })
+        })
+    }
+
+    #[inline]
+    pub fn record(&self, key: Key, budget: u32) {
+        let (low, high) = (key as u64, (key >> 64) as u64);
+        let Some(bucket) = self.bucket(key) else { return };
+        let worth = |[first, second]: &&[AtomicU64; 2]| match first.load(Relaxed) {
+            first if first == low => 0,
+            0 => 1,
+            _ => 2 + (second.load(Relaxed) & BUDGET),
+        };
+        if let Some([first, second]) = bucket.0.iter().min_by_key(worth) {
+            first.store(low, Relaxed);
+            second.store(high & !BUDGET | u64::from(budget).min(BUDGET), Relaxed);
+        }
+    }
+
+    /// Makes room for `entries`, as far as `memory` bytes allow for the old table and the new.
+    pub fn reserve(&mut self, entries: u64, memory: usize) {
+        let room = (memory / size_of::<Bucket>()).saturating_sub(self.buckets.len());
+        let wanted = usize::try_from(entries / 3).unwrap_or(usize::MAX);
+        // A table past an eighth of the memory would leave too little for the next, so it is last.
+        let count = if wanted > room / 8 { room } else { wanted };
+        let mut buckets = Vec::new();
+        if wanted <= self.buckets.len()
+            || count <= self.buckets.len()
+            || buckets.try_reserve_exact(count).is_err()
+        {
+            return;
+        }
+        buckets.resize_with(count, Bucket::default);
+        let old = std::mem::replace(&mut self.buckets, buckets);
+        for [first, second] in old.into_iter().flat_map(|bucket| bucket.0) {
+            let (low, high) = (first.into_inner(), second.into_inner());
+            if low != 0 {
+                self.record(u128::from(high) << 64 | u128::from(low), (high & BUDGET) as u32);
+            }
+        }
+    }
+}

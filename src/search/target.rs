@@ -1,0 +1,144 @@
+//! The goal, laid out as bit masks so that a piece of a term can be tried at every place at once.
+//!
+//! Each sequence of the goal (its top level and each quotation's contents) has one *position* for
+//! each item and one for its end. Each use of a variable is an *occurrence*, numbered in text order.
+
+use super::words::{Words, items};
+use crate::term::{Term, Token};
+
+/// How many occurrences have their depth tracked.
+pub(super) const LANES: usize = 8;
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Target {
+    /// Whether the masks below describe the goal. Too large a goal is only compared at the end.
+    pub aligned: bool,
+    /// The positions that hold items.
+    pub items: u64,
+    /// The end of the top level, which starts at position 0.
+    pub top_end: u64,
+    /// The starts and ends of the quotations' contents.
+    pub starts: u64,
+    pub ends: u64,
+    /// For the start of a quotation's contents, the position of that quotation.
+    pub owner: Vec<u64>,
+    /// For each position, the occurrences that come before it in the text.
+    pub before: Vec<u64>,
+    /// For each occurrence, the items that hold it.
+    pub holders: Vec<u64>,
+    /// All occurrences.
+    pub occurrences: u64,
+    /// How many quotations enclose each of the first occurrences.
+    pub depths: [u8; LANES],
+    /// For each word, the positions where it stands, and its occurrences if it is a variable.
+    pub places: Vec<(u64, u64)>,
+    /// The quotations that hold a variable and are more than a wrapper for another quotation.
+    pub joined: u64,
+    /// The variable of each occurrence.
+    pub order: Vec<u32>,
+    /// Whether every item holds a variable, so that code without one can only produce nothing.
+    pub dense: bool,
+    /// How deep quotations nest.
+    pub depth: usize,
+    /// The top level: a word, or `None` for a quotation.
+    pub top: Vec<Option<u32>>,
+}
+
+impl Target {
+    /// Lays out `goal`. The `variables` are the words that no program can bring about.
+    pub fn new(goal: &Term, words: &Words, variables: &[bool], align: bool) -> Target {
+        let tokens = goal.tokens();
+        let number = |at: usize| match &tokens[at] {
+            Token::Word(name) => words.find(name),
+            _ => None,
+        };
+        let variable = |at: usize| number(at).filter(|&word| variables[word as usize]);
+        let order: Vec<u32> = (0..tokens.len()).filter_map(variable).collect();
+        let hollow = tokens.windows(2).any(|pair| pair == [Token::Open, Token::Close]);
+        let dense = !hollow && goal.words().count() == order.len();
+        let places = vec![(0, 0); words.all().len()];
+        let items_in = items(goal);
+        let top = items_in(0..tokens.len()).into_iter().map(|item| number(item.start)).collect();
+        let nesting = tokens.iter().scan(0, |depth, token| {
+            *depth =
+                *depth + usize::from(*token == Token::Open) - usize::from(*token == Token::Close);
+            Some(*depth)
+        });
+        let depth = nesting.max().unwrap_or(0);
+        let mut target = Target { order, dense, places, top, depth, ..Target::default() };
+        if !align || tokens.len() >= 64 {
+            target.mark_variables();
+            return target;
+        }
+        let before = |at: usize| (1u64 << (0..at).filter_map(variable).count()) - 1;
+        target.aligned = true;
+        target.occurrences = before(tokens.len());
+        target.holders = vec![0; target.order.len()];
+        let mut sequences = vec![(0..tokens.len(), 0u64, 0u8)];
+        while let Some((range, owner, depth)) = sequences.pop() {
+            let start = 1 << target.before.len();
+            for item in items_in(range.clone()) {
+                let position = 1 << target.before.len();
+                let held = before(item.end) & !before(item.start);
+                target.items |= position;
+                target.before.push(before(item.start));
+                target.owner.push(owner);
+                bits(held).for_each(|occurrence| target.holders[occurrence] |= position);
+                if let Some(word) = number(item.start) {
+                    let places = &mut target.places[word as usize];
+                    *places = (places.0 | position, places.1 | held);
+                    bits(held).filter(|&lane| lane < LANES).for_each(|l| target.depths[l] = depth);
+                } else {
+                    let inside = item.start + 1..item.end - 1;
+                    let wrapper = matches!(&items_in(inside.clone())[..], [only] if only.len() > 1);
+                    target.joined |= if held != 0 && !wrapper { position } else { 0 };
+                    sequences.push((inside, position, depth + 1));
+                }
+            }
+            let end = 1 << target.before.len();
+            target.before.push(before(range.end));
+            target.owner.push(owner);
+            if owner == 0 {
+                target.top_end = end;
+            } else {
+                target.starts |= start;
+                target.ends |= end;
+            }
+        }
+        target
+    }
+
+    /// Without positions, each of the first 64 variables counts as one occurrence.
+    fn mark_variables(&mut self) {
+        for &variable in &self.order {
+            let occurrence = &mut self.places[variable as usize].1;
+            if *occurrence == 0 && self.occurrences != u64::MAX {
+                *occurrence = self.occurrences + 1;
+                self.occurrences |= *occurrence;
+            }
+        }
+    }
+
+    /// Where a stretch can start that ends at one of `ends` and uses only the occurrences `supply`.
+    #[inline]
+    pub fn stretch(&self, ends: u64, supply: u64) -> u64 {
+        let missing = bits(self.occurrences & !supply);
+        let passable = missing.fold(self.items, |items, lost| items & !self.holders[lost]);
+        let (mut reached, mut front) = (ends, ends);
+        while front != 0 {
+            front = (front >> 1) & passable;
+            reached |= front;
+        }
+        reached
+    }
+}
+
+/// The indices of the set bits, lowest first.
+#[inline]
+pub(super) fn bits(mut mask: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = (mask != 0).then(|| mask.trailing_zeros() as usize);
+        mask &= mask.wrapping_sub(1);
+        lowest
+    })
+}

@@ -25,9 +25,10 @@ mod equality;
 
 mod goal;
 
-pub use equality::{Comparison, Theory, Verdict, equal, normal_form};
 mod search;
 
+pub use equality::{Claims, Class, Comparison, Info, Outcome, Theory, Verdict};
+pub use equality::{equal, info, normal_form};
 pub use error::{Diagnostic, Error, Place};
 pub use goal::Goal;
 pub use limits::{Limit, Limits};

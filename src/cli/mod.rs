@@ -5,7 +5,10 @@ mod context;
 mod report;
 mod terminal;
 
+mod check;
+mod equal;
 mod find;
+mod info;
 mod reduce;
 mod search;
 
@@ -34,12 +37,18 @@ const AFTER_HELP: &str = "Exit status: 0 yes, 1 no, 2 bad input, 3 a limit was r
 #[derive(Debug, Subcommand)]
 pub enum Command {
     Reduce(reduce::Args),
+    Equal(equal::Args),
+    Check(check::Args),
+    Info(info::Args),
     Find(find::Args),
 }
 
 impl Command {
     pub fn run(&self, context: &mut Context<'_>) -> Result<Report, Error> {
         match self {
+            Command::Check(args) => check::run(args, context),
+            Command::Equal(args) => equal::run(args, context),
+            Command::Info(args) => info::run(args, context),
             Command::Find(args) => find::run(args, context),
             Command::Reduce(args) => reduce::run(args, context),
         }

@@ -1,9 +1,14 @@
 //! Equality of terms in three theories, and what is built on it: claims in files, and classes.
 
+mod check;
 mod eta;
+mod info;
 mod meet;
 
 use std::fmt;
+
+pub use check::{Claims, Outcome};
+pub use info::{Class, Info, info};
 
 use crate::limits::{Limit, Limits};
 use crate::reduce::{Quotations, bound_form};

@@ -3,4 +3,5 @@
 mod support;
 
 mod docs;
+mod equality;
 mod syntax;

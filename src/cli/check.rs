@@ -1,0 +1,155 @@
+//! `catcomb check`
+
+use catcomb::{Claims, Error, Outcome, Term, Theory, Verdict};
+use serde_json::{Value, json};
+
+use super::equal::{self, TheoryArgs, visible};
+use super::{Context, Report, Status};
+
+/// Verify every claim in files of equations
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    /// The files, each checked on its own; stdin if there is none
+    #[arg(value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
+    pub files: Vec<String>,
+    #[command(flatten)]
+    pub theory: TheoryArgs,
+    /// List the definitions and the claims that pass, too
+    #[arg(long, short)]
+    pub verbose: bool,
+}
+
+/// The characters of a term that a report shows.
+const LONGEST_TERM: usize = 500;
+/// The bytes that an entry of the report may take, in its two forms.
+const ENTRY_BYTES: usize = 16 << 10;
+
+#[derive(Default)]
+struct Tally {
+    passed: usize,
+    failed: usize,
+    unknown: usize,
+    defined: usize,
+    reduced: usize,
+    /// Entries that there was no room for.
+    unlisted: usize,
+    text: String,
+    entries: Vec<Value>,
+}
+
+pub fn run(args: &Args, context: &mut Context<'_>) -> Result<Report, Error> {
+    let theory = args.theory.theory(context)?;
+    let mut paths: Vec<Option<&str>> = args.files.iter().map(|path| Some(&path[..])).collect();
+    if paths.is_empty() {
+        paths.push(None);
+    }
+    let mut tally = Tally::default();
+    for path in paths {
+        let file = path.unwrap_or("stdin");
+        let source = context.read(path)?;
+        let read = Claims::read(&source, &context.rules);
+        let (claims, warnings) = read.map_err(|error| error.in_file(file))?;
+        for warning in warnings {
+            context.frontend.warn(&warning.in_file(file));
+        }
+        for (line, outcome) in claims.check(theory, &context.limits) {
+            let label = tally.count(&outcome);
+            if !args.verbose && matches!(label, "ok" | "defined") {
+                continue;
+            }
+            if tally.entries.len() >= context.limits.memory / 4 / ENTRY_BYTES {
+                tally.unlisted += 1;
+                continue;
+            }
+            let (text, details) = describe(&outcome, theory, context);
+            tally.text += &format!("{file}:{line}: {label}: {}\n", text.replace('\n', "\n    "));
+            let mut entry = json!({ "file": file, "line": line });
+            if let (Value::Object(entry), Value::Object(details)) = (&mut entry, details) {
+                entry.extend(details);
+            }
+            tally.entries.push(entry);
+        }
+    }
+    Ok(tally.report())
+}
+
+fn describe(outcome: &Outcome, theory: Theory, context: &Context<'_>) -> (String, Value) {
+    let show = |term: &Term| {
+        let text = context.show(term);
+        match text.char_indices().nth(LONGEST_TERM) {
+            Some((cut, _)) => format!("{}…", &text[..cut]),
+            None => text,
+        }
+    };
+    match outcome {
+        Outcome::Judged { sides, comparison, redefines, .. } => {
+            let claim = format!("{} == {}", show(&sides[0]), show(&sides[1])).trim().to_owned();
+            let Report { mut text, mut json, status } = equal::report(comparison, theory, show);
+            if let Some(word) = redefines.as_ref().filter(|_| status != Status::Yes) {
+                text += &format!("\n`{word}` is defined above, so this line is a claim about it");
+            }
+            text = format!("{claim}\n{text}");
+            json["claim"] = claim.into();
+            (text, json)
+        }
+        Outcome::Reduced(term, Ok(form)) => {
+            let (term, form) = (show(term), show(form));
+            (format!("{term}\n== {}", visible(&form)), json!({ "source": term, "term": form }))
+        }
+        Outcome::Reduced(term, Err(limit)) => {
+            let term = show(term);
+            (format!("{term}\n{limit}"), json!({ "source": term, "limit": limit.to_string() }))
+        }
+        Outcome::Defined(rule) => {
+            let word = show(&Term::word(rule.name.clone()));
+            (word.clone(), json!({ "defined": word }))
+        }
+        _ => (String::new(), Value::Null),
+    }
+}
+
+impl Tally {
+    /// Counts `outcome`, and returns its label.
+    fn count(&mut self, outcome: &Outcome) -> &'static str {
+        let (count, label) = match outcome {
+            Outcome::Judged { comparison, .. } => match comparison.verdict {
+                Verdict::Equal => (&mut self.passed, "ok"),
+                Verdict::Different(..) => (&mut self.failed, "FAILED"),
+                Verdict::Unknown(_) => (&mut self.unknown, "UNKNOWN"),
+            },
+            Outcome::Defined(_) => (&mut self.defined, "defined"),
+            Outcome::Reduced(_, Ok(_)) => (&mut self.reduced, "reduced"),
+            _ => (&mut self.unknown, "UNKNOWN"),
+        };
+        *count += 1;
+        label
+    }
+
+    fn report(self) -> Report {
+        let Tally { passed, failed, unknown, defined, reduced, unlisted, mut text, entries } = self;
+        if unlisted > 0 {
+            text += &format!("{unlisted} more are not listed; raise the limit with --max-memory\n");
+        }
+        text += &format!("{passed} passed, {failed} failed, {unknown} unknown");
+        for (count, what) in [(defined, "defined"), (reduced, "reduced")] {
+            if count > 0 {
+                text += &format!(", {count} {what}");
+            }
+        }
+        let status = match (failed, unknown) {
+            (0, 0) => Status::Yes,
+            (0, _) => Status::Limit,
+            _ => Status::No,
+        };
+        let mut json = json!({
+            "passed": passed,
+            "failed": failed,
+            "unknown": unknown,
+            "defined": defined,
+            "reduced": reduced,
+            "unlisted": unlisted,
+        });
+        json["lines"] = Value::Array(entries);
+        Report { status, text, json }
+    }
+}

@@ -1,0 +1,61 @@
+//! `catcomb info`
+
+use catcomb::{Class, Effect, Error, Term, Token, info};
+use serde_json::json;
+
+use super::{Context, Report, Status};
+
+/// Show a term's effect, arity and classes, and a word's rule
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    /// The word or term; read from stdin if missing
+    #[arg(allow_hyphen_values = true)]
+    pub term: Option<String>,
+}
+
+pub fn run(args: &Args, context: &mut Context<'_>) -> Result<Report, Error> {
+    let source = context.argument(args.term.as_deref())?;
+    let term = context.term(&source)?;
+    let rule = match term.tokens() {
+        [Token::Word(word)] => context.rules.get(word, &context.limits)?,
+        _ => None,
+    };
+    let found = info(&term, &context.rules, context.quotations, &context.limits);
+
+    let line = |left: &Term, middle: &str, effect: &Effect| {
+        format!("{} {middle} {}", context.show(left), context.show(effect.body())).trim().to_owned()
+    };
+    let help = rule.as_ref().and_then(|rule| rule.help.clone());
+    let rule = rule.map(|rule| line(&rule.effect.inputs().then(&term), "==", &rule.effect));
+    let effect = found.effect.as_ref().map(|effect| line(&effect.inputs(), "--", effect));
+    let arity = found.effect.as_ref().map(Effect::arity);
+    let classes: Vec<String> = found.classes.iter().map(Class::to_string).collect();
+    let limit = found.limit.as_ref().map(ToString::to_string);
+    let listed = match (classes.is_empty(), &limit) {
+        (true, None) => Some("none, as it holds an inert word".to_owned()),
+        (true, Some(_)) => None,
+        (false, None) => Some(classes.join(", ")),
+        (false, Some(_)) => Some(classes.join(", ") + ", and perhaps others"),
+    };
+    let rows = [
+        ("rule:", &rule),
+        ("help:", &help),
+        ("effect:", &effect),
+        ("arity:", &arity.map(|arity| arity.to_string())),
+        ("classes:", &listed),
+        ("stopped:", &limit),
+    ];
+    let row =
+        |(name, value): &(&str, &Option<String>)| Some(format!("{name:8} {}", value.as_ref()?));
+    let text = rows.iter().filter_map(row).collect::<Vec<_>>().join("\n");
+    let status = if limit.is_some() { Status::Limit } else { Status::Yes };
+    let json = json!({
+        "effect": effect,
+        "arity": arity,
+        "classes": classes,
+        "rule": rule,
+        "help": help,
+        "limit": limit,
+    });
+    Ok(Report { status, text, json })
+}

@@ -1,11 +1,9 @@
 //! Rules and lambdas, compiled to templates: straight-line recipes for their bodies.
 //!
-//! A template works on registers. Register 0 holds the empty term, the next ones the arguments,
-//! and the rest what the template loads and builds. Parts of a body that hold no variable are built
+//! A template works on registers, which are the top of the stack: first its arguments, then what
+//! it loads and builds. Parts of a body that hold no variable are built
 //! once, here. A lambda inside a body is a template of its own, so that firing the outer one costs
 //! nothing for the inner one's size.
-
-use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
@@ -16,7 +14,7 @@ use crate::term::{Name, Term, Token};
 /// More quotations than any stack holds.
 pub(super) const NEVER: usize = usize::MAX / 4;
 
-/// A register, quoted or not, or else a constant laid over register 0.
+/// A register, quoted or not, or else a constant laid over the register [`NEVER`].
 #[derive(Clone, Copy)]
 pub(super) struct Operand {
     pub register: usize,
@@ -27,7 +25,11 @@ impl Operand {
     const EMPTY: Operand = Operand::constant(Item::EMPTY);
 
     const fn constant(item: Item) -> Operand {
-        Operand { register: 0, overlay: item }
+        Operand { register: NEVER, overlay: item }
+    }
+
+    fn is_constant(&self) -> bool {
+        self.register == NEVER
     }
 
     fn register(register: usize) -> Operand {
@@ -44,40 +46,39 @@ pub(super) struct Join {
 /// What only lambdas need, done before the joins.
 #[derive(Clone, Copy)]
 pub(super) enum Load {
-    /// Extends the environment with a register, for the lambdas inside.
-    Keep { register: usize, level: usize },
+    /// Extends the environment with an argument, for the lambdas inside.
+    Keep { argument: Operand, level: usize },
     /// Fills a register with a variable of an enclosing rule or lambda.
     Variable { register: usize, level: usize },
     /// Fills a register with a lambda over the environment.
     Closure { register: usize, template: usize },
 }
 
-#[derive(Clone)]
 pub(super) struct Template {
     /// [`NEVER`] for a word that is inert or not yet looked up.
     pub arity: usize,
-    /// The work of one firing.
+    /// The work of one firing, which is no less than it adds to any table.
     pub cost: isize,
-    pub loads: Range<usize>,
-    pub joins: Range<usize>,
+    /// The same, but more than any fuel if there are loads.
+    pub sprint_cost: isize,
+    pub loads: Box<[Load]>,
+    pub joins: Box<[Join]>,
     /// The quotations that the body starts with, which go straight to the stack.
-    pub pushed: Range<usize>,
-    /// The item after those.
+    pub pushed: Box<[Operand]>,
+    /// Whether anything follows those.
+    pub runs: bool,
+    /// The item that does.
     pub next: Operand,
     /// The rest, last first.
-    pub deferred: Range<usize>,
+    pub deferred: Box<[Operand]>,
 }
 
 impl Template {
-    const INERT: Template = Template {
-        arity: NEVER,
-        cost: 0,
-        loads: 0..0,
-        joins: 0..0,
-        pushed: 0..0,
-        next: Operand::EMPTY,
-        deferred: 0..0,
-    };
+    fn inert() -> Template {
+        let (loads, joins, pushed, deferred) = Default::default();
+        let (cost, sprint_cost, runs, next) = (0, isize::MAX, false, Operand::EMPTY);
+        Template { arity: NEVER, cost, sprint_cost, loads, joins, pushed, runs, next, deferred }
+    }
 }
 
 /// Whose template it is.
@@ -93,11 +94,8 @@ pub(super) struct Code {
     pub templates: Vec<Template>,
     /// One for each template.
     pub labels: Vec<Label>,
-    pub loads: Vec<Load>,
-    pub joins: Vec<Join>,
-    pub operands: Vec<Operand>,
-    /// The most registers that any template uses.
-    pub registers: usize,
+    /// The bytes that the templates own.
+    owned: usize,
     /// The number of tokens compiled.
     pub tokens: usize,
     words: FxHashMap<Name, usize>,
@@ -132,16 +130,19 @@ impl Code {
     pub fn bytes(&self) -> usize {
         let Draft { bodies, items, quotations, loads, joins, captured } = &self.draft;
         let draft = bytes(bodies) + bytes(items) + bytes(quotations) + bytes(captured);
-        let steps = bytes(&self.loads) + bytes(loads) + bytes(&self.joins) + bytes(joins);
+        let steps = bytes(loads) + bytes(joins);
         let tables = bytes(&self.templates) + bytes(&self.labels) + 32 * self.words.capacity();
-        draft + steps + tables + bytes(&self.operands)
+        draft + steps + tables + self.owned
     }
 
     /// Every item that the templates hold.
     pub fn constants(&mut self) -> impl Iterator<Item = &mut Item> {
-        let next = self.templates.iter_mut().map(|template| &mut template.next);
-        let halves = self.joins.iter_mut().flat_map(|join| &mut join.halves);
-        next.chain(halves).chain(&mut self.operands).map(|operand| &mut operand.overlay)
+        let operands = self.templates.iter_mut().flat_map(|template| {
+            let Template { joins, pushed, next, deferred, .. } = template;
+            let halves = joins.iter_mut().flat_map(|join| &mut join.halves);
+            halves.chain(pushed).chain([next]).chain(deferred)
+        });
+        operands.map(|operand| &mut operand.overlay)
     }
 
     /// A whole term as one item. `None` if the code and the heap outgrow `room` bytes.
@@ -210,7 +211,7 @@ impl Code {
     fn word(&mut self, name: &Name) -> Item {
         let index = self.words.get(name).copied().unwrap_or_else(|| {
             self.words.insert(name.clone(), self.templates.len());
-            self.add(Template::INERT, Label { name: name.clone(), resolved: false })
+            self.add(Template::inert(), Label { name: name.clone(), resolved: false })
         });
         Item::new(Kind::Word, index)
     }
@@ -224,7 +225,7 @@ impl Code {
     fn begin(&mut self, arity: usize) {
         let Draft { bodies, items, loads, joins, captured, .. } = &mut self.draft;
         let (level, items, loads, joins) = (captured.len(), items.len(), loads.len(), joins.len());
-        bodies.push(Body { level, reach: level, registers: 1 + arity, items, loads, joins });
+        bodies.push(Body { level, reach: level, registers: arity, items, loads, joins });
         captured.resize(level + arity, false);
     }
 
@@ -240,7 +241,7 @@ impl Code {
     fn variable(&mut self, level: usize) -> Operand {
         let body = self.body();
         if let Some(argument) = level.checked_sub(body.level) {
-            return Operand::register(1 + argument);
+            return Operand::register(argument);
         }
         body.reach = body.reach.min(level);
         self.draft.captured[level] = true;
@@ -254,6 +255,7 @@ impl Code {
         let (template, Body { level, reach, .. }) = self.finish(heap);
         let template = self.add(template, Label { name: name.clone(), resolved: true });
         if reach == level {
+            heap.reserve(1);
             let closed = heap.node(Kind::Closure, [Item::number(template), Item::EMPTY]);
             return Operand::constant(closed);
         }
@@ -278,7 +280,8 @@ impl Code {
     }
 
     fn join(&mut self, left: Operand, right: Operand, heap: &mut Heap) -> Operand {
-        if left.register == 0 && right.register == 0 {
+        if left.is_constant() && right.is_constant() {
+            heap.reserve(1);
             return Operand::constant(heap.join(left.overlay, right.overlay));
         }
         let register = self.new_register();
@@ -292,37 +295,35 @@ impl Code {
         let quotations = self.draft.items[start..].iter().take_while(|i| i.overlay.is_quoted());
         let rest = start + quotations.count();
         // A constant ending is deferred as one item, however long it is.
-        let constants = self.draft.items[rest..].iter().rev().take_while(|i| i.register == 0);
+        let constants = self.draft.items[rest..].iter().rev().take_while(|i| i.is_constant());
         if let count @ 2.. = constants.count() {
             let ending = self.sequence(self.draft.items.len() - count, heap);
             self.draft.items.push(ending);
         }
         let draft = &mut self.draft;
         let body = draft.bodies.pop().expect("a body is open");
+        let runs = rest < draft.items.len();
         let next = draft.items.get(rest).copied().unwrap_or(Operand::EMPTY);
-        let pushed = append(&mut self.operands, draft.items[start..rest].iter().copied());
-        let deferred =
-            append(&mut self.operands, draft.items[rest..].iter().skip(1).rev().copied());
+        let pushed: Box<[_]> = draft.items[start..rest].into();
+        let deferred: Box<[_]> = draft.items[rest..].iter().skip(1).rev().copied().collect();
         draft.items.truncate(start);
 
         let arity = draft.captured.len() - body.level;
         let closes = draft.loads[body.loads..].iter().any(|l| matches!(l, Load::Closure { .. }));
         // An argument that no inner lambda uses is kept as the empty term, so that it can be freed.
         let keep = |(argument, captured): (usize, bool)| Load::Keep {
-            register: if captured { 1 + argument } else { 0 },
+            argument: if captured { Operand::register(argument) } else { Operand::EMPTY },
             level: body.level + argument,
         };
         let kept = draft.captured.drain(body.level..).enumerate().filter(|_| closes).map(keep);
-        let loads = append(&mut self.loads, kept.chain(draft.loads.drain(body.loads..)));
-        let joins = append(&mut self.joins, draft.joins.drain(body.joins..));
-        let cost = (arity + 4 * loads.len() + joins.len() + pushed.len() + deferred.len()) as isize;
-        self.registers = self.registers.max(body.registers);
-        (Template { arity, cost, loads, joins, pushed, next, deferred }, body)
+        let loads: Box<[_]> = kept.chain(draft.loads.drain(body.loads..)).collect();
+        let joins: Box<[_]> = draft.joins.drain(body.joins..).collect();
+        // The allocator adds about 16 bytes to each of the four.
+        self.owned += size_of_val(&*loads) + size_of_val(&*joins) + 64;
+        self.owned += size_of_val(&*pushed) + size_of_val(&*deferred);
+        let cost =
+            (arity.max(1) + 4 * loads.len() + joins.len() + pushed.len() + deferred.len()) as isize;
+        let sprint_cost = if loads.is_empty() { cost } else { isize::MAX };
+        (Template { arity, cost, sprint_cost, loads, joins, pushed, runs, next, deferred }, body)
     }
-}
-
-fn append<T>(table: &mut Vec<T>, entries: impl Iterator<Item = T>) -> Range<usize> {
-    let start = table.len();
-    table.extend(entries);
-    start..table.len()
 }

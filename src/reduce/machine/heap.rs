@@ -1,5 +1,7 @@
 //! Terms as a graph of immutable pairs, so that copying and joining take constant time.
 
+use super::{bytes, push_reserved};
+
 /// A piece of a term, in one machine word: whether it is quoted, its [`Kind`], and an index.
 ///
 /// Invariant: the contents of a quotation are never themselves a quoted item, so one bit suffices.
@@ -98,23 +100,28 @@ impl Heap {
     }
 
     pub fn bytes(&self) -> usize {
-        super::bytes(&self.nodes)
+        bytes(&self.nodes)
     }
 
     pub fn get(&self, item: Item) -> [Item; 2] {
         self.nodes[item.index()]
     }
 
-    #[inline]
+    /// Makes room for `nodes` more. Nothing else does, and building without room is a bug.
+    pub fn reserve(&mut self, nodes: usize) {
+        self.nodes.reserve(nodes);
+    }
+
+    #[inline(always)]
     pub fn node(&mut self, kind: Kind, halves: [Item; 2]) -> Item {
         let item = Item::new(kind, self.nodes.len());
-        self.nodes.push(halves);
+        push_reserved(&mut self.nodes, halves);
         item
     }
 
     /// `left` then `right`, never quoted. Empty halves vanish, so however often an empty quotation
     /// is doubled, walking a term costs no more than the tokens it holds.
-    #[inline]
+    #[inline(always)]
     pub fn join(&mut self, left: Item, right: Item) -> Item {
         if left != Item::EMPTY && right != Item::EMPTY {
             return self.node(Kind::Pair, [left, right]);

@@ -37,7 +37,6 @@ struct Machine<'a> {
     room: usize,
     code: Code,
     heap: Heap,
-    registers: Vec<Item>,
 
     /// The term being reduced is `stack`, then `continuation` from its last item to its first.
     stack: Vec<Item>,
@@ -76,6 +75,13 @@ fn bytes<T>(table: &Vec<T>) -> usize {
     table.capacity() * size_of::<T>()
 }
 
+/// A push that cannot reallocate, which lets the compiler keep `table` in registers.
+#[inline(always)]
+fn push_reserved<T>(table: &mut Vec<T>, entry: T) {
+    assert!(table.len() != table.capacity());
+    table.push(entry);
+}
+
 pub(super) fn normalise(
     term: &Term,
     rules: &Rules,
@@ -92,9 +98,8 @@ pub(super) fn normalise(
         room,
         code: Code::default(),
         heap: Heap::default(),
-        registers: Vec::new(),
-        stack: Vec::with_capacity(32),
-        continuation: Vec::with_capacity(32),
+        stack: Vec::new(),
+        continuation: Vec::new(),
         floor: 0,
         binders: Vec::new(),
         written: Vec::with_capacity(32),

@@ -1,70 +1,182 @@
 //! The inner loop: reduces one level of a term, from left to right.
 
-use super::code::{Load, NEVER, Operand};
-use super::heap::{Item, Kind};
-use super::{Machine, Mode};
+use std::mem::take;
+
+use super::code::{Join, Load, NEVER, Operand, Template};
+use super::heap::{Heap, Item, Kind};
+use super::upkeep::FUEL;
+use super::{Machine, Mode, push_reserved};
 use crate::limits::Limit;
+
+/// The value of `operand`, when the registers start at `stack[base]`.
+#[inline(always)]
+fn value(stack: &[Item], base: usize, operand: &Operand) -> Item {
+    match stack.get(base + operand.register) {
+        Some(item) => item.contents().overlay(operand.overlay),
+        None => operand.overlay,
+    }
+}
+
+#[inline(always)]
+fn joined(stack: &[Item], base: usize, join: &Join, heap: &mut Heap) -> Item {
+    heap.join(value(stack, base, &join.halves[0]), value(stack, base, &join.halves[1]))
+}
+
+/// Ends a firing: replaces the registers by the body, which `rest` follows, and returns the item
+/// to go on with. Nothing is deferred after a body's last item, so a tail call takes no memory.
+#[inline(always)]
+fn rewrite(
+    template: &Template,
+    base: usize,
+    mut rest: Item,
+    stack: &mut Vec<Item>,
+    continuation: &mut Vec<Item>,
+) -> Item {
+    if template.runs {
+        if rest != Item::EMPTY {
+            push_reserved(continuation, rest);
+        }
+        for operand in &template.deferred {
+            push_reserved(continuation, value(stack, base, operand));
+        }
+        rest = value(stack, base, &template.next);
+    }
+    // The results overwrite the registers, so all are read first; a few fit the processor's own.
+    match &*template.pushed {
+        [] => stack.truncate(base),
+        [a] => {
+            let a = value(stack, base, a);
+            stack.truncate(base);
+            push_reserved(stack, a);
+        }
+        [a, b] => {
+            let (a, b) = (value(stack, base, a), value(stack, base, b));
+            stack.truncate(base);
+            push_reserved(stack, a);
+            push_reserved(stack, b);
+        }
+        many => {
+            let top = stack.len();
+            for operand in many {
+                let item = value(stack, base, operand);
+                push_reserved(stack, item);
+            }
+            for at in 0..many.len() {
+                stack[base + at] = stack[top + at];
+            }
+            stack.truncate(base + many.len());
+        }
+    }
+    rest
+}
 
 impl Machine<'_> {
     /// Reduces `item` onto the empty stack, without looking inside quotations.
     pub(super) fn run(&mut self, mut item: Item, mode: Mode) -> Result<(), Limit> {
         self.watch.reset();
-        self.make_registers();
-        // The floor, or one that nothing can fire above.
-        let frozen = if mode == Mode::Frozen { NEVER } else { 0 };
-        let mut floor = frozen;
-        let mut fuel = self.fuel;
         loop {
-            fuel -= 1;
-            if fuel < 0 {
-                self.fuel = fuel;
+            if self.fuel <= 0 {
                 self.continuation.push(item);
                 self.upkeep()?;
                 self.watch_for_loop()?;
-                fuel = self.fuel;
                 item = self.continuation.pop().expect("just pushed");
             }
-            if item.is(Kind::Pair) {
-                let [left, right] = self.heap.get(item);
-                if left.is_quoted() {
-                    self.stack.push(left);
-                    item = right;
-                    continue;
-                }
-                self.continuation.push(right);
-                item = left;
+            item = self.sprint(item, if mode == Mode::Frozen { NEVER } else { self.floor });
+            if item == Item::EMPTY && self.continuation.is_empty() {
+                return Ok(());
             }
-            if item.is(Kind::Word) {
-                let template = &self.code.templates[item.index()];
-                if self.stack.len() >= floor + template.arity {
-                    fuel -= template.cost;
-                    self.count_step()?;
-                    item = self.fire(item.index(), Item::EMPTY);
-                    if item != Item::EMPTY {
-                        continue;
-                    }
-                }
-            }
-            if item.is_quoted() {
-                self.stack.push(item);
-            } else if item.is(Kind::Pair) {
-                continue;
-            } else if item != Item::EMPTY {
-                self.fuel = fuel;
+            if !item.is_quoted() && !matches!(item.kind(), Kind::Pair | Kind::Empty) {
                 item = self.meet(item, mode)?;
-                (fuel, floor) = (self.fuel, self.floor.max(frozen));
-                continue;
-            }
-            match self.continuation.pop() {
-                Some(next) => item = next,
-                None => break,
             }
         }
-        self.fuel = fuel;
-        Ok(())
     }
 
-    #[inline(always)]
+    /// Pushes quotations and fires rules without lambdas, which is nearly all that most terms do,
+    /// until the fuel runs out or something else comes. Returns the item that it stopped at.
+    #[inline(never)]
+    fn sprint(&mut self, mut item: Item, floor: usize) -> Item {
+        self.reserve(self.fuel);
+        // As locals, these stay in the processor's registers.
+        let (mut stack, mut continuation) = (take(&mut self.stack), take(&mut self.continuation));
+        let mut heap = take(&mut self.heap);
+        let templates = &self.code.templates[..];
+        // A step burns at least two units, so this much fuel cannot pass the limit on steps.
+        let steps_left = (self.limits.steps - self.steps).min(FUEL as u64) as isize;
+        let tank = self.fuel.min(2 * steps_left + 1);
+        let (mut fuel, mut steps) = (tank, 0);
+        while fuel > 0 {
+            fuel -= 1;
+            let [head, mut rest] =
+                if item.is(Kind::Pair) { heap.get(item) } else { [item, Item::EMPTY] };
+            if head.is_quoted() {
+                push_reserved(&mut stack, head);
+            } else if head.is(Kind::Word)
+                && let template = &templates[head.index()]
+                && stack.len() >= floor + template.arity
+                && template.sprint_cost <= fuel
+            {
+                fuel -= template.sprint_cost;
+                steps += 1;
+                let base = stack.len() - template.arity;
+                // Without loads, the joins fill the registers in order.
+                for join in &template.joins {
+                    let item = joined(&stack, base, join, &mut heap);
+                    push_reserved(&mut stack, item);
+                }
+                rest = rewrite(template, base, rest, &mut stack, &mut continuation);
+            } else if head != item {
+                if rest != Item::EMPTY {
+                    push_reserved(&mut continuation, rest);
+                }
+                rest = head;
+            } else if head != Item::EMPTY {
+                break;
+            }
+            item = rest;
+            if item == Item::EMPTY {
+                let Some(next) = continuation.pop() else { break };
+                item = next;
+            }
+        }
+        (self.stack, self.continuation, self.heap) = (stack, continuation, heap);
+        self.fuel -= tank - fuel;
+        self.steps += steps;
+        item
+    }
+
+    /// Makes room for what `work` can add.
+    fn reserve(&mut self, work: isize) {
+        self.stack.reserve(work as usize);
+        self.continuation.reserve(work as usize);
+        self.heap.reserve(work as usize);
+    }
+
+    /// Deals with any item but a quotation or a pair, and returns the item to go on with.
+    fn meet(&mut self, item: Item, mode: Mode) -> Result<Item, Limit> {
+        match item.kind() {
+            Kind::Closure => return self.lambda(item, mode),
+            Kind::Word if mode != Mode::Frozen => {
+                let word = item.index();
+                if !self.code.labels[word].resolved {
+                    self.resolve(word)?;
+                }
+                let arity = self.code.templates[word].arity;
+                let short = self.stack.len() < self.floor + arity;
+                if !short || (mode == Mode::Binding && arity != NEVER) {
+                    self.count_step()?;
+                    if short {
+                        self.supply(arity, None);
+                    }
+                    return Ok(self.fire_any(word, Item::EMPTY));
+                }
+            }
+            _ => {}
+        }
+        self.stack.push(item);
+        self.floor = self.stack.len();
+        Ok(Item::EMPTY)
+    }
+
     fn count_step(&mut self) -> Result<(), Limit> {
         if self.steps == self.limits.steps {
             return Err(Limit::Steps(self.steps));
@@ -73,69 +185,34 @@ impl Machine<'_> {
         Ok(())
     }
 
-    /// Replaces the arguments of `template` by its body, and returns the item to go on with.
-    /// Nothing is deferred after a body's last item, so a tail call takes no memory.
-    #[inline(always)]
-    fn fire(&mut self, template: usize, environment: Item) -> Item {
-        let Machine { code, heap, registers, stack, continuation, .. } = self;
-        let (template, registers) = (&code.templates[template], &mut registers[..]);
-        for register in registers[1..=template.arity].iter_mut().rev() {
-            *register = stack.pop().map_or(Item::EMPTY, Item::contents);
-        }
-        if !template.loads.is_empty() {
-            let mut inner = environment;
-            for load in &code.loads[template.loads.clone()] {
-                match *load {
-                    Load::Keep { register, level } => {
-                        inner = heap.bind(inner, level, registers[register]);
-                    }
-                    Load::Variable { register, level } => {
-                        registers[register] = heap.look_up(environment, level);
-                    }
-                    Load::Closure { register, template } => {
-                        let halves = [Item::number(template), inner];
-                        registers[register] = heap.node(Kind::Closure, halves);
-                    }
+    /// Fires a template that may hold lambdas, or be one's and use `environment`.
+    fn fire_any(&mut self, template: usize, environment: Item) -> Item {
+        let cost = self.code.templates[template].cost;
+        self.fuel -= cost;
+        self.reserve(cost);
+        let Machine { code, heap, stack, continuation, .. } = self;
+        let template = &code.templates[template];
+        let base = stack.len() - template.arity;
+        stack.resize(stack.len() + template.loads.len() + template.joins.len(), Item::EMPTY);
+        let mut inner = environment;
+        for load in &template.loads {
+            match *load {
+                Load::Keep { argument, level } => {
+                    inner = heap.bind(inner, level, value(stack, base, &argument));
+                }
+                Load::Variable { register, level } => {
+                    stack[base + register] = heap.look_up(environment, level);
+                }
+                Load::Closure { register, template } => {
+                    let closure = [Item::number(template), inner];
+                    stack[base + register] = heap.node(Kind::Closure, closure);
                 }
             }
         }
-        let value = |registers: &[Item], of: &Operand| registers[of.register].overlay(of.overlay);
-        for at in template.joins.clone() {
-            let join = &code.joins[at];
-            let [left, right] = &join.halves;
-            registers[join.register] = heap.join(value(registers, left), value(registers, right));
+        for join in &template.joins {
+            stack[base + join.register] = joined(stack, base, join, heap);
         }
-        for at in template.pushed.clone() {
-            stack.push(value(registers, &code.operands[at]));
-        }
-        for at in template.deferred.clone() {
-            continuation.push(value(registers, &code.operands[at]));
-        }
-        value(registers, &template.next)
-    }
-
-    /// Deals with all that is neither a quotation nor a word ready to fire, and returns the item
-    /// to go on with.
-    #[inline(never)]
-    fn meet(&mut self, item: Item, mode: Mode) -> Result<Item, Limit> {
-        match item.kind() {
-            Kind::Closure => return self.lambda(item, mode),
-            Kind::Word if mode != Mode::Frozen => {
-                let arity = self.code.templates[item.index()].arity;
-                if !self.code.labels[item.index()].resolved {
-                    self.resolve(item.index())?;
-                    return Ok(item);
-                }
-                if mode == Mode::Binding && arity != NEVER {
-                    self.supply(arity, None);
-                    return Ok(item);
-                }
-            }
-            _ => {}
-        }
-        self.stack.push(item);
-        self.floor = self.stack.len();
-        Ok(Item::EMPTY)
+        rewrite(template, base, Item::EMPTY, stack, continuation)
     }
 
     fn lambda(&mut self, closure: Item, mode: Mode) -> Result<Item, Limit> {
@@ -153,8 +230,7 @@ impl Machine<'_> {
                 self.continuation.push(Item::END);
             }
         }
-        self.fuel -= self.code.templates[template].cost;
-        Ok(self.fire(template, environment))
+        Ok(self.fire_any(template, environment))
     }
 
     /// Fills the stack above the floor to `arity` quotations, by putting `A\ B\ [B] [A]` beneath.
@@ -180,13 +256,6 @@ impl Machine<'_> {
         let template = self.code.rule(params, body, &mut self.heap, room);
         self.code.templates[word] = template.ok_or(self.out_of_memory())?;
         self.fuel -= (params.len() + body.tokens().len()) as isize;
-        self.make_registers();
         Ok(())
-    }
-
-    fn make_registers(&mut self) {
-        if self.registers.len() < self.code.registers {
-            self.registers.resize(self.code.registers.max(16), Item::EMPTY);
-        }
     }
 }

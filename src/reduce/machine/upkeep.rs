@@ -60,7 +60,7 @@ impl Machine<'_> {
     /// Counts capacity, since pages that a table once used stay resident.
     pub(super) fn bytes(&self) -> usize {
         let items = [&self.stack, &self.continuation, &self.written, &self.unwritten];
-        let items: usize = items.into_iter().chain([&self.registers]).map(bytes).sum();
+        let items: usize = items.into_iter().map(bytes).sum();
         // A hash table holds its old and new buckets at once while it grows.
         let known = 3 * 40 * self.known.capacity();
         let tables = bytes(&self.binders) + bytes(&self.open) + known;

@@ -29,7 +29,7 @@ impl Step {
     }
 }
 
-/// The steps of a reduction, as an iterator that ends at the normal form or after a limit.
+/// The steps of a reduction, as an iterator that ends at the normal form, or after a limit or a loop.
 ///
 /// ```
 /// use catcomb::{Limits, Quotations, Rules, Trace};
@@ -47,13 +47,15 @@ pub struct Trace<'a> {
     quotations: Quotations,
     limits: &'a Limits,
     steps: u64,
+    /// The term when `steps` was last a power of two, to which a loop must come back.
+    earlier: Option<Term>,
     stopped: bool,
 }
 
 impl<'a> Trace<'a> {
     /// Starts from `term`.
     pub fn new(term: Term, rules: &'a Rules, quotations: Quotations, limits: &'a Limits) -> Self {
-        Trace { term, rules, quotations, limits, steps: 0, stopped: false }
+        Trace { term, rules, quotations, limits, steps: 0, earlier: None, stopped: false }
     }
 
     /// The term reached so far.
@@ -67,6 +69,12 @@ impl<'a> Trace<'a> {
         let Some(redex) = all.iter().min_by_key(|redex| (redex.quotation, redex.head)) else {
             return Ok(None);
         };
+        if self.earlier.as_ref() == Some(&self.term) {
+            return Err(Limit::Loop);
+        }
+        if self.steps.is_power_of_two() && self.limits.admit(8 * self.term.tokens().len()).is_ok() {
+            self.earlier = Some(self.term.clone());
+        }
         if self.steps == self.limits.steps {
             return Err(Limit::Steps(self.steps));
         }

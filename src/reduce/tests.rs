@@ -106,6 +106,7 @@ fn the_machine_gives_the_steppers_results_and_step_counts() {
                     compared += 1;
                 }
                 Err(Limit::Steps(steps)) => assert!(within(steps).is_err(), "from {term}"),
+                Err(Limit::Loop) => assert!(within(5000).is_err(), "from {term}"),
                 Err(_) => {}
             }
         }

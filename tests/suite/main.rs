@@ -4,4 +4,5 @@ mod support;
 
 mod docs;
 mod equality;
+mod limits;
 mod syntax;

@@ -8,31 +8,30 @@ use crate::limits::Limit;
 pub(super) const FUEL: isize = 2048;
 
 /// The work allowed for each step of the limit, and for each token of the term and its rules.
-const WORK_PER_STEP: u64 = 16;
+const WORK_PER_STEP: u64 = 8;
 /// The work allowed however low the limit on steps is.
 const LEAST_WORK: u64 = 1 << 20;
 
 /// The nodes allocated between collections, at least: few enough to stay in the cache.
 const NURSERY: usize = 1 << 14;
 
-/// Larger states are not compared, as that would cost more than the work between upkeeps.
-const LARGEST_WATCHED: usize = FUEL as usize;
-
-/// Brent's cycle detection, on the states seen at upkeeps. Each of those determines the next,
-/// so they repeat if the reduction does.
+/// Brent's cycle detection, on the states seen at some of the upkeeps. Each of those determines
+/// the next, so they repeat if the reduction does.
 #[derive(Default)]
 pub(super) struct Watch {
     /// The stack above the floor, then the continuation.
     state: Vec<Item>,
     /// How much of `state` is the stack; `None` if there is no state.
     stack: Option<usize>,
-    upkeeps: u64,
+    looks: u64,
+    /// The upkeeps to skip, so that looking at a large state costs no more than the work between.
+    wait: usize,
 }
 
 impl Watch {
     pub fn reset(&mut self) {
         self.state.clear();
-        (self.stack, self.upkeeps) = (None, 0);
+        (self.stack, self.looks, self.wait) = (None, 0, 0);
     }
 }
 
@@ -60,7 +59,7 @@ impl Machine<'_> {
     /// Counts capacity, since pages that a table once used stay resident.
     pub(super) fn bytes(&self) -> usize {
         let items = [&self.stack, &self.continuation, &self.written, &self.unwritten];
-        let items: usize = items.into_iter().map(bytes).sum();
+        let items: usize = items.into_iter().chain([&self.watch.state]).map(bytes).sum();
         // A hash table holds its old and new buckets at once while it grows.
         let known = 3 * 40 * self.known.capacity();
         let tables = bytes(&self.binders) + bytes(&self.open) + known;
@@ -94,22 +93,25 @@ impl Machine<'_> {
     /// Nothing below the floor can be reached, so a repeat above it goes on for ever.
     pub(super) fn watch_for_loop(&mut self) -> Result<(), Limit> {
         let (stack, watch) = (&self.stack[self.floor..], &mut self.watch);
-        if watch.stack == Some(stack.len())
-            && watch.state.len() == stack.len() + self.continuation.len()
-        {
+        if watch.wait > 0 {
+            watch.wait -= 1;
+            return Ok(());
+        }
+        let size = stack.len() + self.continuation.len();
+        watch.wait = size / FUEL as usize;
+        if watch.stack == Some(stack.len()) && watch.state.len() == size {
             let (earlier_stack, earlier_continuation) = watch.state.split_at(stack.len());
-            let alike = |earlier, now| self.heap.alike(earlier, now, LARGEST_WATCHED / 8);
+            let alike = |earlier, now| self.heap.alike(earlier, now, (FUEL as usize + size) / 8);
             if alike(earlier_continuation, &self.continuation) && alike(earlier_stack, stack) {
                 return Err(Limit::Loop);
             }
         }
-        watch.upkeeps += 1;
-        if watch.upkeeps.is_power_of_two() {
+        watch.looks += 1;
+        if watch.looks.is_power_of_two() {
             watch.state.clear();
-            watch.stack = None;
-            if stack.len() + self.continuation.len() <= LARGEST_WATCHED {
+            watch.stack = (size * size_of::<Item>() <= self.room / 32).then_some(stack.len());
+            if watch.stack.is_some() {
                 watch.state.extend(stack.iter().chain(&self.continuation));
-                watch.stack = Some(stack.len());
             }
         }
         Ok(())

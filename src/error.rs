@@ -46,7 +46,7 @@ pub struct Diagnostic {
     /// What is wrong.
     pub message: String,
     /// Where, if one place is to blame.
-    pub place: Option<Place>,
+    pub place: Option<Box<Place>>,
     /// The way out.
     pub help: Option<String>,
 }
@@ -69,6 +69,30 @@ pub struct Place {
     pub after: String,
 }
 
+const LINE_ENDS: [char; 2] = ['\n', '\r'];
+
+/// The last byte of each line: LF, CRLF and CR all end one.
+fn line_ends(source: &str) -> impl Iterator<Item = usize> {
+    source
+        .match_indices(LINE_ENDS)
+        .map(|(at, _)| at)
+        .filter(|&at| !source[at..].starts_with("\r\n"))
+}
+
+/// Finds the lines of many places in one source.
+pub(crate) struct Lines(Vec<usize>);
+
+impl Lines {
+    pub fn of(source: &str) -> Lines {
+        Lines(line_ends(source).collect())
+    }
+
+    /// The line, from 1, of the byte `at`.
+    pub fn at(&self, at: usize) -> usize {
+        self.0.partition_point(|&end| end < at) + 1
+    }
+}
+
 /// Characters of context kept on each side of a mark.
 const NEIGHBOURHOOD: usize = 48;
 
@@ -80,8 +104,9 @@ impl Diagnostic {
 
     /// A message about the bytes `span` of `source`.
     pub(crate) fn at(source: &str, span: Range<usize>, message: impl Into<String>) -> Self {
-        let line_start = source[..span.start].rfind('\n').map_or(0, |at| at + 1);
-        let line_end = source[span.start..].find('\n').map_or(source.len(), |at| span.start + at);
+        let line_start = source[..span.start].rfind(LINE_ENDS).map_or(0, |at| at + 1);
+        let line_end =
+            source[span.start..].find(LINE_ENDS).map_or(source.len(), |at| span.start + at);
         let end = span.end.min(line_end);
         let before = &source[line_start..span.start];
         let column = before.chars().count() + 1;
@@ -91,13 +116,13 @@ impl Diagnostic {
         };
         let place = Place {
             file: None,
-            line: source[..line_start].matches('\n').count() + 1,
+            line: line_ends(source).take_while(|&end| end < line_start).count() + 1,
             column,
             before,
             marked: excerpt(&source[span.start..end]),
             after: excerpt(source[end..line_end].trim_end()),
         };
-        Diagnostic { place: Some(place), ..Diagnostic::new(message) }
+        Diagnostic { place: Some(Box::new(place)), ..Diagnostic::new(message) }
     }
 
     /// Adds the way out.
@@ -139,7 +164,7 @@ fn visible(text: &str) -> String {
 impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.message)?;
-        if let Some(Place { file, line, column, before, marked, after }) = &self.place {
+        if let Some(Place { file, line, column, before, marked, after }) = self.place.as_deref() {
             let gutter = " ".repeat(line.to_string().len());
             if let Some(file) = file {
                 write!(f, "\n{gutter}--> {file}:{line}:{column}")?;

@@ -2,11 +2,12 @@
 
 use rustc_hash::FxHashSet;
 
+use crate::dialect::{Dialect, Reader};
 use crate::error::{Diagnostic, Error, excerpt};
 use crate::limits::{Limit, Limits};
 use crate::reduce::{Quotations, reduce};
 use crate::rules::{Effect, Rules, parameters};
-use crate::syntax::{FreshNames, Kind, Lexeme, lex, parse_lexemes};
+use crate::syntax::{Kind, Lexeme, parse_lexemes};
 use crate::term::{Name, Term, Token};
 
 /// What `find` or `compile` is asked to build.
@@ -23,43 +24,7 @@ impl Goal {
     /// Reads a goal in any of its forms, with a warning for each likely typo.
     /// A lone word must have a rule.
     pub fn read(source: &str, rules: &Rules) -> Result<(Goal, Vec<Diagnostic>), Error> {
-        let mut lexemes = lex(source)?;
-        lexemes.retain(|lexeme| lexeme.kind != Kind::Newline);
-        let Some(arrow) = lexemes.iter().position(|lexeme| lexeme.kind == Kind::Arrow) else {
-            let parsed = parse_lexemes(source, &lexemes)?;
-            if let [Token::Word(word)] = parsed.term.tokens()
-                && !rules.defines(word)
-            {
-                let help = match rules.suggest(word) {
-                    Some(known) => format!("did you mean `{known}`?"),
-                    None => "define it with --load, or give an effect: `[B] [A] -- A [B]`".into(),
-                };
-                let message = format!("the goal `{}` has no rule", excerpt(word));
-                let error = Diagnostic::at(source, parsed.spans[0].clone(), message);
-                return Err(error.with_help(help).into());
-            }
-            let warnings = rules.typos(source, [(&parsed, &[][..])]);
-            return Ok((Goal::Program(parsed.term), warnings));
-        };
-        let (left, right) = (&lexemes[..arrow], &lexemes[arrow + 1..]);
-        let is_word = |lexeme: &Lexeme| matches!(lexeme.kind, Kind::Word(_));
-        let enclosed = left.split_first().zip(right.split_last()).filter(|((open, inputs), _)| {
-            open.kind == Kind::Open('(') && inputs.iter().all(is_word)
-        });
-        match enclosed {
-            Some(((_, left), (close, right))) if close.kind == Kind::Close(')') => {
-                return Ok((Goal::Effect(shuffle(source, left, right)?), Vec::new()));
-            }
-            _ if !left.is_empty() && left.iter().all(is_word) => {
-                return Ok((Goal::Effect(shuffle(source, left, right)?), Vec::new()));
-            }
-            _ => {}
-        }
-        let (inputs, body) = (parse_lexemes(source, left)?, parse_lexemes(source, right)?);
-        let params = parameters(source, inputs.term.tokens(), &inputs.spans)
-            .map_err(|error| error.with_help("an effect looks like `[B] [A] -- A [B]`"))?;
-        let warnings = rules.typos(source, [(&body, &params[..])]);
-        Ok((Goal::Effect(Effect::new(params, body.term)), warnings))
+        Dialect::Catcomb.goal(source, rules)
     }
 
     /// The goal's effect, with its body in normal form. A program is given as many parameters as
@@ -97,8 +62,67 @@ impl Goal {
         }
         params.reverse();
         let body = reduce(&body, rules, quotations, limits)?.term;
-        Ok(lettered(&Effect::new(params, body)))
+        Ok(Effect::new(params, body).lettered())
     }
+}
+
+impl Dialect {
+    /// As [`Goal::read`], in this dialect. A lone word may be one of catcomb's too.
+    ///
+    /// ```
+    /// use catcomb::{Dialect, Goal, Rules};
+    ///
+    /// let (goal, _) = Dialect::Forth.goal("( a b -- b a b )", &Rules::builtin())?;
+    /// assert!(matches!(goal, Goal::Effect(effect) if effect.arity() == 2));
+    /// # Ok::<(), catcomb::Error>(())
+    /// ```
+    pub fn goal(self, source: &str, rules: &Rules) -> Result<(Goal, Vec<Diagnostic>), Error> {
+        let reader = Reader::new(self, source, rules);
+        read(&reader).map_err(|error| reader.hinted(error))
+    }
+}
+
+fn read(reader: &Reader) -> Result<(Goal, Vec<Diagnostic>), Error> {
+    let (source, rules) = (reader.source, reader.rules);
+    if let Some(word) = reader.lone_word() {
+        return Ok((Goal::Program(Term::word(word)), Vec::new()));
+    }
+    let mut lexemes = reader.goal_lexemes()?;
+    lexemes.retain(|lexeme| lexeme.kind != Kind::Newline);
+    let Some(arrow) = lexemes.iter().position(|lexeme| lexeme.kind == Kind::Arrow) else {
+        let parsed = parse_lexemes(source, &lexemes)?;
+        if let [Token::Word(word)] = parsed.term.tokens()
+            && !rules.defines(word)
+        {
+            let other = "define it with --load, or give an effect: `[B] [A] -- A [B]`";
+            let help = reader.suggest(word).unwrap_or_else(|| other.into());
+            let span = parsed.spans[0].clone();
+            let message = format!("the goal `{}` has no rule", excerpt(&source[span.clone()]));
+            return Err(Diagnostic::at(source, span, message).with_help(help).into());
+        }
+        let warnings = reader.warnings([(&parsed, &[][..])]);
+        return Ok((Goal::Program(parsed.term), warnings));
+    };
+    let (left, right) = (&lexemes[..arrow], &lexemes[arrow + 1..]);
+    let is_word = |lexeme: &Lexeme| matches!(lexeme.kind, Kind::Word(_));
+    let enclosed = left
+        .split_first()
+        .zip(right.split_last())
+        .filter(|((open, inputs), _)| open.kind == Kind::Open('(') && inputs.iter().all(is_word));
+    match enclosed {
+        Some(((_, left), (close, right))) if close.kind == Kind::Close(')') => {
+            return Ok((Goal::Effect(shuffle(source, left, right)?), Vec::new()));
+        }
+        _ if !left.is_empty() && left.iter().all(is_word) => {
+            return Ok((Goal::Effect(shuffle(source, left, right)?), Vec::new()));
+        }
+        _ => {}
+    }
+    let (inputs, body) = (parse_lexemes(source, left)?, parse_lexemes(source, right)?);
+    let params = parameters(source, inputs.term.tokens(), &inputs.spans)
+        .map_err(|error| error.with_help("an effect looks like `[B] [A] -- A [B]`"))?;
+    let warnings = reader.typos([(&body, &params[..])]);
+    Ok((Goal::Effect(Effect::new(params, body.term)), warnings))
 }
 
 /// `effect` with its body in normal form, and its own parameters' names where they still fit.
@@ -113,15 +137,7 @@ fn normalised(
     let own: FxHashSet<&Name> = effect.params().iter().collect();
     let clashes = body.words().any(|word| own.contains(word));
     let normal = Effect::new(anonymous.params().to_vec(), body);
-    Ok(if clashes { lettered(&normal) } else { normal.renamed(effect.params().to_vec()) })
-}
-
-/// `effect` with its parameters named `A`, `B` and so on from the top.
-fn lettered(effect: &Effect) -> Effect {
-    let mut fresh = FreshNames::avoiding(effect.body().words());
-    let mut names: Vec<Name> = effect.params().iter().map(|_| fresh.letter()).collect();
-    names.reverse();
-    effect.renamed(names)
+    Ok(if clashes { normal.lettered() } else { normal.renamed(effect.params().to_vec()) })
 }
 
 /// How many more quotations the first word or lambda of a normal form needs; 0 if it is inert.
@@ -153,6 +169,15 @@ fn shuffle(source: &str, inputs: &[Lexeme], outputs: &[Lexeme]) -> Result<Effect
         Kind::Word(name) => Ok(name.clone()),
         _ => Err(fail(lexeme, "a shuffle holds only names".into())
             .with_help("to build or run quotations, give an effect: `[B] [A] -- A [B]`")),
+    };
+    // Factor's `..a` on both sides is the rest of the stack.
+    let (inputs, outputs) = match (inputs, outputs) {
+        ([row, inputs @ ..], [same, outputs @ ..])
+            if row.kind == same.kind && name(row)?.starts_with("..") =>
+        {
+            (inputs, outputs)
+        }
+        sides => sides,
     };
     let mut seen = FxHashSet::default();
     let mut params = Vec::new();

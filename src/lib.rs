@@ -19,6 +19,8 @@ mod syntax;
 
 mod rules;
 
+mod dialect;
+
 mod reduce;
 
 mod equality;
@@ -27,6 +29,7 @@ mod goal;
 
 mod search;
 
+pub use dialect::Dialect;
 pub use equality::{Claims, Class, Comparison, Info, Outcome, Theory, Verdict};
 pub use equality::{equal, info, normal_form};
 pub use error::{Diagnostic, Error, Place};
@@ -35,4 +38,5 @@ pub use limits::{Limit, Limits};
 pub use reduce::{Quotations, Reduced, Step, Trace, reduce};
 pub use rules::{Base, Effect, Rule, Rules};
 pub use search::{Found, Progress, SearchOptions, SearchStatus, exhaust};
+pub use syntax::decode;
 pub use term::{Name, Term, Token};

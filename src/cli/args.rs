@@ -2,6 +2,9 @@
 
 use std::time::Duration;
 
+use catcomb::Dialect;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+
 #[derive(Clone, Debug, Default, clap::Args)]
 #[command(next_help_heading = "Common options")]
 pub struct Settings {
@@ -11,6 +14,12 @@ pub struct Settings {
     /// Define the words of a file; may be repeated
     #[arg(long, global = true, value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
     pub load: Vec<String>,
+    /// Read and write terms in this notation
+    #[arg(long, global = true, value_name = "NAME", value_parser = dialects(), ignore_case = true)]
+    pub dialect: Option<Dialect>,
+    /// The encoding of files that have no byte-order mark, such as windows-1251
+    #[arg(long, global = true, value_name = "NAME")]
+    pub encoding: Option<String>,
     /// Do not reduce inside quotations
     #[arg(long, global = true)]
     pub opaque: bool,
@@ -23,6 +32,12 @@ pub struct Settings {
     /// Stop after this many seconds
     #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
     pub timeout: Option<Duration>,
+}
+
+fn dialects() -> impl TypedValueParser<Value = Dialect> {
+    let value = |dialect: &Dialect| PossibleValue::new(dialect.name()).aliases(dialect.aliases());
+    PossibleValuesParser::new(Dialect::ALL.iter().map(value))
+        .try_map(|name| name.parse::<Dialect>())
 }
 
 fn bytes(text: &str) -> Result<usize, String> {

@@ -47,7 +47,7 @@ pub fn run(args: &Args, context: &mut Context<'_>) -> Result<Report, Error> {
     for path in paths {
         let file = path.unwrap_or("stdin");
         let source = context.read(path)?;
-        let read = Claims::read(&source, &context.rules);
+        let read = Claims::read_in(context.dialect_of(path), &source, &context.rules);
         let (claims, warnings) = read.map_err(|error| error.in_file(file))?;
         for warning in warnings {
             context.frontend.warn(&warning.in_file(file));

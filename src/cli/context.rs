@@ -5,7 +5,8 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
-use catcomb::{Base, Diagnostic, Error, Goal, Limits, Quotations, Rules, Step, Term};
+use catcomb::{Base, Diagnostic, Dialect, Effect, Error, Goal, Limits, Quotations, Rule, Rules};
+use catcomb::{Step, Term};
 
 use super::Settings;
 
@@ -26,6 +27,9 @@ pub trait Frontend {
 
 pub struct Context<'a> {
     pub rules: Rules,
+    pub dialect: Dialect,
+    /// The encoding of files, if the user named it.
+    pub encoding: Option<String>,
     pub limits: Limits,
     pub quotations: Quotations,
     /// Whether the report's JSON is what will be shown.
@@ -45,7 +49,9 @@ impl<'a> Context<'a> {
         limits.interrupt = frontend.interrupt();
         let quotations = if settings.opaque { Quotations::Opaque } else { Quotations::Transparent };
         let rules = Rules::builtin();
-        let mut context = Context { rules, limits, quotations, json: settings.json, frontend };
+        let (dialect, encoding) = (settings.dialect.unwrap_or_default(), settings.encoding.clone());
+        let mut context =
+            Context { rules, dialect, encoding, limits, quotations, json: settings.json, frontend };
         for path in &settings.load {
             context.load(path)?;
         }
@@ -59,8 +65,15 @@ impl<'a> Context<'a> {
         if bytes.len() > most {
             return Err(catcomb::Limit::Memory(self.limits.memory).into());
         }
-        String::from_utf8(bytes)
-            .map_err(|_| Diagnostic::new("not UTF-8").in_file(path.unwrap_or("stdin")).into())
+        let name = path.unwrap_or("stdin");
+        let decoded = catcomb::decode(&bytes, self.encoding.as_deref());
+        let (text, warning) = decoded.map_err(|error| error.in_file(name))?;
+        Ok(self.warned((text, Vec::from_iter(warning.map(|warning| warning.in_file(name))))))
+    }
+
+    /// The dialect of the file `path`: that of its extension, or else the user's.
+    pub fn dialect_of(&self, path: Option<&str>) -> Dialect {
+        path.and_then(Dialect::of_file).unwrap_or(self.dialect)
     }
 
     /// An argument, or standard input in its place.
@@ -70,34 +83,50 @@ impl<'a> Context<'a> {
 
     pub fn load(&mut self, path: &str) -> Result<(), Error> {
         let source = self.read(Some(path))?;
-        for warning in self.rules.load(&source).map_err(|error| error.in_file(path))? {
+        let loaded = self.dialect_of(Some(path)).load(&source, &mut self.rules);
+        for warning in loaded.map_err(|error| error.in_file(path))? {
             self.frontend.warn(&warning.in_file(path));
         }
         Ok(())
     }
 
     pub fn term(&mut self, source: &str) -> Result<Term, Error> {
-        let read = self.rules.read(source)?;
+        let read = self.dialect.read(source, &self.rules)?;
         Ok(self.warned(read))
     }
 
     pub fn goal(&mut self, source: &str) -> Result<Goal, Error> {
-        let read = Goal::read(source, &self.rules)?;
+        let read = self.dialect.goal(source, &self.rules)?;
         Ok(self.warned(read))
     }
 
     pub fn base(&mut self, source: &str) -> Result<Base, Error> {
-        Base::parse(source, &self.rules)
+        self.dialect.base(source, &self.rules)
+    }
+
+    /// Equations, each as its sides in order. A term alone is one side.
+    #[allow(dead_code)]
+    pub fn equations(&mut self, source: &str) -> Result<Vec<Vec<Term>>, Error> {
+        let read = self.dialect.equations(source, &self.rules)?;
+        Ok(self.warned(read))
     }
 
     /// `term` in the user's notation.
     pub fn show(&self, term: &Term) -> String {
-        term.to_string()
+        self.dialect.show(term, &self.rules)
+    }
+
+    pub fn show_effect(&self, effect: &Effect) -> String {
+        self.dialect.show_effect(effect, &self.rules)
+    }
+
+    pub fn show_rule(&self, rule: &Rule) -> String {
+        self.dialect.show_rule(rule, &self.rules)
     }
 
     /// The term of `step` in the user's notation, and the bytes of it that are the redex.
     pub fn show_step(&self, step: &Step) -> (String, Range<usize>) {
-        step.marked()
+        self.dialect.show_marked(&step.term, step.redex.clone(), &self.rules)
     }
 
     fn warned<T>(&mut self, (value, warnings): (T, Vec<Diagnostic>)) -> T {

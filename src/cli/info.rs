@@ -1,6 +1,6 @@
 //! `catcomb info`
 
-use catcomb::{Class, Effect, Error, Term, Token, info};
+use catcomb::{Class, Effect, Error, Token, info};
 use serde_json::json;
 
 use super::{Context, Report, Status};
@@ -22,12 +22,9 @@ pub fn run(args: &Args, context: &mut Context<'_>) -> Result<Report, Error> {
     };
     let found = info(&term, &context.rules, context.quotations, &context.limits);
 
-    let line = |left: &Term, middle: &str, effect: &Effect| {
-        format!("{} {middle} {}", context.show(left), context.show(effect.body())).trim().to_owned()
-    };
     let help = rule.as_ref().and_then(|rule| rule.help.clone());
-    let rule = rule.map(|rule| line(&rule.effect.inputs().then(&term), "==", &rule.effect));
-    let effect = found.effect.as_ref().map(|effect| line(&effect.inputs(), "--", effect));
+    let rule = rule.map(|rule| context.show_rule(&rule));
+    let effect = found.effect.as_ref().map(|effect| context.show_effect(effect));
     let arity = found.effect.as_ref().map(Effect::arity);
     let classes: Vec<String> = found.classes.iter().map(Class::to_string).collect();
     let limit = found.limit.as_ref().map(ToString::to_string);

@@ -1,6 +1,7 @@
 //! The commands. Each takes a [`Context`] and returns a [`Report`], whichever front end asked.
 
 mod args;
+mod argv;
 mod context;
 mod report;
 mod terminal;
@@ -56,7 +57,8 @@ impl Command {
 }
 
 pub fn main() -> ExitCode {
-    let Cli { command, settings } = Cli::parse();
+    let Cli { command, settings } =
+        argv::parse(std::env::args_os()).unwrap_or_else(|error| error.exit());
     let mut terminal = Terminal::new(settings.json);
     let result =
         Context::new(&settings, &mut terminal).and_then(|mut context| command.run(&mut context));

@@ -3,11 +3,12 @@
 use rustc_hash::FxHashSet;
 
 use super::{Comparison, Theory, equal};
+use crate::dialect::{Dialect, Reader};
 use crate::error::{Diagnostic, Error};
 use crate::limits::{Limit, Limits};
 use crate::reduce::reduce;
 use crate::rules::{Rule, Rules};
-use crate::syntax::{Equation, equations};
+use crate::syntax::Equation;
 use crate::term::{Name, Term, Token};
 
 /// What a line of a [`Claims`] file says.
@@ -63,7 +64,16 @@ pub enum Outcome {
 impl Claims {
     /// Reads a file under `rules`, with a warning for each likely typo.
     pub fn read(source: &str, rules: &Rules) -> Result<(Claims, Vec<Diagnostic>), Error> {
-        let equations = equations(source)?;
+        Claims::read_in(Dialect::Catcomb, source, rules)
+    }
+
+    /// As [`Claims::read`], for a file in `dialect`. The warnings name what was left out, too.
+    pub fn read_in(
+        dialect: Dialect,
+        source: &str,
+        rules: &Rules,
+    ) -> Result<(Claims, Vec<Diagnostic>), Error> {
+        let (equations, mut warnings) = dialect.file(source, rules)?;
         let mut growing = rules.clone();
         let mut statements = Vec::new();
         let mut heads = Vec::new();
@@ -94,10 +104,12 @@ impl Claims {
         let terms = equations.iter().zip(&heads).flat_map(|(equation, (skipped, params))| {
             equation.sides[*skipped..].iter().map(|side| (&side.parsed, &params[..]))
         });
-        let mut warnings = growing.typos(source, terms.clone());
+        warnings.extend(Reader::new(dialect, source, &growing).typos(terms.clone()));
         let used: FxHashSet<&Name> = terms.flat_map(|(parsed, _)| parsed.term.words()).collect();
         let heads = equations.iter().zip(&heads).filter(|(_, (skipped, _))| *skipped > 0);
-        warnings.extend(slips(source, heads.map(|(equation, _)| equation), &used, rules));
+        if dialect == Dialect::Catcomb {
+            warnings.extend(slips(source, heads.map(|(equation, _)| equation), &used, rules));
+        }
         Ok((Claims { rules: rules.clone(), statements }, warnings))
     }
 

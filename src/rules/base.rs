@@ -4,10 +4,13 @@ use std::fmt;
 
 use rustc_hash::FxHashSet;
 
-use super::Rules;
-use crate::error::{Diagnostic, Error, excerpt};
 use crate::syntax::equations;
 use crate::term::{Name, Term};
+
+/// Stands in a base for Forth's return stack.
+pub(crate) const RETURN_STACK: &str = ">r";
+/// The word that `>r X r>` applies to `[X]`.
+pub(crate) const DIP: &str = "dip";
 
 /// A set of words, in the order given.
 ///
@@ -20,41 +23,25 @@ use crate::term::{Name, Term};
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Base {
+    /// With a return stack, the last is [`DIP`].
     words: Vec<Name>,
+    return_stack: bool,
 }
 
 impl Base {
     pub(crate) fn new(words: impl IntoIterator<Item = Name>) -> Base {
         let mut seen = FxHashSet::default();
-        Base { words: words.into_iter().filter(|word| seen.insert(word.clone())).collect() }
+        let words = words.into_iter().filter(|word| seen.insert(word.clone())).collect();
+        Base { words, return_stack: false }
     }
 
-    /// Reads words and named bases, separated by spaces or commas. Every word must have a rule.
-    pub fn parse(source: &str, rules: &Rules) -> Result<Base, Error> {
-        let named = Base::named();
-        let mut words = Vec::new();
-        let separates = |c: char| c.is_whitespace() || ",{}".contains(c);
-        for word in source.split(separates).filter(|word| !word.is_empty()) {
-            if rules.defines(word) {
-                words.push(Name::from(word));
-            } else if let Some((_, base)) = named.iter().find(|(name, _)| &**name == word) {
-                words.extend_from_slice(&base.words);
-            } else {
-                let names: Vec<&str> = named.iter().map(|(name, _)| &**name).collect();
-                let help = match rules.suggest(word) {
-                    Some(known) => format!("did you mean `{known}`?"),
-                    None => format!("define it with --load, or name a base: {}", names.join(", ")),
-                };
-                let start = word.as_ptr().addr() - source.as_ptr().addr();
-                let message = format!("the base word `{}` has no rule", excerpt(word));
-                let error = Diagnostic::at(source, start..start + word.len(), message);
-                return Err(error.with_help(help).into());
-            }
+    /// This base with a return stack, if `wanted`. With `dip` among its words it needs none.
+    pub(crate) fn with_return_stack(mut self, wanted: bool) -> Base {
+        if wanted && !self.words.iter().any(|word| &**word == DIP) {
+            self.words.push(DIP.into());
+            self.return_stack = true;
         }
-        if words.is_empty() {
-            return Err(Diagnostic::new("the base has no words").into());
-        }
-        Ok(Base::new(words))
+        self
     }
 
     /// The bases that have names.
@@ -63,7 +50,9 @@ impl Base {
         let words = |term: &Term| term.words().cloned().collect::<Vec<Name>>();
         let read = |line: &super::Equation| {
             let [name, members] = [0, 1].map(|side| words(&line.sides[side].parsed.term));
-            (name[0].clone(), Base::new(members))
+            let (marks, members): (Vec<Name>, _) =
+                members.into_iter().partition(|word| &**word == RETURN_STACK);
+            (name[0].clone(), Base::new(members).with_return_stack(!marks.is_empty()))
         };
         lines.iter().map(read).collect()
     }
@@ -72,11 +61,23 @@ impl Base {
     pub fn words(&self) -> &[Name] {
         &self.words
     }
+
+    /// Whether this is a base like Forth's: `dip` is among its words, but only as `[X] dip`, which
+    /// is `>r X r>`, and no other quotation may appear.
+    pub fn has_return_stack(&self) -> bool {
+        self.return_stack
+    }
+
+    /// The words that may stand anywhere: all but the `dip` of a return stack.
+    pub(crate) fn free_words(&self) -> &[Name] {
+        &self.words[..self.words.len() - usize::from(self.return_stack)]
+    }
 }
 
 impl fmt::Display for Base {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let words: Vec<&str> = self.words.iter().map(|word| &**word).collect();
+        let mut words: Vec<&str> = self.free_words().iter().map(|word| &**word).collect();
+        words.extend(self.return_stack.then_some([RETURN_STACK, "r>"]).into_iter().flatten());
         write!(f, "{{{}}}", words.join(" "))
     }
 }

@@ -6,6 +6,7 @@ use std::ops::Range;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::error::{Diagnostic, excerpt};
+use crate::syntax::FreshNames;
 use crate::term::{Name, Term, Token};
 
 /// Parameters and a body: `[B] [A] -- A [B]`.
@@ -53,6 +54,24 @@ impl Effect {
     /// rules and a body can be reduced. They are never shown.
     pub(crate) fn anonymous(&self) -> Effect {
         self.renamed((0..self.arity()).map(|index| Name::from(format!("#{index}"))).collect())
+    }
+
+    /// The same effect with its parameters named `A`, `B` and so on from the top.
+    pub(crate) fn lettered(&self) -> Effect {
+        let mut fresh = FreshNames::avoiding(self.body.words());
+        let mut names: Vec<Name> = self.params.iter().map(|_| fresh.letter()).collect();
+        names.reverse();
+        self.renamed(names)
+    }
+
+    /// If the effect only rearranges its parameters, the index of the one in each output.
+    pub(crate) fn shuffle(&self) -> Option<Vec<usize>> {
+        let indices: FxHashMap<&Name, usize> = self.params.iter().zip(0..).collect();
+        let index = |tokens: &[Token]| match tokens {
+            [Token::Open, Token::Word(name), Token::Close] => indices.get(name).copied(),
+            _ => None,
+        };
+        self.body.tokens().chunks(3).map(index).collect()
     }
 
     pub(super) fn write(&self, f: &mut fmt::Formatter<'_>, middle: &str) -> fmt::Result {

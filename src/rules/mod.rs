@@ -4,14 +4,18 @@ mod base;
 mod effect;
 mod scheme;
 mod typo;
+mod vocabulary;
 
 use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::{Arc, LazyLock};
 
 pub use base::Base;
+pub(crate) use base::{DIP, RETURN_STACK};
 pub use effect::Effect;
 pub(crate) use effect::parameters;
+pub(crate) use typo::nearest;
+pub(crate) use vocabulary::Vocabulary;
 
 use crate::error::{Diagnostic, Error};
 use crate::limits::{Limit, Limits};
@@ -57,7 +61,7 @@ impl Rule {
 
 impl fmt::Display for Rule {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.effect.write(f, &format!("{} ==", self.name))
+        self.effect.write(f, &format!("{} ==", crate::Term::word(self.name.clone())))
     }
 }
 
@@ -75,6 +79,9 @@ pub struct Rules {
     own: BTreeMap<Name, Arc<Rule>>,
 }
 
+/// `user:take` is the `take` of a language that lacks the built-in one: it has only a loaded rule.
+pub(crate) const USER: &str = "user:";
+
 static BUILTIN: LazyLock<BTreeMap<Name, Arc<Rule>>> = LazyLock::new(|| {
     let rules = read_rules(include_str!("../../data/builtin.comb")).expect("built-in rules parse");
     rules.into_iter().map(|(rule, _)| (rule.name.clone(), Arc::new(rule))).collect()
@@ -89,17 +96,6 @@ impl Rules {
     /// Kerby's and Dentato's words, and the schemes such as `dig3` for every number.
     pub fn builtin() -> Rules {
         Rules { own: BTreeMap::new() }
-    }
-
-    /// Defines each equation of `source`, replacing earlier words, and returns any warnings.
-    /// On an error nothing is defined.
-    pub fn load(&mut self, source: &str) -> Result<Vec<Diagnostic>, Error> {
-        let read = read_rules(source)?;
-        for (rule, _) in &read {
-            self.define(rule.clone());
-        }
-        let bodies = read.iter().map(|(rule, from)| (&from.sides[1].parsed, rule.effect.params()));
-        Ok(self.typos(source, bodies))
     }
 
     /// Adds `rule`, replacing any earlier one for its word.
@@ -122,7 +118,21 @@ impl Rules {
     }
 
     fn stored(&self, word: &str) -> Option<&Arc<Rule>> {
-        self.own.get(word).or_else(|| BUILTIN.get(word))
+        self.own.get(word).or_else(|| BUILTIN.get(word)).or_else(|| {
+            let (language, _) = word.split_once(':')?;
+            match word.strip_prefix(USER) {
+                Some(plain) => self.own.get(plain),
+                None => Vocabulary::of(language)?.rule(word),
+            }
+        })
+    }
+
+    pub(crate) fn is_builtin(word: &str) -> bool {
+        BUILTIN.contains_key(word) || scheme::recognise(word).is_some()
+    }
+
+    pub(crate) fn has_loaded(&self, word: &str) -> bool {
+        self.own.contains_key(word)
     }
 
     /// The rules that were loaded or defined, by name.

@@ -4,9 +4,9 @@ use rustc_hash::FxHashSet;
 
 use super::Rules;
 use super::scheme::SCHEMES;
-use crate::error::{Diagnostic, Error};
-use crate::syntax::{Parsed, parse};
-use crate::term::{Name, Term, Token};
+use crate::error::Diagnostic;
+use crate::syntax::Parsed;
+use crate::term::{Name, Token};
 
 /// More warnings than this would bury the result.
 const MOST_WARNINGS: usize = 5;
@@ -14,24 +14,13 @@ const MOST_WARNINGS: usize = 5;
 const MOST_SUSPECTS: usize = 200;
 
 impl Rules {
-    /// Parses `source`, with a warning for each likely typo.
-    ///
-    /// ```
-    /// let (_, warnings) = catcomb::Rules::builtin().read("[B] [A] swpa")?;
-    /// assert_eq!(warnings[0].help.as_deref(), Some("did you mean `swap`?"));
-    /// # Ok::<(), catcomb::Error>(())
-    /// ```
-    pub fn read(&self, source: &str) -> Result<(Term, Vec<Diagnostic>), Error> {
-        let parsed = parse(source)?;
-        let warnings = self.typos(source, [(&parsed, &[][..])]);
-        Ok((parsed.term, warnings))
-    }
-
     /// Warnings for `terms` of `source`, each given with the parameters that are bound in it.
-    pub(crate) fn typos<'a>(
+    /// `describe` gives the message and the help for an inert word that deserves them.
+    pub(crate) fn inert_words<'a>(
         &self,
         source: &str,
         terms: impl IntoIterator<Item = (&'a Parsed, &'a [Name])>,
+        describe: impl Fn(&str) -> Option<(String, String)>,
     ) -> Vec<Diagnostic> {
         let mut seen = FxHashSet::default();
         let unbound = terms.into_iter().flat_map(|(parsed, params)| {
@@ -45,29 +34,32 @@ impl Rules {
             .filter(|(word, _)| seen.insert(*word) && !self.defines(word))
             .take(MOST_SUSPECTS)
             .filter_map(|(word, span)| {
-                let help = format!("did you mean `{}`?", self.suggest(word)?);
-                let message = format!("`{word}` has no rule, so it is inert");
+                let (message, help) = describe(word)?;
                 Some(Diagnostic::at(source, span.clone(), message).with_help(help))
             })
             .take(MOST_WARNINGS)
             .collect()
     }
 
-    /// A known word one slip away from `word`. Short words are variables more often than slips.
+    /// A word with a rule that is one slip away from `word`.
     pub(crate) fn suggest(&self, word: &str) -> Option<String> {
-        if !(3..=40).contains(&word.chars().take(41).count()) || word.starts_with('?') {
-            return None;
-        }
-        let lower = word.to_lowercase();
         let number = &word[word.trim_end_matches(|c: char| c.is_ascii_digit()).len()..];
         let members = SCHEMES.iter().map(|scheme| format!("{}{number}", scheme.stem));
-        self.iter()
-            .map(|rule| rule.name.to_string())
-            .chain(members.filter(|member| self.defines(member)))
-            .filter(|known| known.len() >= 3 && known.len().abs_diff(lower.len()) <= 4)
-            .map(|known| (strsim::osa_distance(&lower, &known), known))
-            .filter(|(distance, _)| *distance <= 1)
-            .min_by_key(|(distance, known)| (*distance, known.len() != lower.len()))
-            .map(|(_, known)| known)
+        let known = self.iter().map(|rule| rule.name.to_string());
+        nearest(word, known.chain(members.filter(|member| self.defines(member))))
     }
+}
+
+/// The `known` word that is one slip away from `word`. Short words are variables more often than slips.
+pub(crate) fn nearest(word: &str, known: impl Iterator<Item = String>) -> Option<String> {
+    if !(3..=40).contains(&word.chars().take(41).count()) || word.starts_with('?') {
+        return None;
+    }
+    let lower = word.to_lowercase();
+    known
+        .filter(|known| known.len() >= 3 && known.len().abs_diff(lower.len()) <= 4)
+        .map(|known| (strsim::osa_distance(&lower, &known), known))
+        .filter(|(distance, _)| *distance <= 1)
+        .min_by_key(|(distance, known)| (*distance, known.len() != lower.len()))
+        .map(|(_, known)| known)
 }

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::lex::{Kind, lex};
+use super::lex::{Kind, Lexeme, lex};
 use super::parse::{Parsed, parse_lexemes};
-use crate::error::{Diagnostic, Error};
+use crate::error::{Diagnostic, Error, Lines};
 
 /// One term of a chain.
 #[derive(Clone, Debug)]
@@ -23,27 +23,43 @@ pub(crate) struct Equation {
 }
 
 pub(crate) fn equations(source: &str) -> Result<Vec<Equation>, Error> {
-    let mut out: Vec<Equation> = Vec::new();
-    for (index, line) in lex(source)?.split(|lexeme| lexeme.kind == Kind::Newline).enumerate() {
-        let Some(first) = line.first() else { continue };
-        let continues = first.kind == Kind::Equals;
-        if !continues {
-            out.push(Equation { sides: Vec::new() });
-        }
-        let Some(equation) = out.last_mut() else {
-            let message = "this `==` continues a chain, but no line comes before it";
-            return Err(Diagnostic::at(source, first.span.clone(), message).into());
+    let (lexemes, lines) = (lex(source)?, Lines::of(source));
+    chains(&lexemes).map(|chain| Equation::parse(source, chain, &lines)).collect()
+}
+
+/// Each line that is not blank, together with the later ones that start with `==`.
+pub(crate) fn chains(mut lexemes: &[Lexeme]) -> impl Iterator<Item = &[Lexeme]> {
+    std::iter::from_fn(move || {
+        lexemes = &lexemes[lexemes.iter().position(|lexeme| lexeme.kind != Kind::Newline)?..];
+        let starts_chain = |pair: &[Lexeme]| {
+            pair[0].kind == Kind::Newline && !matches!(pair[1].kind, Kind::Newline | Kind::Equals)
         };
-        let mut start = usize::from(continues);
-        for lexemes in line[start..].split(|lexeme| lexeme.kind == Kind::Equals) {
-            let span = match (lexemes.first(), lexemes.last()) {
-                (Some(first), Some(last)) => first.span.start..last.span.end,
-                _ => line[start - 1].span.clone(),
+        let length = lexemes.windows(2).position(starts_chain).unwrap_or(lexemes.len());
+        lexemes.split_off(..length)
+    })
+}
+
+impl Equation {
+    /// Reads `chain`, which holds more than line ends.
+    pub fn parse(source: &str, chain: &[Lexeme], lines: &Lines) -> Result<Equation, Error> {
+        let written = |lexeme: &&Lexeme| lexeme.kind != Kind::Newline;
+        let mut signs = chain.iter().filter(|lexeme| lexeme.kind == Kind::Equals);
+        let mut sign: Option<&Lexeme> = None;
+        let mut sides = Vec::new();
+        for lexemes in chain.split(|lexeme| lexeme.kind == Kind::Equals) {
+            let span = match (lexemes.iter().find(written), lexemes.iter().rfind(written), sign) {
+                (Some(first), Some(last), _) => first.span.start..last.span.end,
+                (_, _, Some(sign)) => sign.span.clone(),
+                _ => {
+                    let span = signs.next().map_or(0..0, |sign| sign.span.clone());
+                    let message = "this `==` continues a chain, but no line comes before it";
+                    return Err(Diagnostic::at(source, span, message).into());
+                }
             };
             let parsed = parse_lexemes(source, lexemes)?;
-            equation.sides.push(Side { parsed, line: index + 1, span });
-            start += lexemes.len() + 1;
+            sides.push(Side { parsed, line: lines.at(span.start), span });
+            sign = signs.next();
         }
+        Ok(Equation { sides })
     }
-    Ok(out)
 }

@@ -1,11 +1,15 @@
 //! Text to terms and back.
 
+mod chars;
+mod decode;
 mod file;
 mod lex;
 mod parse;
 mod print;
 
-pub(crate) use file::{Equation, equations};
-pub(crate) use lex::{Kind, Lexeme, lex};
-pub(crate) use parse::{Parsed, parse, parse_lexemes};
-pub(crate) use print::{FreshNames, print};
+pub(crate) use chars::{barred, is_arrow, is_blank, line_length, read_barred, typed};
+pub use decode::decode;
+pub(crate) use file::{Equation, chains, equations};
+pub(crate) use lex::{CATCOMB, Kind, Lexeme, Special, Style};
+pub(crate) use parse::{Parsed, parse_lexemes};
+pub(crate) use print::{FreshNames, Piece, print, print_with};

@@ -19,12 +19,8 @@ pub(crate) struct Parsed {
 impl FromStr for Term {
     type Err = Error;
     fn from_str(source: &str) -> Result<Term, Error> {
-        Ok(parse(source)?.term)
+        Ok(parse_lexemes(source, &lex(source)?)?.term)
     }
-}
-
-pub(crate) fn parse(source: &str) -> Result<Parsed, Error> {
-    parse_lexemes(source, &lex(source)?)
 }
 
 pub(crate) fn parse_lexemes(source: &str, lexemes: &[Lexeme]) -> Result<Parsed, Error> {
@@ -32,7 +28,7 @@ pub(crate) fn parse_lexemes(source: &str, lexemes: &[Lexeme]) -> Result<Parsed, 
     let mut builder = Builder::default();
     let mut resume = Vec::new();
     let mut at = 0;
-    while let Some(Lexeme { kind, span }) = lexemes.get(at) {
+    while let Some(Lexeme { kind, span, .. }) = lexemes.get(at) {
         let fail = |message: &str| Diagnostic::at(source, span.clone(), message);
         builder.span = span.clone();
         match kind {

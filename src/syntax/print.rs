@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::{CATCOMB, barred};
 use crate::term::{Name, Term, Token};
 
 impl fmt::Display for Term {
@@ -19,8 +20,48 @@ impl fmt::Debug for Term {
     }
 }
 
+/// What a token is written as, in any notation.
+pub(crate) enum Piece<'a> {
+    Open,
+    Close,
+    /// A word or variable, and for either end of a lambda the character after it.
+    Name(&'a Name, &'static str),
+}
+
 /// The text of `term`, and the bytes of it that the tokens `mark` became.
 pub(crate) fn print(term: &Term, mark: Range<usize>) -> (String, Range<usize>) {
+    let mut opened = true;
+    let mut bare: FxHashMap<Name, bool> = FxHashMap::default();
+    print_with(term, mark, |out, _, piece| {
+        if !opened && !matches!(piece, Piece::Close) {
+            out.push(' ');
+        }
+        opened = matches!(piece, Piece::Open);
+        let start = out.len();
+        match piece {
+            Piece::Open => out.push('['),
+            Piece::Close => out.push(']'),
+            Piece::Name(name, suffix) => {
+                if name.bytes().all(|byte| byte.is_ascii_alphanumeric())
+                    || *bare.entry(name.clone()).or_insert_with(|| CATCOMB.spells(name))
+                {
+                    out.extend([&**name, suffix]);
+                } else {
+                    out.extend([&*barred(name), suffix]);
+                }
+            }
+        }
+        start
+    })
+}
+
+/// As [`print()`], where `write` appends the piece for the token at an index, after any space that
+/// it needs, and returns the byte where the piece starts.
+pub(crate) fn print_with(
+    term: &Term,
+    mark: Range<usize>,
+    mut write: impl FnMut(&mut String, usize, Piece) -> usize,
+) -> (String, Range<usize>) {
     let tokens = term.tokens();
     let mut names = lambda_names(term).into_iter();
     let mut scopes: Vec<Name> = Vec::new();
@@ -28,33 +69,31 @@ pub(crate) fn print(term: &Term, mark: Range<usize>) -> (String, Range<usize>) {
     let mut marked = 0..0;
     // The first token past the current run of `End`s.
     let mut past_ends = 0;
+    // Whether the mark has begun, but none of its tokens has had any text.
+    let mut pending = false;
     for (at, token) in tokens.iter().enumerate() {
         if at >= past_ends {
             past_ends = at + tokens[at..].iter().take_while(|t| **t == Token::End).count();
         }
-        // A scope that ends with its quotation needs no `A$`.
-        let silent = matches!(tokens.get(past_ends), None | Some(Token::Close));
-        if !silent && at > 0 && tokens[at - 1] != Token::Open {
-            out.push(' ');
-        }
-        if at == mark.start {
-            marked = out.len()..out.len();
-        }
-        match token {
-            Token::Word(name) => out.push_str(name),
-            Token::Var(index) => out.push_str(&scopes[scopes.len() - 1 - *index as usize]),
-            Token::Open => out.push('['),
-            Token::Close => out.push(']'),
+        let start = match token {
+            Token::Word(name) => write(&mut out, at, Piece::Name(name, "")),
+            Token::Var(index) => {
+                write(&mut out, at, Piece::Name(&scopes[scopes.len() - 1 - *index as usize], ""))
+            }
+            Token::Open => write(&mut out, at, Piece::Open),
+            Token::Close => write(&mut out, at, Piece::Close),
             Token::Bind(hint) => {
-                let name = names.next().unwrap_or_else(|| hint.clone());
-                out.extend([&*name, "\\"]);
-                scopes.push(name);
+                scopes.push(names.next().unwrap_or_else(|| hint.clone()));
+                write(&mut out, at, Piece::Name(&scopes[scopes.len() - 1], "\\"))
             }
-            Token::End => {
-                if let Some(name) = scopes.pop().filter(|_| !silent) {
-                    out.extend([&*name, "$"]);
-                }
-            }
+            Token::End => match (scopes.pop(), tokens.get(past_ends)) {
+                // A scope that ends with its quotation needs no `A$`.
+                (None, _) | (_, None | Some(Token::Close)) => out.len(),
+                (Some(name), _) => write(&mut out, at, Piece::Name(&name, "$")),
+            },
+        };
+        if at == mark.start || pending && mark.contains(&at) {
+            (marked, pending) = (start..start, start == out.len());
         }
         if mark.contains(&at) {
             marked.end = out.len();

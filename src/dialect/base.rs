@@ -1,0 +1,69 @@
+//! Bases in a dialect's words.
+
+use super::{Dialect, Reader};
+use crate::error::{Diagnostic, Error, excerpt};
+use crate::rules::{Base, RETURN_STACK, Rules};
+use crate::syntax::is_blank;
+use crate::term::{Name, Term};
+
+impl Base {
+    /// Reads words and named bases, separated by spaces or commas. Every word must have a rule.
+    pub fn parse(source: &str, rules: &Rules) -> Result<Base, Error> {
+        Dialect::Catcomb.base(source, rules)
+    }
+}
+
+impl Dialect {
+    /// As [`Base::parse`], where words may have this dialect's names too. Symbols need no spaces
+    /// between them, and in mlatu a comma among them is the word.
+    pub fn base(self, source: &str, rules: &Rules) -> Result<Base, Error> {
+        let named = Base::named();
+        let symbol = |c: char| {
+            let known = |(spelling, _): &(Name, Name)| spelling.chars().eq([c]);
+            (self.facts().style.symbols)(c) && self.vocabulary().iter().any(known)
+        };
+        let chunks = source.split(|c| is_blank(c) || "{}".contains(c));
+        let spellings = chunks.flat_map(|chunk| match chunk.chars().all(symbol) {
+            true => chunk.split_inclusive(|_| true).collect::<Vec<&str>>(),
+            false => chunk.split(',').filter(|word| !word.is_empty()).collect(),
+        });
+        let (mut words, mut return_stack) = (Vec::new(), false);
+        for spelling in spellings {
+            let (word, lower) = (self.word(spelling, rules), spelling.to_lowercase());
+            if [RETURN_STACK, "r>"].contains(&&*lower) && !rules.defines(spelling) {
+                return_stack = true;
+            } else if rules.defines(&word) {
+                words.push(word);
+            } else if let Some((_, base)) = named.iter().find(|(name, _)| **name == lower) {
+                words.extend_from_slice(base.free_words());
+                return_stack |= base.has_return_stack();
+            } else {
+                let names: Vec<&str> = named.iter().map(|(name, _)| &**name).collect();
+                let reader = Reader::new(self, source, rules);
+                let help = reader.suggest(&word).unwrap_or_else(|| {
+                    format!("define it with --load, or name a base: {}", names.join(", "))
+                });
+                let start = spelling.as_ptr().addr() - source.as_ptr().addr();
+                let message = format!("the base word `{}` has no rule", excerpt(spelling));
+                let error = Diagnostic::at(source, start..start + spelling.len(), message);
+                return Err(reader.hinted(error.with_help(help).into()));
+            }
+        }
+        if words.is_empty() && !return_stack {
+            return Err(Diagnostic::new("the base has no words").into());
+        }
+        Ok(Base::new(words).with_return_stack(return_stack))
+    }
+
+    /// `base` as text that [`Dialect::base`] reads back.
+    pub fn show_base(self, base: &Base, rules: &Rules) -> String {
+        let spell = |word: &Name| match self.words().and_then(|own| own.spelling(word)) {
+            Some(spelling) => spelling.to_string(),
+            None if self.word(word, rules) == *word => Term::word(word.clone()).to_string(),
+            None => crate::syntax::barred(word),
+        };
+        let return_stack = base.has_return_stack().then(|| format!("{RETURN_STACK} r>"));
+        let words: Vec<String> = base.free_words().iter().map(spell).chain(return_stack).collect();
+        format!("{{{}}}", words.join(" "))
+    }
+}

@@ -1,0 +1,200 @@
+//! Spots text that was written for another dialect, and slips within one.
+
+use std::ops::Range;
+
+use super::read::is_variable;
+use super::stack::is_number;
+use super::{Dialect, Reader};
+use crate::error::{Diagnostic, Error, excerpt};
+use crate::rules::{Rules, USER, nearest};
+use crate::syntax::{Kind, Parsed, is_blank};
+use crate::term::Name;
+
+/// The start of a text is enough to tell its dialect by.
+const SAMPLE_BYTES: usize = 1 << 14;
+
+impl Dialect {
+    /// Whether `chunk`, which holds no blank or bracket, is made of this dialect's own words.
+    fn explains(self, chunk: &str) -> bool {
+        let Some(vocabulary) = self.words() else { return Rules::is_builtin(chunk) };
+        if !self.is_terse() {
+            return vocabulary.word(&self.folded(chunk)).is_some() || self.is_keyword(chunk);
+        }
+        let known = |c: char| vocabulary.word(c.encode_utf8(&mut [0; 4])).is_some();
+        chunk.chars().all(|c| known(c) || c.is_uppercase()) && chunk.chars().any(known)
+    }
+
+    fn flag(self) -> String {
+        match self {
+            Dialect::Catcomb => "no `--dialect`".into(),
+            _ => format!("`--dialect {self}`"),
+        }
+    }
+}
+
+fn advice(dialects: &[Dialect]) -> (String, String) {
+    let list =
+        |each: fn(&Dialect) -> String| dialects.iter().map(each).collect::<Vec<_>>().join(" or ");
+    let titles = list(|dialect| dialect.facts().title.into());
+    (format!("this looks like {titles}"), format!("pass {}", list(|dialect| dialect.flag())))
+}
+
+impl Reader<'_> {
+    fn sample(&self) -> &str {
+        let end =
+            (0..=SAMPLE_BYTES.min(self.source.len())).rfind(|&at| self.source.is_char_boundary(at));
+        &self.source[..end.unwrap_or(0)]
+    }
+
+    /// The stretches of the sample between blanks and brackets, outside comments where that is known.
+    fn chunks(&self) -> Vec<Range<usize>> {
+        let sample = self.sample();
+        let pieces: Vec<Range<usize>> = match self.lex(0..sample.len()) {
+            Ok(lexemes) => {
+                let words = lexemes
+                    .into_iter()
+                    .filter(|lexeme| lexeme.spelling().is_some() || lexeme.kind == Kind::Arrow);
+                words.map(|lexeme| lexeme.span).collect()
+            }
+            Err(_) => {
+                let chars =
+                    sample.char_indices().filter(|&(_, c)| !is_blank(c) && !"[]()".contains(c));
+                chars.map(|(at, c)| at..at + c.len_utf8()).collect()
+            }
+        };
+        let mut chunks: Vec<Range<usize>> = Vec::new();
+        for piece in pieces {
+            match chunks.last_mut() {
+                Some(last) if last.end == piece.start => last.end = piece.end,
+                _ => chunks.push(piece),
+            }
+        }
+        chunks
+    }
+
+    /// A warning if some word means nothing here, and another dialect has it and all that do.
+    pub(super) fn other_dialect(&self) -> Option<Diagnostic> {
+        let text = |chunk: &Range<usize>| &self.source[chunk.clone()];
+        let mut chunks = self.chunks();
+        chunks.retain(|chunk| !is_variable(text(chunk)));
+        let (native, strange): (Vec<_>, Vec<_>) = chunks.iter().partition(|chunk| {
+            let chunk = text(chunk);
+            self.dialect.explains(chunk) || self.rules.defines(&self.word(&chunk.into()))
+        });
+        let score = |other: &Dialect| {
+            let explained = |chunk: &&&Range<usize>| other.explains(text(chunk));
+            let count = strange.iter().filter(explained).count();
+            // Symbols are weak evidence, as `+` and `<` are words in most languages.
+            let weak = other.is_terse()
+                && (count < strange.len()
+                    || self.sample().contains('[') && strange.iter().all(|chunk| chunk.len() == 1));
+            if weak || native.iter().any(|chunk| !explained(&chunk)) { 0 } else { count }
+        };
+        if strange.is_empty() {
+            return None;
+        }
+        // mlatu's words are mlatu-6's, and gerku's are catcomb's.
+        let others = Dialect::ALL
+            .iter()
+            .filter(|other| ![self.dialect, Dialect::Mlatu, Dialect::Gerku].contains(other));
+        let best = others.clone().map(score).max().filter(|&best| best > 0)?;
+        let likely: Vec<Dialect> = others.filter(|other| score(other) == best).copied().collect();
+        let first = strange.iter().find(|chunk| likely[0].explains(text(chunk)))?;
+        let (message, mut help) = advice(&likely);
+        if likely[0] == Dialect::Catcomb {
+            help = format!("{help}, or {}", self.way_to_write(text(first)));
+        }
+        let symbolic = self.dialect == Dialect::Mlatu && likely[0] == Dialect::Mlatu6;
+        (!symbolic).then(|| Diagnostic::at(self.source, (*first).clone(), message).with_help(help))
+    }
+
+    /// A warning if a line starts or ends as only another dialect's definitions do.
+    pub(super) fn other_file_dialect(&self) -> Option<Diagnostic> {
+        let shape = |line: &str| {
+            let first = line.split(is_blank).next()?;
+            let mlatu = line.ends_with('.') && line.contains(" = ") && !line.contains('#');
+            Some(match first {
+                "DEFINE" | "LIBRA" | "HIDE" | "MODULE" => &[Dialect::Joy][..],
+                "!def" => &[Dialect::Gerku],
+                "USING:" => &[Dialect::Factor],
+                ":" if line.contains(" ;") => &[Dialect::Forth, Dialect::Factor],
+                _ if mlatu && self.dialect != Dialect::Joy => &[Dialect::Mlatu],
+                _ => return None,
+            })
+        };
+        let lines = self.sample().split(['\n', '\r']).map(|line| line.trim_matches(is_blank));
+        let (line, likely) = lines.filter_map(|line| Some((line, shape(line)?))).next()?;
+        let start = line.as_ptr().addr() - self.source.as_ptr().addr();
+        let (message, flags) = advice(likely);
+        let help = format!("{flags}, or end a file's name in `.{}`", likely[0].extensions()[0]);
+        let hint = Diagnostic::at(self.source, start..start + line.len(), message).with_help(help);
+        (!likely.contains(&self.dialect)).then_some(hint)
+    }
+
+    /// `error`, with the flag as its help if the source is plainly in another dialect.
+    pub fn hinted(&self, error: Error) -> Error {
+        let Error::Input(diagnostic) = error else { return error };
+        match self.other_file_dialect().or_else(|| self.other_dialect()) {
+            Some(Diagnostic { message, help: Some(help), .. }) => {
+                diagnostic.with_help(format!("{message}; {help}")).into()
+            }
+            _ => Error::Input(diagnostic),
+        }
+    }
+
+    fn way_to_write(&self, word: &str) -> String {
+        match self.dialect.words().and_then(|vocabulary| vocabulary.spelling(word)) {
+            Some(spelling) => format!("write `{spelling}`"),
+            None => format!("write `|{word}|` for catcomb's word"),
+        }
+    }
+
+    /// What the user may have meant by the inert `word`, as a line of help.
+    pub fn suggest(&self, word: &str) -> Option<String> {
+        let meant = |known: &str| format!("did you mean `{known}`?");
+        let Some(vocabulary) = self.dialect.words() else {
+            let owner = |other: &Dialect| Some((*other, other.words()?.word(word)?));
+            let borrowed = Dialect::ALL.iter().find_map(owner).filter(|_| word.len() > 2);
+            return match borrowed {
+                Some((other, ours)) => Some(format!("write `{ours}`, or pass {}", other.flag())),
+                None => self.rules.suggest(word).map(|known| meant(&known)),
+            };
+        };
+        match word.strip_prefix(USER) {
+            Some(plain) => (!is_variable(plain)).then(|| self.way_to_write(plain)),
+            // A language has many more words than its combinators, so only a close call counts.
+            None if word.len() < 4 || is_number(word) => None,
+            None => {
+                let known = vocabulary.entries.iter().map(|(spelling, _)| spelling.to_string());
+                let known = known.chain(self.rules.loaded().map(|rule| rule.name.to_string()));
+                let letters = |word: &str| {
+                    let mut letters: Vec<char> = word.to_lowercase().chars().collect();
+                    letters.sort_unstable();
+                    letters.dedup();
+                    letters
+                };
+                nearest(word, known)
+                    .filter(|known| letters(known) == letters(word))
+                    .map(|known| meant(&known))
+            }
+        }
+    }
+
+    pub fn typos<'t>(
+        &self,
+        terms: impl IntoIterator<Item = (&'t Parsed, &'t [Name])>,
+    ) -> Vec<Diagnostic> {
+        let describe = |word: &str| {
+            let (spelling, help) =
+                (excerpt(word.strip_prefix(USER).unwrap_or(word)), self.suggest(word)?);
+            let message = match self.dialect {
+                Dialect::Catcomb => format!("`{spelling}` has no rule, so it is inert"),
+                other => {
+                    format!("`{spelling}` has no rule in {}, so it is inert", other.facts().title)
+                }
+            };
+            Some((message, help))
+        };
+        self.rules.inert_words(self.source, terms, describe)
+    }
+}

@@ -1,0 +1,82 @@
+//! Bytes to text, however an editor saved them.
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::error::{Diagnostic, Error};
+
+const WAY_OUT: &str = "save it as UTF-8, or name its encoding, as in `--encoding windows-1251`";
+
+/// The text of a file, with `\n` for every kind of line end, and a warning if that took a guess.
+///
+/// A byte-order mark decides the encoding. Failing that `encoding` does, which is a name such as
+/// `windows-1251`; and failing that the text is UTF-16 or UTF-32 if its zero bytes say so, UTF-8
+/// if it can be, and else in a Windows code page.
+///
+/// ```
+/// let (text, warning) = catcomb::decode(b"s\x92 k\r\n", None)?;
+/// assert_eq!((&*text, warning), ("s’ k\n", None));
+/// # Ok::<(), catcomb::Error>(())
+/// ```
+pub fn decode(bytes: &[u8], encoding: Option<&str>) -> Result<(String, Option<Diagnostic>), Error> {
+    let named = encoding.map(|label| {
+        Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| {
+            Diagnostic::new(format!("unknown encoding `{}`", crate::error::excerpt(label)))
+                .with_help("try a name such as utf-16le, windows-1250, macintosh or shift_jis")
+        })
+    });
+    let known = match Encoding::for_bom(bytes) {
+        Some((marked, _)) => Some(marked),
+        None => named.transpose()?.or_else(|| unmarked(bytes)),
+    };
+    if let Some(text) = utf32(bytes) {
+        return Ok((plain_lines(text.trim_start_matches('\u{feff}')), None));
+    }
+    let encoding = known.unwrap_or(WINDOWS_1252);
+    let (text, damaged) = encoding.decode_with_bom_removal(bytes);
+    let text = plain_lines(&text);
+    let mark = |at: usize, message: String| {
+        let width = text[at..].chars().next().map_or(0, char::len_utf8);
+        Diagnostic::at(&text, at..at + width, message).with_help(WAY_OUT)
+    };
+    if damaged {
+        let at = text.find(char::REPLACEMENT_CHARACTER).unwrap_or(0);
+        return Err(mark(at, format!("these bytes are not {}", encoding.name())).into());
+    }
+    let guess = "this text is not UTF-8, and code pages differ here; it is read as windows-1252";
+    let warning = known.is_none().then(|| first_guess(&text)).flatten();
+    let warning = warning.map(|at| mark(at, guess.into()));
+    Ok((text, warning))
+}
+
+fn plain_lines(text: &str) -> String {
+    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() }
+}
+
+/// Text never holds a zero byte but as half of a UTF-16 unit, and programs are mostly ASCII.
+fn unmarked(bytes: &[u8]) -> Option<&'static Encoding> {
+    let zeros = |parity| bytes.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
+    let (even, odd) = (zeros(0), zeros(1));
+    if bytes.len().is_multiple_of(2) && even.abs_diff(odd) > bytes.len() / 16 {
+        return Some(if odd > even { UTF_16LE } else { UTF_16BE });
+    }
+    std::str::from_utf8(bytes).is_ok().then_some(UTF_8)
+}
+
+/// Any other text read as UTF-32 is past the end of Unicode within a character or two.
+fn utf32(bytes: &[u8]) -> Option<String> {
+    let (units, []) = bytes.as_chunks::<4>() else { return None };
+    let read = |unit: fn([u8; 4]) -> u32| -> Option<String> {
+        let char = |bytes: &[u8; 4]| char::from_u32(unit(*bytes)).filter(|&c| c < '\u{20000}');
+        units.iter().map(char).collect()
+    };
+    read(u32::from_le_bytes).or_else(|| read(u32::from_be_bytes))
+}
+
+/// The first character outside a `#` comment that is not the same in all Windows code pages.
+fn first_guess(text: &str) -> Option<usize> {
+    let mut in_comment = false;
+    text.find(|c: char| {
+        in_comment = c == '#' || in_comment && c != '\n';
+        !in_comment && !c.is_ascii() && !"\u{a0}\u{ad}‘’“”–—…•".contains(c)
+    })
+}

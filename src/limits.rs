@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
-use crate::term::Term;
+use crate::term::{Term, Token};
 
 /// How much a computation may use before it stops with a [`Limit`].
 #[derive(Clone, Debug)]
@@ -65,6 +65,24 @@ impl Limits {
             return Err(Limit::Memory(self.memory));
         }
         Ok(())
+    }
+
+    /// Fails if the text of `term`, with the copies that showing it takes, would not fit.
+    /// Its tokens share their names, so it may be far larger than they are.
+    pub(crate) fn admit_text(&self, term: &Term) -> Result<(), Limit> {
+        let mut scopes = Vec::new();
+        let length = |token: &Token| match token {
+            Token::Word(name) => name.len(),
+            Token::Bind(name) => {
+                scopes.push(name.len());
+                name.len()
+            }
+            Token::Var(index) => scopes[scopes.len() - 1 - *index as usize],
+            Token::End => scopes.pop().unwrap_or(0),
+            Token::Open | Token::Close => 1,
+        };
+        let bytes = term.tokens().iter().map(length).fold(0, usize::saturating_add);
+        self.admit(bytes / 4)
     }
 }
 

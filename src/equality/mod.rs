@@ -130,7 +130,7 @@ struct Judge<'a> {
     sides: [&'a Term; 2],
     rules: &'a Rules,
     limits: &'a Limits,
-    /// The limit that stopped a weaker theory. A stronger one takes the same steps and more.
+    /// A limit that stopped a weaker theory, and would stop a stronger one too.
     hopeless: Option<Limit>,
 }
 
@@ -154,7 +154,13 @@ impl Judge<'_> {
         let cut_short = matches!(limit, Limit::Steps(n) | Limit::Work(n) if n < self.limits.steps);
         let last =
             if cut_short && thorough { self.compare(theory, self.limits) } else { Err(limit) };
-        last.unwrap_or_else(|limit| Verdict::Unknown(self.hopeless.insert(limit).clone()))
+        last.unwrap_or_else(|limit| {
+            // Quotations that are too large as written may still reduce to small ones.
+            if theory != Theory::Opaque || matches!(limit, Limit::Steps(_) | Limit::Loop) {
+                self.hopeless = Some(limit.clone());
+            }
+            Verdict::Unknown(limit)
+        })
     }
 
     fn compare(&self, theory: Theory, limits: &Limits) -> Result<Verdict, Limit> {

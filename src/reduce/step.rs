@@ -80,6 +80,7 @@ impl<'a> Trace<'a> {
         }
         self.steps += 1;
         let next = contract(&self.term, redex, self.limits)?;
+        self.limits.admit_text(&next)?;
         let rule = match &self.term.tokens()[redex.head] {
             Token::Bind(name) => format!("{name}\\").into(),
             Token::Word(name) => name.clone(),

@@ -145,6 +145,13 @@ fn terms_without_a_normal_form_are_equal_if_they_meet_and_otherwise_unknown() {
 }
 
 #[test]
+fn quotations_too_large_as_written_are_still_compared_once_reduced() {
+    let huge = "[[] zap] [dup cat] rep18";
+    let json = catcomb(&["equal", huge, "[]", "--max-memory", "8M", "--json"]).json();
+    assert_eq!((&json["verdict"], &json["theory"]), (&json!("equal"), &json!("transparent")));
+}
+
+#[test]
 fn equal_exits_by_its_verdict() {
     for (args, code, verdict) in [
         (&["swap", "unit dip"][..], 0, "equal"),

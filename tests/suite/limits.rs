@@ -42,6 +42,7 @@ fn runaways_name_the_limit_and_its_flag() {
         "rep99999999999999999999999",
         &format!("[A]{doubled}"),
         &format!("[[]]{doubled} i"),
+        &format!("[{}] rep10000", "long".repeat(1000)),
         &format!("[A]{}", " dup unit cons".repeat(200)),
     ] {
         let run = catcomb(&["reduce", text, "--max-memory", "16M"]);

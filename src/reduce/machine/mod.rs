@@ -116,7 +116,9 @@ pub(super) fn normalise(
     machine.plan_collection();
     machine.descend(whole, mode)?;
     machine.write(if quotations == Quotations::Opaque { Mode::Frozen } else { mode })?;
-    Ok(machine.into_result())
+    let reduced = machine.into_result();
+    limits.admit_text(&reduced.term)?;
+    Ok(reduced)
 }
 
 impl Machine<'_> {

@@ -142,7 +142,7 @@ fn the_fuzzed_properties_hold_for_seeded_texts() {
         let piece =
             |_| format!("{}{}", pieces[rng.usize(..pieces.len())], [" ", ""][rng.usize(..2)]);
         let text: String = (0..8).map(piece).collect();
-        let text = text.replace(r"\\", r"\").replace(r"\x0a", "\n");
+        let text = text.replace(r"\\", r"\").replace(r"\x0a", "\n").replace(r"\xc2\xa0", "\u{a0}");
         properties::parsers(&text);
         properties::round_trip(&text);
         properties::machine(&text);

@@ -182,3 +182,32 @@ struct Parts {
     outline: Vec<Token>,
     quotations: Vec<Term>,
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::equality::normal_form;
+
+    #[test]
+    fn terms_meet_only_if_their_normal_forms_agree() {
+        let (rules, limits) = (Rules::builtin(), Limits { memory: 1 << 18, ..Limits::default() });
+        let pieces = ["[]", "i", "swap", "dup", "zap", "dip", "[swap]", "[i]", "F", r"X\ [X]", "X"];
+        let mut rng = fastrand::Rng::with_seed(7);
+        let mut met = 0;
+        for _ in 0..4000 {
+            let mut text = || [(); 3].map(|()| pieces[rng.usize(..pieces.len())]).join(" ");
+            let (shared, texts) = (text(), [text(), text()]);
+            let [left, right] = texts.map(|text| format!("[{shared}] {text}").parse().unwrap());
+            for theory in [Theory::Opaque, Theory::Transparent, Theory::Eta] {
+                let form = |term| normal_form(term, &rules, theory, &limits).ok();
+                if let (Some(a), Some(b)) = (form(&left), form(&right))
+                    && meet(&left, &right, &rules, theory, &limits)
+                {
+                    assert_eq!(a, b, "{left} and {right} in the {theory} theory");
+                    met += usize::from(left != right);
+                }
+            }
+        }
+        assert!(met > 50, "{met}");
+    }
+}

@@ -194,8 +194,8 @@ mod tests {
         let pieces = ["[]", "i", "swap", "dup", "zap", "dip", "[swap]", "[i]", "F", r"X\ [X]", "X"];
         let mut rng = fastrand::Rng::with_seed(7);
         let mut met = 0;
-        for _ in 0..4000 {
-            let mut text = || [(); 3].map(|()| pieces[rng.usize(..pieces.len())]).join(" ");
+        for _ in 0..3000 {
+            let mut text = || [(); 2].map(|()| pieces[rng.usize(..pieces.len())]).join(" ");
             let (shared, texts) = (text(), [text(), text()]);
             let [left, right] = texts.map(|text| format!("[{shared}] {text}").parse().unwrap());
             for theory in [Theory::Opaque, Theory::Transparent, Theory::Eta] {

@@ -28,6 +28,7 @@ mod equality;
 mod goal;
 
 mod search;
+mod shuffle;
 
 pub use dialect::Dialect;
 pub use equality::{Claims, Class, Comparison, Info, Outcome, Theory, Verdict};
@@ -38,5 +39,6 @@ pub use limits::{Limit, Limits};
 pub use reduce::{Quotations, Reduced, Step, Trace, reduce};
 pub use rules::{Base, Effect, Rule, Rules};
 pub use search::{Found, Progress, SearchOptions, SearchStatus, exhaust};
+pub use shuffle::find_shuffle;
 pub use syntax::decode;
 pub use term::{Name, Term, Token};

@@ -2,21 +2,45 @@
 
 use std::ffi::OsString;
 
+use catcomb::Dialect;
 use clap::{Arg, CommandFactory, FromArgMatches};
 
 use super::Cli;
 
 /// Parses a command line, given with the program's name first.
 pub fn parse(args: impl IntoIterator<Item = impl Into<OsString>>) -> Result<Cli, clap::Error> {
-    // Terms reach clap after a `--`, so whatever else starts with a hyphen is a mistyped flag.
-    let strict = |arg: Arg| if arg.is_positional() { arg.allow_hyphen_values(false) } else { arg };
-    let mut command = Cli::command().mut_subcommands(|command| command.mut_args(strict));
+    let mut command = Cli::command().mut_subcommands(|command| command.mut_args(adjusted));
     command.build();
     let args = sorted(&command, args.into_iter().map(Into::into).collect());
     Cli::from_arg_matches(&command.try_get_matches_from_mut(args)?)
 }
 
-/// `args` with each flag joined to its value, then `--`, then the terms.
+fn adjusted(arg: Arg) -> Arg {
+    if arg.is_positional() {
+        // Terms reach clap after a `--`, so whatever else starts with a hyphen is a mistyped flag.
+        return arg.allow_hyphen_values(false);
+    }
+    if arg.get_id() != "base" || arg.get_default_values().is_empty() {
+        return arg;
+    }
+    // A program over the dialect's own words can be pasted back.
+    let names = |dialect: &'static Dialect| {
+        let base = dialect.base_name();
+        dialect
+            .aliases()
+            .iter()
+            .copied()
+            .chain([dialect.name()])
+            .map(move |name| ("dialect", name, base))
+    };
+    let help = format!(
+        "{}; with --dialect, the default is that language's base",
+        arg.get_help().cloned().unwrap_or_default()
+    );
+    arg.help(help).default_value_ifs(Dialect::ALL.iter().flat_map(names))
+}
+
+/// `args` as the command, then each flag joined to its value, then `--`, then the terms.
 fn sorted(root: &clap::Command, args: Vec<OsString>) -> Vec<OsString> {
     let mut command = root;
     let mut rest = args.clone().into_iter().peekable();
@@ -38,7 +62,7 @@ fn sorted(root: &clap::Command, args: Vec<OsString>) -> Vec<OsString> {
                 Some(found) => command = found,
                 None => return args,
             }
-            flags.push(arg);
+            flags.insert(1, arg);
         } else if text == "--" && room(command).is_none() {
             terms.extend(rest.by_ref());
         } else {

@@ -1,6 +1,6 @@
 //! `catcomb find`
 
-use catcomb::{Error, Progress, exhaust};
+use catcomb::{Dialect, Error, Progress, exhaust, find_shuffle};
 
 use super::search::{Flags, report};
 use super::{Context, Report};
@@ -21,9 +21,15 @@ pub fn run(args: &Args, context: &mut Context<'_>) -> Result<Report, Error> {
     let goal = context.goal(&source)?;
     let base = context.base(&args.flags.base)?;
     let options = args.flags.options(context)?;
+    // Forth has no quotations but those of its return stack.
+    let mut shuffling = options.clone();
+    shuffling.flat |= context.dialect == Dialect::Forth && !base.has_return_stack();
     let Context { rules, limits, frontend, .. } = context;
     let effect = goal.effect(rules, options.quotations, limits)?;
     let mut progress = |progress: &Progress| frontend.progress(progress, None);
-    let found = exhaust(&effect, &base, rules, &options, limits, &mut progress)?;
+    let found = match find_shuffle(&effect, &base, rules, &shuffling, limits, &mut progress)? {
+        Some(found) => found,
+        None => exhaust(&effect, &base, rules, &options, limits, &mut progress)?,
+    };
     Ok(report(&found, args.flags.list_undecided, context))
 }

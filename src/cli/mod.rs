@@ -7,6 +7,7 @@ mod report;
 mod terminal;
 
 mod check;
+mod completions;
 mod equal;
 mod find;
 mod info;
@@ -42,12 +43,17 @@ pub enum Command {
     Check(check::Args),
     Info(info::Args),
     Find(find::Args),
+    Completions(completions::Args),
+    /// Print the manual page, in roff
+    Man,
 }
 
 impl Command {
     pub fn run(&self, context: &mut Context<'_>) -> Result<Report, Error> {
         match self {
             Command::Check(args) => check::run(args, context),
+            Command::Completions(args) => completions::run(args, context),
+            Command::Man => completions::man(),
             Command::Equal(args) => equal::run(args, context),
             Command::Info(args) => info::run(args, context),
             Command::Find(args) => find::run(args, context),

@@ -2,9 +2,9 @@
 
 use super::{Dialect, Reader};
 use crate::error::{Diagnostic, Error, excerpt};
-use crate::rules::{Base, RETURN_STACK, Rules};
-use crate::syntax::is_blank;
-use crate::term::{Name, Term};
+use crate::rules::{Base, RETURN_STACK, Rules, USER};
+use crate::syntax::{barred, is_blank};
+use crate::term::Name;
 
 impl Base {
     /// Reads words and named bases, separated by spaces or commas. Every word must have a rule.
@@ -55,13 +55,21 @@ impl Dialect {
         Ok(Base::new(words).with_return_stack(return_stack))
     }
 
+    /// `word` where only a word can stand, as in a base or as the name of a rule that fired.
+    pub fn show_word(self, word: &Name, rules: &Rules) -> String {
+        match self.words().and_then(|own| own.spelling(word)) {
+            Some(spelling) => spelling.to_string(),
+            None => match word.strip_prefix(USER).unwrap_or(word) {
+                plain if self.word(plain, rules) == *word => plain.to_owned(),
+                _ if self.word(word, rules) == *word => word.to_string(),
+                _ => barred(word),
+            },
+        }
+    }
+
     /// `base` as text that [`Dialect::base`] reads back.
     pub fn show_base(self, base: &Base, rules: &Rules) -> String {
-        let spell = |word: &Name| match self.words().and_then(|own| own.spelling(word)) {
-            Some(spelling) => spelling.to_string(),
-            None if self.word(word, rules) == *word => Term::word(word.clone()).to_string(),
-            None => crate::syntax::barred(word),
-        };
+        let spell = |word| self.show_word(word, rules);
         let return_stack = base.has_return_stack().then(|| format!("{RETURN_STACK} r>"));
         let words: Vec<String> = base.free_words().iter().map(spell).chain(return_stack).collect();
         format!("{{{}}}", words.join(" "))

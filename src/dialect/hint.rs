@@ -18,7 +18,10 @@ impl Dialect {
     fn explains(self, chunk: &str) -> bool {
         let Some(vocabulary) = self.words() else { return Rules::is_builtin(chunk) };
         if !self.is_terse() {
-            return vocabulary.word(&self.folded(chunk)).is_some() || self.is_keyword(chunk);
+            let homonym = self.facts().homonyms.contains(&chunk);
+            return homonym
+                || vocabulary.word(&self.folded(chunk)).is_some()
+                || self.is_keyword(chunk);
         }
         let known = |c: char| vocabulary.word(c.encode_utf8(&mut [0; 4])).is_some();
         chunk.chars().all(|c| known(c) || c.is_uppercase()) && chunk.chars().any(known)
@@ -161,7 +164,8 @@ impl Reader<'_> {
             };
         };
         match word.strip_prefix(USER) {
-            Some(plain) => (!is_variable(plain)).then(|| self.way_to_write(plain)),
+            Some(plain) => (!is_variable(plain) && !self.dialect.explains(plain))
+                .then(|| self.way_to_write(plain)),
             // A language has many more words than its combinators, so only a close call counts.
             None if word.len() < 4 || is_number(word) => None,
             None => {

@@ -65,11 +65,14 @@ struct Facts {
     aliases: &'static [&'static str],
     extensions: &'static [&'static str],
     vocabulary: &'static str,
+    base: &'static str,
     style: &'static Style,
     /// The two ends of a quotation, as printed.
     quotes: [&'static str; 2],
     /// Words that shape files or programs, and so are never combinators or variables.
     keywords: &'static [&'static str],
+    /// The language's own words that look like built-in ones and are no combinators.
+    homonyms: &'static [&'static str],
 }
 
 const PLAIN: Facts = Facts {
@@ -78,9 +81,11 @@ const PLAIN: Facts = Facts {
     aliases: &[],
     extensions: &[],
     vocabulary: "",
+    base: "kerby",
     style: &CATCOMB,
     quotes: ["[", "]"],
     keywords: &[],
+    homonyms: &[],
 };
 
 const ROUND: Facts = Facts { quotes: ["(", ")"], ..PLAIN };
@@ -94,6 +99,7 @@ static FACTS: [Facts; 8] = [
         aliases: &["mlatu6"],
         extensions: &["m6"],
         vocabulary: "mlatu",
+        base: "mlatu",
         style: &styles::MLATU_6,
         ..ROUND
     },
@@ -102,6 +108,7 @@ static FACTS: [Facts; 8] = [
         title: "Underload",
         extensions: &["ul", "underload"],
         vocabulary: "underload",
+        base: "mlatu",
         style: &styles::UNDERLOAD,
         ..ROUND
     },
@@ -110,6 +117,7 @@ static FACTS: [Facts; 8] = [
         title: "mlatu",
         extensions: &["mlt", "mlatu"],
         vocabulary: "mlatu",
+        base: "mlatu",
         style: &styles::MLATU,
         keywords: &["."],
         ..ROUND
@@ -119,8 +127,10 @@ static FACTS: [Facts; 8] = [
         title: "Joy",
         extensions: &["joy"],
         vocabulary: "joy",
+        base: "joy",
         style: &styles::JOY,
         keywords: joy::KEYWORDS,
+        homonyms: &["take"],
         ..PLAIN
     },
     Facts {
@@ -137,6 +147,7 @@ static FACTS: [Facts; 8] = [
         title: "Forth",
         extensions: &["fs", "fth", "4th", "forth", "f"],
         vocabulary: "forth",
+        base: "forth",
         style: &styles::FORTH,
         keywords: &[":", ";", ">r", "r>", "r@", "rdrop", "2>r", "2r>", "2r@", "2rdrop"],
         ..PLAIN
@@ -146,7 +157,10 @@ static FACTS: [Facts; 8] = [
         title: "Factor",
         extensions: &["factor"],
         vocabulary: "factor",
+        base: "factor",
         style: &styles::FACTOR,
+        quotes: ["[ ", " ]"],
+        homonyms: &["flip", "take"],
         keywords: &[":", ";", "USING:"],
         ..PLAIN
     },
@@ -173,6 +187,11 @@ impl Dialect {
     /// Other names that it answers to.
     pub fn aliases(self) -> &'static [&'static str] {
         self.facts().aliases
+    }
+
+    /// The named base that is made of the language's own words.
+    pub fn base_name(self) -> &'static str {
+        self.facts().base
     }
 
     /// The extensions of files in this dialect, without the dot.

@@ -88,6 +88,7 @@ fn joy(text: &str) -> Option<Special> {
             // A period ends a statement, unless it is inside a number or a module's member.
             let ends = |&(at, c): &(usize, char)| match c {
                 '.' => !text[at + 1..].starts_with(|c: char| c.is_alphanumeric() || c == '_'),
+                '=' => text[at..].starts_with("=="),
                 c => is_blank(c) || c.is_control() || "\"#'()[]{};\\≜⇒".contains(c),
             };
             let end = text.char_indices().find(ends).map_or(text.len(), |(at, _)| at);

@@ -5,7 +5,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::stack::{INDEXED, is_number};
-use super::{Dialect, Reader};
+use super::{Dialect, Facts, Reader};
 use crate::error::{Diagnostic, Error, excerpt};
 use crate::limits::Limits;
 use crate::rules::{DIP, Effect, Rule, Rules, USER};
@@ -31,7 +31,7 @@ impl Dialect {
         }
         let reader = Reader::new(self, "", rules);
         let (tokens, forms) = (term.tokens(), self.forms(term.tokens()));
-        let [open, close] = self.facts().quotes;
+        let [open, close] = self.facts().quotes.map(str::trim);
         let symbols = self.facts().style.symbols;
         let mut spellings: FxHashMap<Name, String> = FxHashMap::default();
         // Whether the last piece was an opening bracket, and whether it needs a space before a word.
@@ -235,7 +235,8 @@ impl Reader<'_> {
         let syntax = self.dialect.is_keyword(&bare)
             || self.is_unsupported(&lexeme)
             || self.dialect.has_numbers() && is_number(&bare);
-        let spells = !joins && !syntax && self.dialect.facts().style.spells(&bare);
+        let Facts { style, quotes, .. } = self.dialect.facts();
+        let spells = !joins && !syntax && style.spells(&bare, *quotes);
         (spells && same(self.word(&bare))).then(|| bare.to_string())
     }
 

@@ -109,12 +109,17 @@ impl Style {
         }
     }
 
-    /// Whether `name`, written bare, is one word of that spelling.
-    pub fn spells(&self, name: &str) -> bool {
-        let Ok(lexemes) = self.lex(name, 0..name.len()) else { return false };
+    /// Whether `name`, written bare, is one word of that spelling: before another word, and
+    /// between `quotes`.
+    pub fn spells(&self, name: &str, [open, close]: [&str; 2]) -> bool {
+        let stands = |text: String, at: usize, count: usize| {
+            let lexemes = self.lex(&text, 0..text.len()).unwrap_or_default();
+            lexemes.len() == count && lexemes[at].spelling() == Some(name)
+        };
         // A bar could pair with a later one.
-        let open = name.starts_with('|') && name.len() > 1;
-        matches!(&lexemes[..], [only] if only.spelling() == Some(name)) && !open
+        (name == "|" || !name.starts_with('|'))
+            && stands(format!("{name} x"), 0, 2)
+            && stands(format!("{open}{name}{close} x"), 1, 4)
     }
 
     /// The lexemes of the bytes `range` of `source`.

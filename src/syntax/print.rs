@@ -43,7 +43,7 @@ pub(crate) fn print(term: &Term, mark: Range<usize>) -> (String, Range<usize>) {
             Piece::Close => out.push(']'),
             Piece::Name(name, suffix) => {
                 if name.bytes().all(|byte| byte.is_ascii_alphanumeric())
-                    || *bare.entry(name.clone()).or_insert_with(|| CATCOMB.spells(name))
+                    || *bare.entry(name.clone()).or_insert_with(|| CATCOMB.spells(name, ["[", "]"]))
                 {
                     out.extend([&**name, suffix]);
                 } else {

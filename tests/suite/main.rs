@@ -5,4 +5,5 @@ mod support;
 mod docs;
 mod equality;
 mod limits;
+mod shuffle;
 mod syntax;

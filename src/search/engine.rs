@@ -9,6 +9,7 @@ use super::options::{Found, Progress, SearchOptions, SearchStatus};
 use super::pool;
 use super::problem::Problem;
 use super::table::Table;
+use super::tally::Tally;
 use super::worker::{Judge, Round};
 use crate::limits::{Limit, Limits};
 use crate::rules::Rules;
@@ -18,16 +19,19 @@ use crate::term::Term;
 const LARGEST_SIZE: usize = 30_000;
 
 /// The most work that one candidate may take, in items moved.
-const MOST_FUEL: u64 = 400_000;
+const MOST_FUEL: u64 = 60_000;
 
-/// Learning from one run costs about as much as this many nodes, and should stay a small share.
-const NODES_PER_RUN: u64 = 600;
+/// The same once a smaller candidate is undecided, and no proof of minimality is to be had.
+const SOME_FUEL: u64 = 500;
+
+/// Learning from one run should be a small share of this much work.
+const WORK_PER_RUN: u64 = 4_000;
 
 /// The automaton stops growing when a further cost would add this many runs.
 const MOST_RUNS: u64 = 100_000;
 
-/// Sizes expected to take fewer nodes than this are not worth a second thread or a table.
-const SMALL: u64 = 1_000;
+/// Sizes expected to take less work than this are not worth a second thread or a table.
+const SMALL: u64 = 8_000;
 
 pub(super) struct Engine<'a> {
     problem: &'a Problem,
@@ -37,8 +41,8 @@ pub(super) struct Engine<'a> {
     automaton: Automaton,
     table: Table,
     pub frontier: Frontier,
-    /// The nodes that each finished size took.
-    history: Vec<u64>,
+    /// What each finished size took.
+    history: Vec<Tally>,
 }
 
 impl<'a> Engine<'a> {
@@ -70,17 +74,15 @@ impl<'a> Engine<'a> {
         Err(Limit::Size(largest))
     }
 
-    /// The nodes that the current size should take, if work keeps growing as it has.
-    fn expected_nodes(&self) -> u64 {
-        match self.history[..] {
-            [.., older, _, last] => {
-                (last as f64 * (last as f64 / older.max(1) as f64).sqrt()) as u64
-            }
-            _ => 0,
-        }
+    /// What the current size should take, if work keeps growing as it has.
+    fn expected(&self) -> Tally {
+        let [.., older, _, last] = self.history[..] else { return Tally::default() };
+        let growth = (last.work as f64 / older.work.max(1) as f64).sqrt();
+        let grown = |count: u64| (count as f64 * growth) as u64;
+        Tally { nodes: grown(last.nodes), work: grown(last.work), stored: grown(last.stored) }
     }
 
-    fn prepare(&mut self, expected: u64, limits: &Limits) {
+    fn prepare(&mut self, expected: Tally, limits: &Limits) {
         let pruning = self.problem.pruning;
         if self.frontier.overruled || !pruning.automaton {
             // A run's cheaper equal may be the very program that the judge refused.
@@ -88,7 +90,7 @@ impl<'a> Engine<'a> {
         } else {
             while self.automaton.cost < self.frontier.size && limits.poll().is_ok() {
                 let effort = self.automaton.effort(self.problem);
-                let affordable = if pruning.eager { 200 } else { expected / NODES_PER_RUN };
+                let affordable = if pruning.eager { 200 } else { expected.work / WORK_PER_RUN };
                 if affordable == 0
                     || effort > affordable.min(MOST_RUNS).min(limits.memory as u64 >> 13)
                 {
@@ -97,8 +99,8 @@ impl<'a> Engine<'a> {
                 self.automaton.learn(self.problem, self.rules, limits);
             }
         }
-        if pruning.table && (pruning.eager || expected >= SMALL) {
-            self.table.reserve((expected / 2).max(SMALL), limits.memory / 4 * 3);
+        if pruning.table && (pruning.eager || expected.work >= SMALL) {
+            self.table.reserve((expected.stored * 3 / 2).max(1_000), limits.memory / 4 * 3);
         }
     }
 
@@ -107,8 +109,9 @@ impl<'a> Engine<'a> {
         limits: &Limits,
         progress: &mut dyn FnMut(&Progress),
     ) -> Result<(), Limit> {
-        let expected = self.expected_nodes();
+        let expected = self.expected();
         self.prepare(expected, limits);
+        let small = expected.work < SMALL && !self.problem.pruning.eager;
         let round = Round {
             problem: self.problem,
             automaton: &self.automaton,
@@ -116,19 +119,26 @@ impl<'a> Engine<'a> {
             judge: self.judge,
             size: self.frontier.size,
             all: self.options.all,
-            fuel: limits.steps.saturating_mul(4).min(MOST_FUEL) as i64,
+            endgame: self.problem.pruning.endgame && !small,
+            fuel: limits.steps.saturating_mul(4).min(if self.frontier.undecided.is_empty() {
+                MOST_FUEL
+            } else {
+                SOME_FUEL
+            }) as i64,
             hungry: AtomicBool::new(false),
         };
-        let small = expected < SMALL && !self.problem.pruning.eager;
         let threads = if small { 1 } else { self.options.thread_count() };
-        let (started, before) = (Instant::now(), self.frontier.nodes);
+        let (started, before) = (Instant::now(), self.frontier.tally);
         let mut tick = |frontier: &Frontier| {
-            let done = frontier.nodes - before;
-            let rate = done as f64 / started.elapsed().as_secs_f64();
-            let remaining = expected.checked_sub(done).map(|left| left as f64 / rate);
+            let (done, seconds) = (frontier.tally - before, started.elapsed().as_secs_f64());
+            let rate = done.nodes as f64 / seconds;
+            let remaining = expected
+                .work
+                .checked_sub(done.work)
+                .map(|left| left as f64 * seconds / done.work as f64);
             progress(&Progress {
                 size: frontier.size as usize,
-                nodes: frontier.nodes,
+                nodes: frontier.tally.nodes,
                 rate,
                 remaining: remaining.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()),
                 best: None,
@@ -142,17 +152,7 @@ impl<'a> Engine<'a> {
             limits,
             &mut tick,
         )?;
-        self.history.push(self.frontier.nodes - before);
-        if std::env::var_os("DBG").is_some() {
-            eprintln!(
-                "size {} nodes {} {:?} auto {} undecided {}",
-                self.frontier.size,
-                self.frontier.nodes - before,
-                started.elapsed(),
-                self.automaton.cost,
-                self.frontier.undecided.len()
-            );
-        }
+        self.history.push(self.frontier.tally - before);
         Ok(())
     }
 }
@@ -174,7 +174,7 @@ impl Frontier {
             minimal: size.is_some() && undecided.is_empty(),
             lower_bound: size.unwrap_or(self.size) as usize,
             limit: stopped.err(),
-            nodes: self.nodes,
+            nodes: self.tally.nodes,
             undecided,
             ..Found::unknown()
         };

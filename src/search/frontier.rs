@@ -4,11 +4,20 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::problem::Choice;
 use super::table::Key;
+use super::tally::Tally;
 use crate::term::Term;
 
 /// The choices that lead to a partial program. Their order is the order of the search, which
 /// depends on nothing but the problem: pruning only skips paths.
 pub(super) type Path = Vec<Choice>;
+
+/// The programs that begin with `path`.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Task {
+    /// Whether these are slow to reduce. They come last, as a quick solution may make them moot.
+    pub thorough: bool,
+    pub path: Path,
+}
 
 /// A program for each hole.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -20,12 +29,10 @@ pub(crate) struct Candidate {
 /// What one task brought.
 #[derive(Debug, Default)]
 pub(super) struct Harvest {
-    pub nodes: u64,
-    /// Work beyond the nodes themselves, counted in nodes.
-    pub effort: u64,
+    pub tally: Tally,
     /// The parts of the task that were not reached.
-    pub leftovers: Vec<Path>,
-    pub solutions: Vec<(Path, Candidate)>,
+    pub leftovers: Vec<Task>,
+    pub solutions: Vec<(Task, Candidate)>,
     pub undecided: Vec<(Key, Candidate)>,
     /// Whether anything was skipped that a larger budget might reach.
     pub cut: bool,
@@ -41,10 +48,10 @@ const MOST_KEPT: usize = 100_000;
 #[derive(Clone, Debug)]
 pub(super) struct Frontier {
     pub size: u32,
-    pub pending: BTreeSet<Path>,
-    pub solutions: BTreeMap<Path, Candidate>,
+    pub pending: BTreeSet<Task>,
+    pub solutions: BTreeMap<Task, Candidate>,
     pub undecided: BTreeMap<Key, Candidate>,
-    pub nodes: u64,
+    pub tally: Tally,
     pub cut: bool,
     pub overruled: bool,
 }
@@ -53,10 +60,10 @@ impl Frontier {
     pub fn new() -> Frontier {
         Frontier {
             size: 0,
-            pending: [Path::new()].into(),
+            pending: [Task::default()].into(),
             solutions: BTreeMap::new(),
             undecided: BTreeMap::new(),
-            nodes: 0,
+            tally: Tally::default(),
             cut: false,
             overruled: false,
         }
@@ -64,16 +71,16 @@ impl Frontier {
 
     pub fn advance(&mut self) {
         self.size += 1;
-        self.pending.insert(Path::new());
+        self.pending.insert(Task::default());
         self.cut = false;
     }
 
     /// Replaces `task` by what it brought. Unless `all` are wanted, only the first solution counts.
-    pub fn absorb(&mut self, task: &Path, harvest: Harvest, all: bool) {
+    pub fn absorb(&mut self, task: &Task, harvest: Harvest, all: bool) {
         self.pending.remove(task);
         self.pending.extend(harvest.leftovers);
         self.solutions.extend(harvest.solutions);
-        self.nodes += harvest.nodes;
+        self.tally += harvest.tally;
         self.cut |= harvest.cut;
         self.overruled |= harvest.overruled;
         for (key, candidate) in harvest.undecided {

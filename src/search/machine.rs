@@ -26,6 +26,14 @@ pub(super) struct Focus {
     pub idle: bool,
 }
 
+/// What is written into holes.
+pub(super) struct Filling<'a> {
+    pub hole: Id,
+    pub items: &'a [Id],
+    /// The holes that are replaced: `hole` by `items`, and any others by nothing.
+    pub ending: u64,
+}
+
 pub(super) struct Machine<'a> {
     pub problem: &'a Problem,
     pub store: Store<'a>,
@@ -82,35 +90,34 @@ impl<'a> Machine<'a> {
         self.built.push(quote);
     }
 
-    /// Queues the sequence `done[range]` with `filling` in place of every `hole`.
-    pub fn queue_filled(&mut self, range: std::ops::Range<usize>, hole: Id, filling: &[Id]) {
-        for at in range.rev() {
-            match self.done[at] {
-                item if item == hole => self.pending.extend(filling.iter().rev()),
-                item if self.store.node(item).summary.holes >> hole & 1 == 0 => {
-                    self.pending.push(item)
-                }
-                quote => {
-                    self.fill(quote, hole, filling);
-                    self.pending.extend(self.built.pop());
-                }
-            }
+    /// Queues the sequence `done[range]` with its holes filled.
+    pub fn queue_filled(&mut self, range: std::ops::Range<usize>, filling: &Filling<'_>) {
+        for at in range {
+            self.fill(self.done[at], filling);
+        }
+        self.pending.extend(self.built.drain(..).rev());
+    }
+
+    /// Leaves on `built` what `item` becomes.
+    #[inline]
+    fn fill(&mut self, item: Id, filling: &Filling<'_>) {
+        if self.store.node(item).summary.holes & filling.ending == 0 {
+            self.built.push(item);
+        } else if item == filling.hole {
+            self.built.extend(filling.items.iter().copied());
+        } else if item >= HOLES {
+            self.fill_inside(item, filling);
         }
     }
 
-    /// Leaves on `built` the quotation with `filling` in place of every `hole`.
-    fn fill(&mut self, quote: Id, hole: Id, filling: &[Id]) {
-        self.open.push(self.built.len());
+    fn fill_inside(&mut self, quote: Id, filling: &Filling<'_>) {
+        let start = self.built.len();
         for at in 0..self.store.node(quote).len as usize {
-            match self.store.contents(quote)[at] {
-                item if item == hole => self.built.extend_from_slice(filling),
-                item if self.store.node(item).summary.holes >> hole & 1 == 0 => {
-                    self.built.push(item)
-                }
-                inner => self.fill(inner, hole, filling),
-            }
+            self.fill(self.store.contents(quote)[at], filling);
         }
-        self.close();
+        let quote = self.store.quote(&self.built[start..]);
+        self.built.truncate(start);
+        self.built.push(quote);
     }
 
     /// Reduces what is queued onto the sequence `done[start..]`.
@@ -131,12 +138,11 @@ impl<'a> Machine<'a> {
                 let quotes =
                     self.done[start..].iter().rev().take(arity).take_while(is_quote).count();
                 if quotes == arity {
-                    if self.fuel < 0 {
+                    if self.fuel < 0 || !self.fire(item, arity) {
                         self.pending.push(item);
                         self.stalled_at = (start, floor);
                         return Err(Halt::Stalled);
                     }
-                    self.fire(item, arity);
                     continue;
                 }
                 let blocker = self.done[start..].iter().rev().nth(quotes);
@@ -153,14 +159,19 @@ impl<'a> Machine<'a> {
         Ok(())
     }
 
+    /// Fires `word`, unless the result would be too large to build.
     #[inline]
-    fn fire(&mut self, word: Id, arity: usize) {
+    fn fire(&mut self, word: Id, arity: usize) -> bool {
         let arguments = self.done.len() - arity;
         for op in &self.problem.words.all()[(word - HOLES) as usize].body {
             match *op {
                 Op::Keep(param) => self.built.push(self.done[arguments + param as usize]),
-                // With the fuel gone the result is thrown away, and may be huge.
-                Op::Splice(_) if self.fuel < -i64::from(LARGEST_TERM) * 64 => {}
+                Op::Splice(_) if self.built.len() as i64 - self.fuel > i64::from(LARGEST_TERM) => {
+                    self.fuel = i64::MIN / 2;
+                    self.built.clear();
+                    self.open.clear();
+                    return false;
+                }
                 Op::Splice(param) => {
                     let contents = self.store.contents(self.done[arguments + param as usize]);
                     self.built.extend_from_slice(contents);
@@ -173,6 +184,7 @@ impl<'a> Machine<'a> {
         self.fuel -= 1 + self.built.len() as i64;
         self.done.truncate(arguments);
         self.pending.extend(self.built.drain(..).rev());
+        true
     }
 
     /// Reduces inside the quotations of `done[start..]` that are sure to be part of the result.

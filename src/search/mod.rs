@@ -5,7 +5,9 @@
 
 mod automaton;
 mod bound;
-mod diverge;
+mod closure;
+mod cycle;
+mod endgame;
 mod engine;
 mod frontier;
 mod key;
@@ -17,6 +19,7 @@ mod problem;
 mod reach;
 mod store;
 mod table;
+mod tally;
 mod target;
 mod words;
 mod worker;

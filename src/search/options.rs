@@ -99,6 +99,8 @@ pub(crate) struct Pruning {
     pub table: bool,
     pub idle_holes: bool,
     pub reach: bool,
+    pub endgame: bool,
+    pub loops: bool,
     /// Learn the automaton and fill the table even when the search is too small to gain by it.
     pub eager: bool,
 }
@@ -111,6 +113,8 @@ impl Pruning {
         table: true,
         idle_holes: true,
         reach: true,
+        endgame: true,
+        loops: true,
         eager: false,
     };
 }

@@ -6,12 +6,16 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::Duration;
 
-use super::frontier::{Frontier, Path};
+use super::frontier::{Frontier, Task};
+use super::tally::FULL_NODE;
 use super::worker::{Round, Worker};
 use crate::limits::{Limit, Limits};
 
-/// The nodes in one turn of a thread: a few milliseconds.
-const QUOTA: u64 = 50_000;
+/// The work in one turn of a thread: some milliseconds.
+const QUOTA: u64 = 400_000;
+
+/// Past this many tasks, those that were put off are taken first.
+const BACKLOG: usize = 5_000;
 
 /// How often the caller is shown the frontier.
 const TICK: Duration = Duration::from_millis(100);
@@ -21,7 +25,7 @@ const STACK: usize = 256 << 20;
 
 struct Board<'a> {
     frontier: &'a mut Frontier,
-    taken: Vec<Path>,
+    taken: Vec<Task>,
     stop: Option<Limit>,
     threads: usize,
 }
@@ -85,13 +89,16 @@ impl<'a> Pool<'a> {
         let mut board = self.lock();
         while board.stop.is_none() && !board.frontier.pending.is_empty() {
             let Board { frontier, taken, stop, .. } = &mut *board;
-            let left = self.max_nodes.saturating_sub(frontier.nodes);
+            let left = self.max_nodes.saturating_sub(frontier.tally.nodes);
             *stop = match self.limits.poll() {
                 Ok(()) if left == 0 => Some(Limit::Nodes(self.max_nodes)),
                 Ok(()) if frontier.overflows() => Some(Limit::Ties(frontier.solutions.len())),
                 polled => polled.err(),
             };
-            let free = frontier.pending.iter().find(|task| !taken.contains(task)).cloned();
+            let mut free = frontier.pending.iter().filter(|task| !taken.contains(task));
+            let free =
+                if frontier.pending.len() > BACKLOG { free.next_back() } else { free.next() }
+                    .cloned();
             match free {
                 _ if stop.is_some() => {}
                 None => {
@@ -101,7 +108,8 @@ impl<'a> Pool<'a> {
                 Some(task) => {
                     taken.push(task.clone());
                     drop(board);
-                    let harvest = worker.search(task.clone(), QUOTA.min(left) + 1);
+                    let harvest =
+                        worker.search(task.clone(), QUOTA.min(left.saturating_mul(FULL_NODE)));
                     board = self.lock();
                     board.taken.retain(|other| *other != task);
                     board.frontier.absorb(&task, harvest, round.all);

@@ -7,7 +7,7 @@ use super::words::Op;
 
 /// A set of powers that words have, or that a term still needs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Powers(pub u16);
+pub(super) struct Powers(pub u8);
 
 impl Powers {
     pub const NONE: Powers = Powers(0);
@@ -25,8 +25,8 @@ impl Powers {
     pub const REORDER_OR_COPY: Powers = Powers(1 << 5);
     /// Puts parameters out of order, or drops one.
     pub const REORDER_OR_DROP: Powers = Powers(1 << 6);
-    /// Runs a parameter, or drops one.
-    pub const UNWRAP_OR_DROP: Powers = Powers(1 << 7);
+    /// Runs a parameter, or joins one to something.
+    pub const UNWRAP_OR_JOIN: Powers = Powers(1 << 7);
     /// How many sets of powers there are.
     pub const SETS: usize = 1 << 8;
 
@@ -44,13 +44,14 @@ impl Powers {
                 }
                 Op::Close => {
                     let (items, holds_param) = open.pop().unwrap_or_default();
-                    powers |= Powers::JOIN.when(holds_param && items > 1);
+                    powers |=
+                        (Powers::JOIN | Powers::UNWRAP_OR_JOIN).when(holds_param && items > 1);
                     holds_param
                 }
                 Op::Word(_) => false,
                 Op::Keep(param) | Op::Splice(param) => {
                     let depth = open.len() + usize::from(matches!(op, Op::Keep(_)));
-                    powers |= (Powers::UNWRAP | Powers::UNWRAP_OR_DROP).when(depth == 0);
+                    powers |= (Powers::UNWRAP | Powers::UNWRAP_OR_JOIN).when(depth == 0);
                     powers |= Powers::WRAP.when(depth > 1);
                     let reorders = Powers::REORDER_OR_COPY | Powers::REORDER_OR_DROP;
                     powers |= reorders.when(param < last);
@@ -64,14 +65,14 @@ impl Powers {
                 *holds |= holds_param;
             }
         }
-        let drops = Powers::DROP | Powers::REORDER_OR_DROP | Powers::UNWRAP_OR_DROP;
+        let drops = Powers::DROP | Powers::REORDER_OR_DROP;
         let copies = Powers::COPY | Powers::REORDER_OR_COPY;
         powers | drops.when(uses.contains(&0)) | copies.when(uses.iter().any(|&uses| uses > 1))
     }
 
     #[inline]
     pub fn when(self, condition: bool) -> Powers {
-        Powers(self.0 * u16::from(condition))
+        Powers(self.0 * u8::from(condition))
     }
 
     #[inline]
@@ -112,7 +113,7 @@ impl Cover {
         cost[0] = 0;
         for set in 1..Powers::SETS {
             for &(powers, price) in words {
-                let rest = usize::from(Powers(set as u16).without(powers).0);
+                let rest = usize::from(Powers(set as u8).without(powers).0);
                 cost[set] = cost[set].min(cost[rest] + price);
             }
         }
@@ -121,6 +122,6 @@ impl Cover {
 
     #[inline]
     pub fn cost(&self, needs: Powers) -> u32 {
-        self.0[usize::from(needs.0) % Powers::SETS]
+        self.0[usize::from(needs.0)]
     }
 }

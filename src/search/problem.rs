@@ -14,7 +14,7 @@ use crate::term::{Name, Term};
 /// What is written next into a hole: an index of [`Problem::moves`].
 pub(super) type Choice = u16;
 
-/// The choice that ends a hole. The base's words follow in order, then the quotation.
+/// The choice that ends a hole.
 pub(super) const END: Choice = 0;
 
 /// The most tokens that the two terms may have, and the most words that a base may have.
@@ -58,6 +58,8 @@ pub(super) struct Problem {
     pub opaque: bool,
     pub words: Words,
     pub moves: Vec<Move>,
+    /// The least that an item costs.
+    pub cheapest: u32,
     /// For each word, whether it may be part of the result.
     pub may_remain: Vec<bool>,
     /// For each word, whether no rule can bring it about.
@@ -113,6 +115,10 @@ impl Problem {
             moves.push(Move { item: Item::Quote, cost, powers: Powers::NONE, replaceable: true });
         }
 
+        // Most of a search goes on quotations that run copies of themselves, and seldom to any end.
+        moves.sort_by_key(|step| step.powers.has(Powers::COPY));
+
+        let opaque = options.quotations == Quotations::Opaque;
         let target = Target::new(&goal, &words, &variables, options.pruning.alignment);
         let priced: Vec<(Powers, u32)> =
             moves.iter().map(|step| (step.powers, step.cost)).collect();
@@ -121,8 +127,9 @@ impl Problem {
             may_remain: may_remain
                 .map(|(word, in_goal)| in_goal || (lenient && word.arity.is_some()))
                 .collect(),
-            bound: Bound::new(&target, &priced),
-            opaque: options.quotations == Quotations::Opaque,
+            bound: Bound::new(&target, &priced, opaque),
+            opaque,
+            cheapest: moves[1..].iter().map(|step| step.cost).min().unwrap_or(1),
             pruning: options.pruning,
             start,
             holes,

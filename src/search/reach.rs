@@ -33,7 +33,7 @@ pub(super) fn obstacle(problem: &Problem, spell: &dyn Fn(&Name) -> Name) -> Opti
     let start: Vec<_> = machine.pending.iter().rev().copied().collect();
     let summary = machine.store.summarise(&start);
     let lacking =
-        problem.bound.needs(&summary, &problem.target, &mut Orders::default()).without(powers);
+        problem.bound.changes(&summary, &problem.target, &mut Orders::default()).without(powers);
 
     let count = |tokens: &[Token], word: &Name| {
         tokens.iter().filter(|token| matches!(token, Token::Word(other) if other == word)).count()

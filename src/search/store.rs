@@ -1,17 +1,18 @@
 //! The items of terms with holes. Each knows, from the moment it is built, what use it can be to
 //! the goal; so judging a term takes one pass over its top level.
 
-use std::array;
-
 use super::powers::Powers;
 use super::problem::Problem;
-use super::target::{LANES, Target, bits};
+use super::target::{Depths, Target, bits};
 
 /// An item. The holes come first, then the words, then [`Store::junk`] and the quotations.
 pub(super) type Id = u32;
 
 /// How many holes can be open at once.
 pub(super) const HOLES: Id = 64;
+
+/// The last hole is kept for patterns, where it stands for any items at all.
+pub(super) const WILDCARD: Id = HOLES - 1;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -36,9 +37,8 @@ pub(super) struct Summary {
     pub shared: u64,
     /// The variables in text order, four bits each, the last one lowest.
     pub order: u64,
-    /// For each occurrence, the least and the greatest depth of a variable that can become it.
-    pub shallowest: [u8; LANES],
-    pub deepest: [u8; LANES],
+    /// The depths of the variables that can become each occurrence.
+    pub depths: Depths,
     /// The number of items, saturating.
     pub size: u32,
     /// The number of variables, saturating; `order` holds them only up to 16.
@@ -46,6 +46,8 @@ pub(super) struct Summary {
     pub flags: u8,
     /// What the words here can do.
     pub powers: Powers,
+    /// The same, for the words that can get at a variable without first being let out or handed one.
+    pub loose: Powers,
 }
 
 /// Holds something that the goal has no place for, and so must be dropped.
@@ -60,12 +62,12 @@ impl Summary {
         holes: 0,
         shared: 0,
         order: 0,
-        shallowest: [u8::MAX; LANES],
-        deepest: [0; LANES],
+        depths: Depths(0),
         size: 0,
         variables: 0,
         flags: 0,
         powers: Powers::NONE,
+        loose: Powers::NONE,
     };
 
     #[inline]
@@ -75,19 +77,17 @@ impl Summary {
         self.shared |= next.shared | (self.holes & next.holes);
         self.holes |= next.holes;
         self.order = self.order.wrapping_shl(4 * u32::from(next.variables)) | next.order;
-        self.shallowest = array::from_fn(|lane| self.shallowest[lane].min(next.shallowest[lane]));
-        self.deepest = array::from_fn(|lane| self.deepest[lane].max(next.deepest[lane]));
+        self.depths.0 |= next.depths.0;
         self.size = self.size.saturating_add(next.size);
         self.variables = self.variables.saturating_add(next.variables);
         self.flags |= next.flags;
         self.powers |= next.powers;
+        self.loose |= next.loose;
     }
 
     /// Keeps only the occurrences `supply`.
     fn restrict(&mut self, supply: u64) {
-        for lane in bits(self.supply & !supply).take_while(|&lane| lane < LANES) {
-            (self.shallowest[lane], self.deepest[lane]) = (u8::MAX, 0);
-        }
+        self.depths = self.depths.only(supply);
         self.supply &= supply;
     }
 }
@@ -132,8 +132,9 @@ impl<'a> Store<'a> {
         let mut nodes: Vec<Node> = (0..HOLES).map(hole).collect();
         for (number, word) in problem.words.all().iter().enumerate() {
             let (fits, supply) = target.places[number];
-            let mut summary = Summary { supply, powers: word.powers, ..Summary::EMPTY };
-            bits(supply).take_while(|&lane| lane < LANES).for_each(|l| summary.shallowest[l] = 0);
+            let mut summary =
+                Summary { supply, powers: word.powers, loose: word.powers, ..Summary::EMPTY };
+            summary.depths = Depths::bare(supply);
             if let Some(digit) = problem.bound.digit(number as u32) {
                 (summary.order, summary.variables) = (digit, 1);
             }
@@ -147,7 +148,8 @@ impl<'a> Store<'a> {
         let contents = vec![nodes.len() as Id];
         nodes.push(Node { must_fire: true, ..leaf(Kind::Inert, junk) });
         nodes.push(Node { len: 1, ..leaf(Kind::Quote, junk) });
-        Store { target, opaque: problem.opaque, junk: nodes.len() as Id - 1, nodes, contents }
+        let junk = nodes.len() as Id - 1;
+        Store { target, opaque: problem.opaque, junk, nodes, contents }
     }
 
     #[inline]
@@ -213,11 +215,9 @@ impl<'a> Store<'a> {
         }
         let fits = if self.target.aligned { self.fits(items) } else { 0 };
         summary.present |= fits;
-        summary.shallowest = summary.shallowest.map(|depth| depth.saturating_add(1));
-        summary.deepest = summary.deepest.map(|depth| depth.saturating_add(1));
-        for lane in bits(!summary.supply & self.target.occurrences & ((1 << LANES) - 1)) {
-            summary.deepest[lane] = 0;
-        }
+        summary.loose =
+            summary.powers.when(!self.opaque && (summary.supply != 0 || summary.flags & JUNK != 0));
+        summary.depths = summary.depths.quoted();
         summary.size = summary.size.saturating_add(1);
         let (start, len) = (self.contents.len() as u32, items.len() as u32);
         self.contents.extend_from_slice(items);

@@ -6,8 +6,36 @@
 use super::words::{Words, items};
 use crate::term::{Term, Token};
 
-/// How many occurrences have their depth tracked.
-pub(super) const LANES: usize = 8;
+/// Where the first eight occurrences are: byte `d` has those inside `d` quotations, and the last
+/// byte those inside seven or more.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Depths(pub u64);
+
+impl Depths {
+    const EVERY_DEPTH: u64 = 0x0101_0101_0101_0101;
+
+    pub fn bare(occurrences: u64) -> Depths {
+        Depths(occurrences & 0xFF)
+    }
+
+    #[inline]
+    pub fn quoted(self) -> Depths {
+        Depths(self.0 << 8 | self.0 & 0xFF << 56)
+    }
+
+    #[inline]
+    pub fn only(self, occurrences: u64) -> Depths {
+        Depths(self.0 & ((occurrences & 0xFF) * Depths::EVERY_DEPTH))
+    }
+
+    /// Whether some occurrence of `allowed` is at none of the depths allowed for it.
+    #[inline]
+    pub fn misses(self, allowed: Depths) -> bool {
+        let any_depth =
+            |mask: u64| [32, 16, 8].iter().fold(mask, |mask, shift| mask | mask >> shift) as u8;
+        any_depth(self.0 & allowed.0) != any_depth(allowed.0)
+    }
+}
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Target {
@@ -28,8 +56,9 @@ pub(super) struct Target {
     pub holders: Vec<u64>,
     /// All occurrences.
     pub occurrences: u64,
-    /// How many quotations enclose each of the first occurrences.
-    pub depths: [u8; LANES],
+    /// For each occurrence, its own depth with the lesser ones, and with the greater ones.
+    pub no_deeper: Depths,
+    pub no_shallower: Depths,
     /// For each word, the positions where it stands, and its occurrences if it is a variable.
     pub places: Vec<(u64, u64)>,
     /// The quotations that hold a variable and are more than a wrapper for another quotation.
@@ -87,7 +116,9 @@ impl Target {
                 if let Some(word) = number(item.start) {
                     let places = &mut target.places[word as usize];
                     *places = (places.0 | position, places.1 | held);
-                    bits(held).filter(|&lane| lane < LANES).for_each(|l| target.depths[l] = depth);
+                    let depth = 8 * depth.min(7);
+                    target.no_deeper.0 |= Depths(u64::MAX >> (56 - depth)).only(held).0;
+                    target.no_shallower.0 |= Depths(u64::MAX << depth).only(held).0;
                 } else {
                     let inside = item.start + 1..item.end - 1;
                     let wrapper = matches!(&items_in(inside.clone())[..], [only] if only.len() > 1);
@@ -119,11 +150,16 @@ impl Target {
         }
     }
 
+    /// The items that use only the occurrences `supply`.
+    #[inline]
+    pub fn within(&self, supply: u64) -> u64 {
+        bits(self.occurrences & !supply).fold(self.items, |items, lost| items & !self.holders[lost])
+    }
+
     /// Where a stretch can start that ends at one of `ends` and uses only the occurrences `supply`.
     #[inline]
     pub fn stretch(&self, ends: u64, supply: u64) -> u64 {
-        let missing = bits(self.occurrences & !supply);
-        let passable = missing.fold(self.items, |items, lost| items & !self.holders[lost]);
+        let passable = self.within(supply);
         let (mut reached, mut front) = (ends, ends);
         while front != 0 {
             front = (front >> 1) & passable;

@@ -74,6 +74,8 @@ fn prunings() -> Vec<Pruning> {
         table: false,
         idle_holes: false,
         reach: false,
+        endgame: false,
+        loops: false,
         eager: true,
     };
     vec![
@@ -84,6 +86,8 @@ fn prunings() -> Vec<Pruning> {
         Pruning { table: true, ..none },
         Pruning { idle_holes: true, ..none },
         Pruning { reach: true, ..none },
+        Pruning { endgame: true, ..none },
+        Pruning { loops: true, ..none },
         Pruning { automaton: true, table: true, ..none },
         Pruning { alignment: true, bounds: true, ..none },
         Pruning { eager: true, ..Pruning::ALL },

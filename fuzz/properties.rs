@@ -1,7 +1,7 @@
 //! What must hold for any text. The fuzz targets and the seeded tests both call these.
 
-use catcomb::{Base, Claims, Goal, Limit, Limits, Quotations, Rules, Term, Theory, Trace};
-use catcomb::{info, reduce};
+use catcomb::{Claims, Dialect, Limit, Limits, Quotations, Rules, Term, Theory, Trace};
+use catcomb::{decode, info, reduce};
 
 fn small_limits() -> Limits {
     let mut limits = Limits::default();
@@ -9,25 +9,32 @@ fn small_limits() -> Limits {
     limits
 }
 
-/// No parser panics, and every error can be shown.
-pub fn parsers(text: &str) {
-    let mut rules = Rules::builtin();
-    let errors = [
-        rules.read(text).err(),
-        Goal::read(text, &rules).err(),
-        Base::parse(text, &rules).err(),
-        Claims::read(text, &rules).err(),
-        rules.load(text).err(),
-    ];
-    for error in errors.into_iter().flatten() {
-        assert!(!error.to_string().is_empty());
+/// No parser of any dialect panics, and every error can be shown.
+pub fn parsers(bytes: &[u8]) {
+    let Ok((text, _)) = decode(bytes, None) else { return };
+    for &dialect in Dialect::ALL {
+        let mut rules = Rules::builtin();
+        let errors = [
+            dialect.read(&text, &rules).err(),
+            dialect.goal(&text, &rules).err(),
+            dialect.base(&text, &rules).err(),
+            Claims::read(dialect, &text, &rules, &Limits::default()).err(),
+            dialect.load(&text, &mut rules).err(),
+        ];
+        for error in errors.into_iter().flatten() {
+            assert!(!error.to_string().is_empty());
+        }
     }
 }
 
-/// What is printed parses back to the same term.
+/// What a dialect prints of a term that it read, it reads back as the same term.
 pub fn round_trip(text: &str) {
-    if let Ok(term) = text.parse::<Term>() {
-        assert_eq!(term.to_string().parse::<Term>().ok(), Some(term), "{text}");
+    let rules = Rules::builtin();
+    for &dialect in Dialect::ALL {
+        let Ok((term, _)) = dialect.read(text, &rules) else { continue };
+        let shown = dialect.show(&term, &rules);
+        let again = dialect.read(&shown, &rules).ok().map(|(term, _)| term);
+        assert_eq!(again, Some(term), "{dialect:?} read {text:?} and printed {shown:?}");
     }
 }
 
@@ -35,7 +42,7 @@ pub fn round_trip(text: &str) {
 pub fn machine(text: &str) {
     let (mut rules, limits) = (Rules::builtin(), small_limits());
     let (definitions, last) = text.rsplit_once('\n').unwrap_or(("", text));
-    if let Ok((claims, _)) = Claims::read(definitions, &rules) {
+    if let Ok((claims, _)) = Claims::read(Dialect::Catcomb, definitions, &rules, &limits) {
         claims.check(Theory::Eta, &limits).for_each(drop);
     }
     let (Ok(_), Ok(term)) = (rules.load(definitions), last.parse::<Term>()) else { return };

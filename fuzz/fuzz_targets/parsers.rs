@@ -1,3 +1,3 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|text: &str| catcomb_fuzz::parsers(text));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| catcomb_fuzz::parsers(bytes));

@@ -1,6 +1,6 @@
 //! `catcomb check`
 
-use catcomb::{Claims, Error, Outcome, Term, Theory, Verdict};
+use catcomb::{Claims, Dialect, Error, Outcome, Term, Theory, Verdict};
 use serde_json::{Value, json};
 
 use super::equal::{self, TheoryArgs, visible};
@@ -47,7 +47,8 @@ pub fn run(args: &Args, context: &mut Context<'_>) -> Result<Report, Error> {
     for path in paths {
         let file = path.unwrap_or("stdin");
         let source = context.read(path)?;
-        let read = Claims::read_in(context.dialect_of(path), &source, &context.rules);
+        let dialect = context.dialect_of(path);
+        let read = Claims::read(dialect, &source, &context.rules, &context.limits);
         let (claims, warnings) = read.map_err(|error| error.in_file(file))?;
         for warning in warnings {
             context.frontend.warn(&warning.in_file(file));
@@ -61,7 +62,7 @@ pub fn run(args: &Args, context: &mut Context<'_>) -> Result<Report, Error> {
                 tally.unlisted += 1;
                 continue;
             }
-            let (text, details) = describe(&outcome, theory, context);
+            let (text, details) = describe(&outcome, theory, dialect, context);
             tally.text += &format!("{file}:{line}: {label}: {}\n", text.replace('\n', "\n    "));
             let mut entry = json!({ "file": file, "line": line });
             if let (Value::Object(entry), Value::Object(details)) = (&mut entry, details) {
@@ -73,9 +74,15 @@ pub fn run(args: &Args, context: &mut Context<'_>) -> Result<Report, Error> {
     Ok(tally.report())
 }
 
-fn describe(outcome: &Outcome, theory: Theory, context: &Context<'_>) -> (String, Value) {
+/// Terms are shown in the dialect of their file.
+fn describe(
+    outcome: &Outcome,
+    theory: Theory,
+    dialect: Dialect,
+    context: &Context<'_>,
+) -> (String, Value) {
     let show = |term: &Term| {
-        let text = context.show(term);
+        let text = dialect.show(term, &context.rules);
         match text.char_indices().nth(LONGEST_TERM) {
             Some((cut, _)) => format!("{}…", &text[..cut]),
             None => text,
@@ -86,6 +93,7 @@ fn describe(outcome: &Outcome, theory: Theory, context: &Context<'_>) -> (String
             let claim = format!("{} == {}", show(&sides[0]), show(&sides[1])).trim().to_owned();
             let Report { mut text, mut json, status } = equal::report(comparison, theory, show);
             if let Some(word) = redefines.as_ref().filter(|_| status != Status::Yes) {
+                let word = show(&Term::word(word.clone()));
                 text += &format!("\n`{word}` is defined above, so this line is a claim about it");
             }
             text = format!("{claim}\n{text}");

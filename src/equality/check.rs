@@ -25,10 +25,11 @@ enum Statement {
 /// Each link of a chain is a claim of its own. A line with no `==` is reduced.
 ///
 /// ```
-/// use catcomb::{Claims, Limits, Outcome, Rules, Theory, Verdict};
+/// use catcomb::{Claims, Dialect, Limits, Outcome, Rules, Theory, Verdict};
 ///
 /// let (rules, limits) = (Rules::builtin(), Limits::default());
-/// let (claims, _warnings) = Claims::read("double == dup cat\n[A] double == [A A]", &rules)?;
+/// let source = "double == dup cat\n[A] double == [A A]";
+/// let (claims, _warnings) = Claims::read(Dialect::Catcomb, source, &rules, &limits)?;
 /// let (line, outcome) = claims.check(Theory::Transparent, &limits).last().unwrap();
 /// let Outcome::Judged { comparison, .. } = outcome else { panic!("line 2 is a claim") };
 /// assert_eq!((line, comparison.verdict), (2, Verdict::Equal));
@@ -62,17 +63,17 @@ pub enum Outcome {
 }
 
 impl Claims {
-    /// Reads a file under `rules`, with a warning for each likely typo.
-    pub fn read(source: &str, rules: &Rules) -> Result<(Claims, Vec<Diagnostic>), Error> {
-        Claims::read_in(Dialect::Catcomb, source, rules)
-    }
-
-    /// As [`Claims::read`], for a file in `dialect`. The warnings name what was left out, too.
-    pub fn read_in(
+    /// Reads a file under `rules`. The warnings name likely typos, and what was left out.
+    pub fn read(
         dialect: Dialect,
         source: &str,
         rules: &Rules,
+        limits: &Limits,
     ) -> Result<(Claims, Vec<Diagnostic>), Error> {
+        // However short, a side of an equation takes as much memory as this many tokens.
+        const TOKENS_PER_SIDE: usize = 12;
+        let sides = |line: &str| line.split('=').filter(|side| !side.is_empty()).count();
+        limits.admit(TOKENS_PER_SIDE * source.lines().map(sides).sum::<usize>())?;
         let (equations, mut warnings) = dialect.file(source, rules)?;
         let mut growing = rules.clone();
         let mut statements = Vec::new();

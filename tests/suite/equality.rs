@@ -207,6 +207,19 @@ fn check_tells_definitions_from_claims() {
 }
 
 #[test]
+fn check_reads_and_answers_each_file_in_its_own_dialect() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("words.joy");
+    let source = "DEFINE twice == dup concat; swapd == [swap] dip; popd == pop pop.";
+    std::fs::write(&path, source).unwrap();
+    let json = catcomb(&["check", "--json", path.to_str().unwrap()]).json();
+    assert_eq!(json!([json["defined"], json["passed"], json["failed"]]), json!([1, 1, 1]));
+    assert_eq!(json["lines"][0]["claim"], "popd == pop pop");
+    let run = piped(&["check", "--dialect", "underload"], b"~~: = ~~:~");
+    assert_eq!(run.stdout, "1 passed, 0 failed, 0 unknown\n");
+}
+
+#[test]
 fn check_warns_of_a_slip_that_would_define_a_word() {
     let run = piped(&["check"], b"[B] [A] swpa == [B] [A]");
     assert!(run.stderr.contains("did you mean `swap`?"), "{}", run.stderr);

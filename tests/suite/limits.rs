@@ -138,12 +138,13 @@ fn the_fuzzed_properties_hold_for_seeded_texts() {
         .lines()
         .filter_map(|line| line.strip_prefix('"')?.strip_suffix('"'))
         .collect();
-    for _ in 0..10_000 {
+    for _ in 0..3000 {
         let piece =
             |_| format!("{}{}", pieces[rng.usize(..pieces.len())], [" ", ""][rng.usize(..2)]);
         let text: String = (0..8).map(piece).collect();
         let text = text.replace(r"\\", r"\").replace(r"\x0a", "\n").replace(r"\xc2\xa0", "\u{a0}");
-        properties::parsers(&text);
+        let text = text.replace(r"\x22", "\"");
+        properties::parsers(text.as_bytes());
         properties::round_trip(&text);
         properties::machine(&text);
     }

@@ -66,7 +66,7 @@ pub fn main() -> ExitCode {
     let Cli { command, settings } =
         argv::parse(std::env::args_os()).unwrap_or_else(|error| error.exit());
     let mut terminal = Terminal::new(settings.json);
-    let result =
-        Context::new(&settings, &mut terminal).and_then(|mut context| command.run(&mut context));
+    let result = Context::new(&settings, &mut terminal)
+        .and_then(|mut context| command.run(&mut context).map_err(|error| context.reworded(error)));
     ExitCode::from(terminal.finish(result) as u8)
 }

@@ -60,11 +60,32 @@ impl Dialect {
         match self.words().and_then(|own| own.spelling(word)) {
             Some(spelling) => spelling.to_string(),
             None => match word.strip_prefix(USER).unwrap_or(word) {
+                _ if word.ends_with('\\') => word.to_string(),
                 plain if self.word(plain, rules) == *word => plain.to_owned(),
                 _ if self.word(word, rules) == *word => word.to_string(),
                 _ => barred(word),
             },
         }
+    }
+
+    /// `message`, such as the reason of an [`Error`], with each `{base}` and each word in
+    /// backquotes as this dialect spells it.
+    pub fn reword(self, message: &str, rules: &Rules) -> String {
+        let Some(vocabulary) = self.words() else { return message.to_owned() };
+        let reword = |(at, piece): (usize, &str)| {
+            if at % 2 == 1 {
+                return vocabulary.spelling(piece).map_or(piece, |own| own).to_owned();
+            }
+            let rebase = |part: &str| {
+                let (before, base) = part.split_at(part.rfind('{')?);
+                Some(before.to_owned() + &self.show_base(&Base::parse(base, rules).ok()?, rules))
+            };
+            piece
+                .split_inclusive('}')
+                .map(|part| rebase(part).unwrap_or_else(|| part.into()))
+                .collect()
+        };
+        message.split('`').enumerate().map(reword).collect::<Vec<String>>().join("`")
     }
 
     /// `base` as text that [`Dialect::base`] reads back.

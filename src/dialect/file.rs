@@ -179,12 +179,13 @@ impl Reader<'_> {
 
     fn foreign_file(&mut self, purpose: Purpose) -> Result<File, Error> {
         let lexemes = self.lex(0..self.source.len())?;
-        // A text that defines nothing is a term typed alone, or a mistake that deserves an error.
+        // Among claims, a text that defines nothing is a term typed alone.
         let defines = |lexeme: &Lexeme| {
             lexeme.kind == Kind::Equals
                 || lexeme.spelling().is_some_and(|word| self.dialect.is_keyword(word))
         };
-        let skips_programs = !self.dialect.is_terse() && lexemes.iter().any(defines);
+        let skips_programs =
+            !self.dialect.is_terse() && (purpose == Purpose::Rules || lexemes.iter().any(defines));
         let mut statements = Statements { skips_programs, ..Statements::default() };
         match self.dialect {
             Dialect::Joy => self.joy_statements(&lexemes, &mut statements)?,

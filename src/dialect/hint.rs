@@ -170,7 +170,6 @@ impl Reader<'_> {
             None if word.len() < 4 || is_number(word) => None,
             None => {
                 let known = vocabulary.entries.iter().map(|(spelling, _)| spelling.to_string());
-                let known = known.chain(self.rules.loaded().map(|rule| rule.name.to_string()));
                 let letters = |word: &str| {
                     let mut letters: Vec<char> = word.to_lowercase().chars().collect();
                     letters.sort_unstable();

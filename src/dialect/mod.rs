@@ -1,6 +1,7 @@
 //! Other languages' notations for the same terms.
 
 mod base;
+mod colon;
 mod effect;
 mod file;
 mod gerku;

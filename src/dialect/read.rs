@@ -176,9 +176,17 @@ impl<'a> Reader<'a> {
         &self,
         terms: impl IntoIterator<Item = (&'t Parsed, &'t [Name])>,
     ) -> Vec<Diagnostic> {
-        match self.other_dialect() {
+        match self.other_dialect().or_else(|| self.lost_space()) {
             Some(hint) => vec![hint],
             None => self.typos(terms),
         }
+    }
+
+    /// In Underload a space matters only in text that `S` prints.
+    fn lost_space(&self) -> Option<Diagnostic> {
+        let prints = self.dialect == Dialect::Underload && self.source.contains('S');
+        let at = prints.then(|| self.source.trim_end().find(' '))??;
+        let message = "spaces are dropped, so text for `S` loses them";
+        Some(Diagnostic::at(self.source, at..at + 1, message))
     }
 }

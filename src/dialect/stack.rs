@@ -1,8 +1,5 @@
-//! Forth and Factor: numbers, the return stack, and colon definitions.
+//! Forth and Factor: numbers, the return stack, and the syntax that has no meaning here.
 
-use rustc_hash::FxHashSet;
-
-use super::file::Statements;
 use super::{Dialect, Reader};
 use crate::error::{Error, excerpt};
 use crate::rules::DIP;
@@ -24,7 +21,7 @@ const PHRASES: [(&str, &str); 6] = [
 /// Control flow and compile-time words: as inert words they would misplace what lies between them.
 const FORTH_SYNTAX: &str = "if else then endif do ?do loop +loop leave unloop begin until while \
     repeat again case of endof endcase exit does> literal [: ;] { {: locals| [if] [else] [then] \
-    [defined] [undefined] immediate :noname";
+    [ifdef] [ifundef] [endif] [defined] [undefined] immediate :noname";
 
 pub(super) fn is_forth_syntax(word: &str) -> bool {
     FORTH_SYNTAX.split(' ').any(|syntax| syntax == word)
@@ -100,96 +97,4 @@ impl Reader<'_> {
             None => Ok(out),
         }
     }
-
-    /// Reads `: name … ;`, and equations between the definitions.
-    pub(super) fn colon_definitions(
-        &self,
-        mut rest: &[Lexeme],
-        out: &mut Statements,
-    ) -> Result<(), Error> {
-        let forth = self.dialect == Dialect::Forth;
-        let key =
-            |lexeme: &Lexeme| lexeme.spelling().map(|word| self.dialect.folded(word).into_owned());
-        let opens = |lexeme: &Lexeme| match lexeme.spelling() {
-            Some(":") => true,
-            Some(word) if forth => word.eq_ignore_ascii_case(":noname"),
-            Some(word) => ["USING:", "::", "M:", "M::", "MACRO:", "MEMO:", "SYNTAX:", "TUPLE:"]
-                .contains(&word),
-            None => false,
-        };
-        // The words that earlier definitions use.
-        let mut used: FxHashSet<String> = FxHashSet::default();
-        loop {
-            let start = rest.iter().position(opens).unwrap_or(rest.len());
-            for chain in crate::syntax::chains(&rest[..start]) {
-                let declares = |word| FACTOR_DECLARATIONS.contains(&word);
-                if forth || !chain[0].spelling().is_some_and(declares) {
-                    out.equation_or_program(self, chain);
-                }
-            }
-            let Some((colon, after)) = rest[start..].split_first() else { return Ok(()) };
-            let Some(end) = after.iter().position(|lexeme| lexeme.spelling() == Some(";")) else {
-                return Err(self.fail(colon, "this definition has no `;`").into());
-            };
-            rest = &after[end + 1..];
-            let mut inside = after[..end].iter().filter(|lexeme| lexeme.kind != Kind::Newline);
-            match colon.spelling() {
-                Some(":") => {}
-                Some("USING:") => continue,
-                other => {
-                    out.skip(colon, format!("`{}` is not supported", other.unwrap_or("")), None);
-                    continue;
-                }
-            }
-            let Some(name) = inside.next().filter(|name| matches!(name.kind, Kind::Word(_))) else {
-                return Err(self.fail(colon, "this definition has no name").into());
-            };
-            let mut body: Vec<Lexeme> = inside.cloned().collect();
-            if let Some(inner) = body.iter().find(|lexeme| lexeme.spelling() == Some(":")) {
-                return Err(self.fail(inner, "the definition before this one has no `;`").into());
-            }
-            if forth {
-                // Forth binds a word when it compiles a use of it, and rules bind it when they fire.
-                used.extend(body.iter().filter_map(key));
-                if key(name).is_some_and(|name| used.contains(&name)) {
-                    let construct = "redefining a word that a definition uses is not supported";
-                    out.skip(name, construct.into(), Some(name));
-                    continue;
-                }
-                for lexeme in
-                    body.iter_mut().filter(|lexeme| key(lexeme).as_deref() == Some("recurse"))
-                {
-                    lexeme.kind = name.kind.clone();
-                }
-                if !self.is_balanced(&body) {
-                    let construct = "an unbalanced return stack is not supported";
-                    out.skip(name, construct.into(), Some(name));
-                    continue;
-                }
-            }
-            out.definition(self, Vec::new(), name, body);
-        }
-    }
-
-    fn is_balanced(&self, body: &[Lexeme]) -> bool {
-        // A quiet reader, as finding the place of an error takes a pass over the source.
-        let unplaced = |lexeme: &Lexeme| Lexeme { span: 0..0, ..lexeme.clone() };
-        body.iter().any(|lexeme| self.is_unsupported(lexeme))
-            || Reader::new(self.dialect, "", self.rules)
-                .stack_syntax(body.iter().map(unplaced).collect())
-                .is_ok()
-    }
 }
-
-/// Lines that start with these change nothing about what a word does.
-const FACTOR_DECLARATIONS: [&str; 9] = [
-    "IN:",
-    "USE:",
-    "DEFER:",
-    "<PRIVATE",
-    "PRIVATE>",
-    "inline",
-    "recursive",
-    "foldable",
-    "flushable",
-];

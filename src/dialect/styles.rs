@@ -1,5 +1,6 @@
 //! How each language splits its text.
 
+use super::stack::is_forth_syntax;
 use crate::syntax::{CATCOMB, Special, Style, is_blank, line_length};
 
 const FOREIGN: Style = Style { brackets: "[]()", native: false, ..CATCOMB };
@@ -115,7 +116,7 @@ fn chunk(text: &str) -> &str {
 fn forth(text: &str) -> Option<Special> {
     let word = chunk(text);
     Some(match &*word.to_ascii_lowercase() {
-        "\\" => Special::Comment(line_length(text)),
+        "\\" | "\\g" | "\\c" => Special::Comment(line_length(text)),
         "(" | ".(" => through(text, word.len(), ")", Special::Comment),
         "s\"" | ".\"" | "c\"" | "abort\"" => through(text, word.len(), "\"", Special::Literal),
         "s\\\"" | ".\\\"" => string(text, word.len()),
@@ -125,7 +126,9 @@ fn forth(text: &str) -> Option<Special> {
             let length = operand.find(is_blank).unwrap_or(operand.len());
             Special::Literal(text.len() - operand.len() + length)
         }
-        "[:" | ";]" | "[if]" | "[else]" | "[then]" | "[defined]" | "[undefined]" => {
+        lower
+            if lower.starts_with('\\') || lower.contains(['[', ']']) && is_forth_syntax(lower) =>
+        {
             Special::Word(word.len())
         }
         _ => return None,

@@ -231,7 +231,7 @@ impl Reader<'_> {
         };
         let lexeme = Lexeme { kind: Kind::Word(bare.clone()), span: 0..0, verbatim: false };
         // Where words need no space between them, these would join the next one or the last.
-        let joins = self.dialect.is_terse() && ["?", "$", "|"].contains(&&*bare);
+        let joins = self.dialect.is_terse() && ["?", "$"].contains(&&*bare);
         let syntax = self.dialect.is_keyword(&bare)
             || self.is_unsupported(&lexeme)
             || self.dialect.has_numbers() && is_number(&bare);

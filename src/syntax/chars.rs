@@ -9,7 +9,8 @@ pub(crate) const ARROW_SIGNS: &str = "→⟶—–―";
 
 /// White space, the characters that take no room, and the Ctrl-Z that ends a DOS file.
 pub(crate) fn is_blank(c: char) -> bool {
-    c.is_whitespace() || matches!(c, '\u{1a}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}')
+    c.is_whitespace()
+        || matches!(c, '\u{1a}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{2060}' | '\u{feff}')
 }
 
 pub(crate) fn is_arrow(word: &str) -> bool {

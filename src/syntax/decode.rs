@@ -31,21 +31,22 @@ pub fn decode(bytes: &[u8], encoding: Option<&str>) -> Result<(String, Option<Di
     if let Some(text) = utf32(bytes) {
         return Ok((plain_lines(text.trim_start_matches('\u{feff}')), None));
     }
-    let encoding = known.unwrap_or(WINDOWS_1252);
-    let (text, damaged) = encoding.decode_with_bom_removal(bytes);
-    let text = plain_lines(&text);
-    let mark = |at: usize, message: String| {
+    let mark = |text: &str, at: usize, message: String| {
         let width = text[at..].chars().next().map_or(0, char::len_utf8);
-        Diagnostic::at(&text, at..at + width, message).with_help(WAY_OUT)
+        Diagnostic::at(text, at..at + width, message).with_help(WAY_OUT)
     };
-    if damaged {
-        let at = text.find(char::REPLACEMENT_CHARACTER).unwrap_or(0);
-        return Err(mark(at, format!("these bytes are not {}", encoding.name())).into());
+    let Some(encoding) = known else {
+        let (text, guess) = guessed(bytes);
+        let message = "this is not UTF-8, and code pages differ here; it is read as windows-1252";
+        return Ok((plain_lines(&text), guess.map(|at| mark(&text, at, message.into()))));
+    };
+    match encoding.decode_with_bom_removal(bytes) {
+        (text, false) => Ok((plain_lines(&text), None)),
+        (text, true) => {
+            let at = text.find(char::REPLACEMENT_CHARACTER).unwrap_or(0);
+            Err(mark(&text, at, format!("these bytes are not {}", encoding.name())).into())
+        }
     }
-    let guess = "this text is not UTF-8, and code pages differ here; it is read as windows-1252";
-    let warning = known.is_none().then(|| first_guess(&text)).flatten();
-    let warning = warning.map(|at| mark(at, guess.into()));
-    Ok((text, warning))
 }
 
 fn plain_lines(text: &str) -> String {
@@ -72,11 +73,20 @@ fn utf32(bytes: &[u8]) -> Option<String> {
     read(u32::from_le_bytes).or_else(|| read(u32::from_be_bytes))
 }
 
-/// The first character outside a `#` comment that is not the same in all Windows code pages.
-fn first_guess(text: &str) -> Option<usize> {
-    let mut in_comment = false;
-    text.find(|c: char| {
-        in_comment = c == '#' || in_comment && c != '\n';
-        !in_comment && !c.is_ascii() && !"\u{a0}\u{ad}‘’“”–—…•".contains(c)
-    })
+/// Reads each line that is not UTF-8 as windows-1252, since two editors may have shared a file.
+/// Also finds the first such character, outside a `#` comment, on which Windows code pages differ.
+fn guessed(bytes: &[u8]) -> (String, Option<usize>) {
+    let (mut text, mut guess) = (String::new(), None);
+    for line in bytes.split_inclusive(|byte| b"\n\r".contains(byte)) {
+        if let Ok(line) = std::str::from_utf8(line) {
+            text.push_str(line);
+            continue;
+        }
+        let (line, _) = WINDOWS_1252.decode_without_bom_handling(line);
+        let differs = |c: char| !c.is_ascii() && !"\u{a0}\u{ad}‘’“”–—…•".contains(c);
+        let code = line.split('#').next().unwrap_or("");
+        guess = guess.or(code.find(differs).map(|at| text.len() + at));
+        text.push_str(&line);
+    }
+    (text, guess)
 }

@@ -117,7 +117,7 @@ impl Style {
             lexemes.len() == count && lexemes[at].spelling() == Some(name)
         };
         // A bar could pair with a later one.
-        (name == "|" || !name.starts_with('|'))
+        !name.starts_with('|')
             && stands(format!("{name} x"), 0, 2)
             && stands(format!("{open}{name}{close} x"), 1, 4)
     }

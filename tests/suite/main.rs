@@ -2,8 +2,11 @@
 
 mod support;
 
+mod dialect_files;
+mod dialects;
 mod docs;
 mod equality;
 mod limits;
+mod pasted;
 mod shuffle;
 mod syntax;

@@ -17,6 +17,9 @@ pub enum Error {
     /// What was asked is provably impossible, for this reason.
     #[error("{0}")]
     Impossible(String),
+    /// No result was found, for this reason, and none was ruled out.
+    #[error("unknown: {0}")]
+    Unknown(String),
     /// A limit was reached first.
     #[error(transparent)]
     Limit(#[from] Limit),

@@ -30,6 +30,9 @@ mod goal;
 mod search;
 mod shuffle;
 
+mod compile;
+
+pub use compile::{Algorithm, CompileOptions, Compiled, Rewrite, compile};
 pub use dialect::Dialect;
 pub use equality::{Claims, Class, Comparison, Info, Outcome, Theory, Verdict};
 pub use equality::{equal, info, normal_form};

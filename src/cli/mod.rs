@@ -7,6 +7,7 @@ mod report;
 mod terminal;
 
 mod check;
+mod compile;
 mod completions;
 mod equal;
 mod find;
@@ -42,6 +43,7 @@ pub enum Command {
     Equal(equal::Args),
     Check(check::Args),
     Info(info::Args),
+    Compile(compile::Args),
     Find(find::Args),
     Completions(completions::Args),
     /// Print the manual page, in roff
@@ -54,6 +56,7 @@ impl Command {
             Command::Check(args) => check::run(args, context),
             Command::Completions(args) => completions::run(args, context),
             Command::Man => completions::man(),
+            Command::Compile(args) => compile::run(args, context),
             Command::Equal(args) => equal::run(args, context),
             Command::Info(args) => info::run(args, context),
             Command::Find(args) => find::run(args, context),

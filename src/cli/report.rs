@@ -24,7 +24,7 @@ pub struct Report {
 impl Status {
     pub fn of(error: &Error) -> Status {
         match error {
-            Error::Limit(_) => Status::Limit,
+            Error::Limit(_) | Error::Unknown(_) => Status::Limit,
             Error::Impossible(_) => Status::No,
             _ => Status::BadInput,
         }
@@ -34,7 +34,11 @@ impl Status {
 /// The object that stands for `error` under `--json`.
 pub fn error_json(error: &Error) -> Value {
     let Error::Input(diagnostic) = error else {
-        let kind = if Status::of(error) == Status::Limit { "limit" } else { "impossible" };
+        let kind = match error {
+            Error::Limit(_) => "limit",
+            Error::Unknown(_) => "unknown",
+            _ => "impossible",
+        };
         return json!({ "error": error.to_string(), "kind": kind });
     };
     let place = diagnostic.place.as_ref();

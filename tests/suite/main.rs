@@ -2,6 +2,7 @@
 
 mod support;
 
+mod compile;
 mod dialect_files;
 mod dialects;
 mod docs;

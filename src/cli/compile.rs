@@ -1,0 +1,69 @@
+//! `catcomb compile`
+
+use catcomb::{Algorithm, CompileOptions, Dialect, Error, compile};
+use serde_json::json;
+
+use super::{Context, Report, Status};
+
+/// Build a program for a goal at once, in any base
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    /// A word, an effect, a shuffle, a lambda term or a program; read from stdin if missing
+    #[arg(allow_hyphen_values = true)]
+    pub goal: Option<String>,
+    /// The words to use, or a named base [default: the algorithm's or the dialect's own]
+    #[arg(long, short, value_name = "B", allow_hyphen_values = true)]
+    pub base: Option<String>,
+    /// How to remove variables
+    #[arg(long, value_enum, default_value = "best")]
+    pub algorithm: Choice,
+    /// Show each step with its rule
+    #[arg(long)]
+    pub explain: bool,
+}
+
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+pub enum Choice {
+    /// Brent Kerby's algorithm
+    Kerby,
+    /// Remo Dentato's rules
+    Dentato,
+    /// Never larger than either, and far smaller for many variables
+    Best,
+}
+
+pub fn run(args: &Args, context: &mut Context<'_>) -> Result<Report, Error> {
+    let algorithm = match args.algorithm {
+        Choice::Kerby => Algorithm::Kerby,
+        Choice::Dentato => Algorithm::Dentato,
+        Choice::Best => Algorithm::Best,
+    };
+    let home = match (algorithm, context.dialect) {
+        (Algorithm::Dentato, Dialect::Catcomb) => "dentato",
+        (_, dialect) => dialect.base_name(),
+    };
+    let base = context.base(args.base.as_deref().unwrap_or(home))?;
+    let source = context.argument(args.goal.as_deref())?;
+    let goal = context.goal(&source)?;
+    let mut options = CompileOptions::default();
+    (options.algorithm, options.quotations) = (algorithm, context.quotations);
+    options.explain = args.explain;
+    let compiled = compile(&goal, &base, &context.rules, &options, &context.limits)?;
+
+    let program = context.show(&compiled.program);
+    let mut json = json!({ "program": program, "size": compiled.program.size() });
+    let (mut lines, mut steps, mut last) = (Vec::new(), Vec::new(), None);
+    for step in &compiled.steps {
+        let (from, to) = (context.show(&step.from), context.show(&step.to));
+        if last.replace(&step.to) != Some(&step.from) {
+            lines.push(from.clone());
+        }
+        lines.push(format!("  == {to}  # {}", step.rule));
+        steps.push(json!({ "from": from, "to": to, "rule": step.rule }));
+    }
+    if args.explain {
+        json["steps"] = steps.into();
+    }
+    lines.push(program);
+    Ok(Report { status: Status::Yes, text: lines.join("\n"), json })
+}

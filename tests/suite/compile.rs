@@ -1,0 +1,291 @@
+//! `compile`: every algorithm, into every base.
+
+use catcomb::{Algorithm, Base, CompileOptions, Compiled, Error, Goal, Limits, Quotations, Rules};
+use catcomb::{Term, Theory, Verdict, compile, equal, reduce};
+
+use crate::support::{catcomb, piped, random_term};
+
+const COMPLETE: [&str; 9] = [
+    "kerby",
+    "dentato",
+    "mlatu",
+    "i cons sip zap",
+    "cons sip k",
+    "s' k",
+    "mud k",
+    "cake k",
+    "dup zap i unit cat",
+];
+const CONSERVATIVE: [&str; 3] = ["i cons dip dup", "j' i", "coup sap"];
+const LINEAR: [&str; 3] = ["i cons dip", "take cat i", "cons sap"];
+const ALGORITHMS: [Algorithm; 3] = [Algorithm::Kerby, Algorithm::Dentato, Algorithm::Best];
+
+fn build(
+    goal: &str,
+    base: &str,
+    rules: &Rules,
+    (algorithm, quotations): (Algorithm, Quotations),
+) -> Result<Compiled, Error> {
+    let mut options = CompileOptions::default();
+    (options.algorithm, options.quotations) = (algorithm, quotations);
+    let (goal, base) = (Goal::read(goal, rules)?.0, Base::parse(base, rules)?);
+    let compiled = compile(&goal, &base, rules, &options, &Limits::default())?;
+    let own = |word: &catcomb::Name| base.words().contains(word) || !rules.defines(word);
+    assert!(compiled.program.words().all(own), "{} is not over {base}", compiled.program);
+    Ok(compiled)
+}
+
+/// The inputs and body of an effect that uses each of its variables at least `uses.start()` times
+/// and at most `uses.end()`.
+fn random_effect(
+    rng: &mut fastrand::Rng,
+    variables: usize,
+    size: usize,
+    uses: &std::ops::RangeInclusive<usize>,
+) -> (String, String) {
+    let shape = random_term(rng, &["?"], size);
+    let slots = shape.matches('?').count();
+    let variables = match (*uses.start(), *uses.end()) {
+        (1, 1) => slots,
+        (1, _) => variables.min(slots),
+        _ => variables,
+    };
+    let pick = |slot| if slot < variables * uses.start() { slot } else { rng.usize(..variables) };
+    let mut fillers: Vec<usize> = (0..slots).map(pick).collect();
+    rng.shuffle(&mut fillers);
+    let fill = |piece: &str| match piece.strip_suffix('?') {
+        Some(piece) => format!("{piece}V{}", fillers.pop().unwrap()),
+        None => piece.to_owned(),
+    };
+    let body = shape.split_inclusive('?').map(fill).collect();
+    ((0..variables).map(|var| format!("[V{var}] ")).collect(), body)
+}
+
+fn assert_implements(inputs: &str, program: &Term, body: &str, rules: &Rules, how: Quotations) {
+    let run = inputs.parse::<Term>().unwrap().then(program);
+    let result = reduce(&run, rules, how, &Limits::default()).unwrap().term;
+    assert_eq!(result, body.parse().unwrap(), "{inputs} {program}");
+}
+
+#[test]
+fn compiled_effects_reduce_to_their_source() {
+    let (mut rng, rules) = (fastrand::Rng::with_seed(1), Rules::builtin());
+    for (bases, uses) in [(&COMPLETE[..], 0..=99), (&CONSERVATIVE, 1..=99), (&LINEAR, 1..=1)] {
+        for (base, algorithm) in bases.iter().flat_map(|base| ALGORITHMS.map(|it| (base, it))) {
+            for round in 0..12 {
+                let (variables, size) = (rng.usize(1..=2 + round), rng.usize(..=6 * round + 3));
+                let (inputs, body) = random_effect(&mut rng, variables, size, &uses);
+                let how = (algorithm, Quotations::Transparent);
+                let compiled = build(&format!("{inputs} -- {body}"), base, &rules, how);
+                let compiled = compiled.unwrap_or_else(|it| panic!("{body} in {base}: {it}"));
+                assert_implements(&inputs, &compiled.program, &body, &rules, how.1);
+            }
+        }
+    }
+}
+
+#[test]
+fn opaque_quotations_come_out_as_written() {
+    let (mut rng, rules) = (fastrand::Rng::with_seed(2), Rules::builtin());
+    let how = (Algorithm::Best, Quotations::Opaque);
+    for (base, uses) in [("mlatu", 0..=99), ("kerby cat", 0..=99), ("take cat i", 1..=1)] {
+        for round in 0..40 {
+            let (inputs, body) = random_effect(&mut rng, 1 + round / 2, 3 * round, &uses);
+            let compiled = build(&format!("{inputs} -- {body}"), base, &rules, how);
+            let compiled = compiled.unwrap_or_else(|it| panic!("{body} in {base}: {it}"));
+            assert_implements(&inputs, &compiled.program, &body, &rules, how.1);
+        }
+    }
+    assert!(matches!(build("cat", "kerby", &rules, how), Err(Error::Impossible(_))));
+    let run = catcomb(&["compile", r"A\ B A [C A]", "--algorithm", "kerby", "--opaque"]);
+    assert_eq!(run.code, 3);
+    assert!(run.stderr.contains("unknown") && run.stdout.is_empty(), "{}", run.stderr);
+}
+
+/// A random term with lambdas at any depth, and with words that are in no base.
+fn random_lambdas(rng: &mut fastrand::Rng) -> String {
+    let words = [r"X\", r"Y\", r"Z\", "X", "Y", "Z", "X", "Y", "P", "swap", "dig3"];
+    let size = rng.usize(..16);
+    format!(r"X\ {}", random_term(rng, &words, size))
+}
+
+#[test]
+fn nested_lambdas_and_foreign_words_are_removed() {
+    let (mut rng, rules) = (fastrand::Rng::with_seed(3), Rules::builtin());
+    let mut limits = Limits::default();
+    limits.steps = 100_000;
+    let mut proved = 0;
+    for round in 0..300 {
+        let (source, base) = (random_lambdas(&mut rng), COMPLETE[round % 4]);
+        let how = (ALGORITHMS[round % 3], Quotations::Transparent);
+        let program = build(&source, base, &rules, how).unwrap().program;
+        let verdict =
+            equal(&source.parse().unwrap(), &program, &rules, Theory::Eta, &limits).verdict;
+        assert!(!matches!(verdict, Verdict::Different(..)), "{source} gave {program}");
+        assert!(!program.to_string().contains('\\'));
+        proved += usize::from(verdict == Verdict::Equal);
+    }
+    assert!(proved > 280);
+}
+
+#[test]
+fn a_goal_with_no_normal_form_compiles() {
+    let rules = Rules::builtin();
+    let fix = r"F\ [X\ [[X] X] F] X\ [[X] X] F";
+    for algorithm in ALGORITHMS {
+        let program = build(fix, "cake k", &rules, (algorithm, Quotations::Transparent)).unwrap();
+        assert_implements("[zap done]", &program.program, "done", &rules, Quotations::Transparent);
+    }
+}
+
+#[test]
+fn best_is_never_larger_and_much_smaller_in_total() {
+    let (mut rng, rules) = (fastrand::Rng::with_seed(4), Rules::builtin());
+    let mut totals = [0; 3];
+    for round in 0..75 {
+        let (variables, size) = (rng.usize(2..=16), rng.usize(6..=80));
+        let (inputs, body) = random_effect(&mut rng, variables, size, &(0..=99));
+        let goal =
+            if round % 3 == 0 { random_lambdas(&mut rng) } else { format!("{inputs} -- {body}") };
+        let base = if round % 5 == 0 { COMPLETE[round / 5 % COMPLETE.len()] } else { "dentato" };
+        let size =
+            |it| build(&goal, base, &rules, (it, Quotations::Transparent)).unwrap().program.size();
+        let sizes = ALGORITHMS.map(size);
+        assert!(sizes[2] <= sizes[0].min(sizes[1]), "{goal} in {base}: {sizes:?}");
+        if base == "dentato" {
+            totals = [0, 1, 2].map(|at| totals[at] + sizes[at]);
+        }
+    }
+    assert!(totals[2] * 100 < totals[1] * 85, "{totals:?}");
+}
+
+#[test]
+fn size_grows_like_n_log_v_whatever_the_shape() {
+    let (mut rng, rules) = (fastrand::Rng::with_seed(5), Rules::builtin());
+    let (inputs, random) = random_effect(&mut rng, 256, 2000, &(1..=99));
+    let mut var = || format!("V{}", rng.usize(..256));
+    let right: String =
+        (0..1000).map(|_| format!("[{} ", var())).collect::<String>() + &"]".repeat(1000);
+    let left: String =
+        "[".repeat(1000) + &(0..1000).map(|_| format!("{}] ", var())).collect::<String>();
+    let flat: String = (0..1000).map(|_| format!("[{}] ", var())).collect();
+    for body in [random, right, left, flat] {
+        for how in [("dentato", Quotations::Transparent), ("mlatu", Quotations::Opaque)] {
+            let compiled =
+                build(&format!("{inputs} -- {body}"), how.0, &rules, (Algorithm::Best, how.1));
+            let program = compiled.unwrap().program;
+            assert_implements(&inputs, &program, &body, &rules, how.1);
+            assert!(program.size() < 2000 * 8 * 4, "{}", program.size());
+        }
+    }
+}
+
+#[test]
+fn the_published_results_are_reproduced() {
+    let text = |goal, algorithm| catcomb(&["compile", goal, "--algorithm", algorithm]).stdout;
+    assert_eq!(text(r"A\ B A [C A]", "kerby"), "[B] dip dup [i] dip [[C] dip i] cons\n");
+    for (goal, program) in [
+        ("{}[(𝑥)]", "zap"),
+        ("{𝑥 G}[(𝑥)]", "i G"),
+        ("{G 𝑥}[(𝑥)]", "[G] dip i"),
+        ("{G}[(𝑥)]", "zap G"),
+        ("{(𝑥 G) 𝑥}[(𝑥)]", "[i G] cosp i"),
+        ("{(𝑥) 𝑥}[(𝑥)]", "dup i"),
+        ("{((𝑥))}[(𝑥)]", "[] cons"),
+        ("{(𝑥)}[(𝑥)]", ""),
+        ("{𝑥 𝑥}[(𝑥)]", "run i"),
+        ("(𝑦) (𝑥) -- 𝑦 𝑥", "[i] dip i"),
+    ] {
+        assert_eq!(text(goal, "dentato").trim(), program, "{goal}");
+    }
+}
+
+#[test]
+fn every_explained_step_is_a_true_equation() {
+    let (mut rng, rules) = (fastrand::Rng::with_seed(6), Rules::builtin());
+    let base = Base::parse("i cons sip zap", &rules).unwrap();
+    let mut options = CompileOptions::default();
+    options.explain = true;
+    let mut steps = 0;
+    for round in 0..45 {
+        let (inputs, body) = random_effect(&mut rng, 4, 4 + round / 2, &(0..=99));
+        let goal = Goal::read(&format!(r"{inputs} -- {body} [X\ V1 X]"), &rules).unwrap().0;
+        options.algorithm = ALGORITHMS[round % 3];
+        for step in compile(&goal, &base, &rules, &options, &Limits::default()).unwrap().steps {
+            let comparison = equal(&step.from, &step.to, &rules, Theory::Eta, &Limits::default());
+            assert_eq!(comparison.verdict, Verdict::Equal, "{step:?}");
+            steps += 1;
+        }
+    }
+    assert!(steps > 400);
+}
+
+#[test]
+fn a_refusal_names_the_variable() {
+    for (goal, base, reason) in [
+        ("( keep lose -- keep )", "j' i", "drops `lose`"),
+        ("[Y] [X] -- [X] Y [X]", "cons sap", "copies `X`"),
+        (r"P\ [Q\ P]", "coup sap", "drops `Q`"),
+        ("dip", "s k", "after it runs"),
+    ] {
+        let run = catcomb(&["compile", goal, "--base", base]);
+        assert_eq!((run.code, run.stdout.as_str()), (1, ""), "{goal}");
+        assert!(run.stderr.contains(reason), "{}", run.stderr);
+    }
+    // Only what the goal does counts, not how it is written.
+    assert_eq!(catcomb(&["compile", "dup zap swap", "--base", "cons sap"]).code, 0);
+}
+
+#[test]
+fn a_users_own_base_works_through_the_finder() {
+    let mut rules = Rules::builtin();
+    let own = "[B] [A] o == [cake] [k] A
+               [B] [A] q == [[B]] [A B]
+               [B] [A] kick == A [[B] []] 
+               [B] [A] triple == [[A] B] [A] [[A]]
+               [B] [A] dip == B";
+    rules.load(own).unwrap();
+    let (inputs, body) = ("[C] [B] [A]", "[A [C]] C [[A] C]");
+    for base in ["o", "q k", "kick cake z", "take cat i triple dip"] {
+        let how = (Algorithm::Best, Quotations::Transparent);
+        let compiled = build(&format!("{inputs} -- {body}"), base, &rules, how);
+        let compiled = compiled.unwrap_or_else(|error| panic!("{base}: {error}"));
+        assert_implements(inputs, &compiled.program, body, &rules, how.1);
+    }
+    rules.load("again == dup again").unwrap();
+    let error = build("again", "kerby", &rules, (Algorithm::Best, Quotations::Transparent));
+    assert!(error.unwrap_err().to_string().contains("in terms of itself"));
+}
+
+#[test]
+fn shuffles_compile_for_the_return_stack() {
+    let (mut rng, rules) = (fastrand::Rng::with_seed(7), Rules::builtin());
+    for round in 0..30 {
+        let inputs: String = (0..=round / 3).map(|var| format!("[V{var}] ")).collect();
+        let body: String =
+            (0..round / 2).map(|_| format!("[V{}] ", rng.usize(..=round / 3))).collect();
+        let how = (Algorithm::Best, Quotations::Transparent);
+        let program = build(&format!("{inputs} -- {body}"), "forth", &rules, how).unwrap().program;
+        assert_implements(&inputs, &program, &body, &rules, how.1);
+        let forth = catcomb::Dialect::Forth.show(&program, &rules);
+        assert!(!forth.contains(['[', '|']), "{forth}");
+    }
+}
+
+#[test]
+fn deep_and_long_goals_compile() {
+    let count = 100_000;
+    let deep = format!("[A] -- {}A{}", "[".repeat(count), "]".repeat(count));
+    let long = format!("[B] [A] -- {}", "A x B ".repeat(count / 3));
+    let lambdas = format!(r"A\ {} A", r"x B\ ".repeat(count / 4));
+    for (goal, algorithm) in [
+        (&deep, "best"),
+        (&long, "best"),
+        (&lambdas, "best"),
+        (&deep, "kerby"),
+        (&lambdas, "dentato"),
+    ] {
+        let run = piped(&["compile", "--algorithm", algorithm], goal.as_bytes());
+        assert_eq!(run.code, 0, "{}", run.stderr);
+    }
+}

@@ -32,6 +32,9 @@ mod shuffle;
 
 mod compile;
 
+mod numbers;
+mod translate;
+
 pub use compile::{Algorithm, CompileOptions, Compiled, Rewrite, compile};
 pub use dialect::Dialect;
 pub use equality::{Claims, Class, Comparison, Info, Outcome, Theory, Verdict};
@@ -39,9 +42,11 @@ pub use equality::{equal, info, normal_form};
 pub use error::{Diagnostic, Error, Place};
 pub use goal::Goal;
 pub use limits::{Limit, Limits};
+pub use numbers::{library, names};
 pub use reduce::{Quotations, Reduced, Step, Trace, reduce};
 pub use rules::{Base, Effect, Rule, Rules};
 pub use search::{Found, Progress, SearchOptions, SearchStatus, exhaust};
 pub use shuffle::find_shuffle;
 pub use syntax::decode;
 pub use term::{Name, Term, Token};
+pub use translate::Notation;

@@ -11,7 +11,7 @@ pub struct Settings {
     /// Print one JSON object
     #[arg(long, global = true)]
     pub json: bool,
-    /// Define the words of a file; may be repeated
+    /// Define the words of a file, or of the library zn, repn, dentato, booleans or pairs; may be repeated
     #[arg(long, global = true, value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
     pub load: Vec<String>,
     /// Read and write terms in this notation

@@ -82,6 +82,9 @@ impl<'a> Context<'a> {
     }
 
     pub fn load(&mut self, path: &str) -> Result<(), Error> {
+        if let Some(source) = catcomb::library(path) {
+            return self.rules.load(source).map(drop);
+        }
         let source = self.read(Some(path))?;
         let loaded = self.dialect_of(Some(path)).load(&source, &mut self.rules);
         for warning in loaded.map_err(|error| error.in_file(path))? {

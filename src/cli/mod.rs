@@ -14,6 +14,7 @@ mod find;
 mod info;
 mod reduce;
 mod search;
+mod translate;
 
 use std::process::ExitCode;
 
@@ -44,6 +45,7 @@ pub enum Command {
     Check(check::Args),
     Info(info::Args),
     Compile(compile::Args),
+    Translate(translate::Args),
     Find(find::Args),
     Completions(completions::Args),
     /// Print the manual page, in roff
@@ -56,6 +58,7 @@ impl Command {
             Command::Check(args) => check::run(args, context),
             Command::Completions(args) => completions::run(args, context),
             Command::Man => completions::man(),
+            Command::Translate(args) => translate::run(args, context),
             Command::Compile(args) => compile::run(args, context),
             Command::Equal(args) => equal::run(args, context),
             Command::Info(args) => info::run(args, context),

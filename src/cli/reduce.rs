@@ -1,6 +1,6 @@
 //! `catcomb reduce`
 
-use catcomb::{Error, Limit, Term, Trace, reduce};
+use catcomb::{Dialect, Error, Limit, Term, Trace, names, reduce};
 use serde_json::json;
 
 use super::{Context, Report, Status};
@@ -23,8 +23,22 @@ pub fn run(args: &Args, context: &mut Context<'_>) -> Result<Report, Error> {
         return trace(term, context);
     }
     let reduced = reduce(&term, &context.rules, context.quotations, &context.limits)?;
-    let text = context.show(&reduced.term);
-    Ok(Report { status: Status::Yes, json: json!({ "term": text, "steps": reduced.steps }), text })
+    Ok(report(&reduced.term, reduced.steps, context))
+}
+
+/// The normal form, and beside it the numerals and words that it equals.
+fn report(term: &Term, steps: u64, context: &mut Context<'_>) -> Report {
+    let names = names(term, &context.rules, context.quotations, &context.limits);
+    let names: Vec<String> = names.iter().map(|name| context.show(name)).collect();
+    let mut text = context.show(term);
+    let json = json!({ "term": text, "steps": steps, "names": names });
+    match context.dialect {
+        _ if names.is_empty() => {}
+        Dialect::Catcomb => text += &format!("  # {}", names.join(", ")),
+        // Elsewhere `#` may be no comment, and the result must read back.
+        _ => context.frontend.note(&format!("this equals {}", names.join(", "))),
+    }
+    Report { status: Status::Yes, json, text }
 }
 
 fn trace(term: Term, context: &mut Context<'_>) -> Result<Report, Error> {
@@ -46,7 +60,7 @@ fn trace(term: Term, context: &mut Context<'_>) -> Result<Report, Error> {
         }
         kept.push(json!({ "rule": &*step.rule, "before": before, "redex": redex, "after": after }));
     }
-    let text = context.show(trace.term());
-    let json = json!({ "term": text, "steps": steps, "trace": kept });
-    Ok(Report { status: Status::Yes, text, json })
+    let mut report = report(&trace.term().clone(), steps, context);
+    report.json["trace"] = kept.into();
+    Ok(report)
 }

@@ -11,3 +11,4 @@ mod limits;
 mod pasted;
 mod shuffle;
 mod syntax;
+mod translate;

@@ -1,0 +1,191 @@
+//! Reads combinatory logic and the lambda calculus.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use super::tree::{Id, Node, Tree};
+use super::{Notation, atom};
+use crate::error::{Diagnostic, Error, excerpt};
+use crate::rules::Rules;
+use crate::term::{Name, Term};
+
+/// An application being read, inside parentheses or after the variable of a lambda.
+struct Frame<'a> {
+    /// The application that this one will be an argument of.
+    outer: Option<Id>,
+    variable: Option<&'a str>,
+    span: Range<usize>,
+}
+
+struct Reader<'a> {
+    source: &'a str,
+    notation: Notation,
+    rules: &'a Rules,
+    tree: Tree,
+    frames: Vec<Frame<'a>>,
+    current: Option<Id>,
+    /// For each name, the levels of the lambdas that bind it.
+    bound: FxHashMap<&'a str, Vec<u32>>,
+    lambdas: u32,
+    words: FxHashMap<&'a str, Name>,
+    warnings: Vec<Diagnostic>,
+}
+
+pub(super) fn read(
+    source: &str,
+    notation: Notation,
+    rules: &Rules,
+) -> Result<(Term, Vec<Diagnostic>), Error> {
+    let mut reader = Reader {
+        source,
+        notation,
+        rules,
+        tree: Tree::default(),
+        frames: Vec::new(),
+        current: None,
+        bound: FxHashMap::default(),
+        lambdas: 0,
+        words: FxHashMap::default(),
+        warnings: Vec::new(),
+    };
+    let root = reader.term()?;
+    Ok((reader.tree.term(root), reader.warnings))
+}
+
+impl<'a> Reader<'a> {
+    fn fail(&self, span: Range<usize>, message: &str) -> Error {
+        Diagnostic::at(self.source, span, message).into()
+    }
+
+    fn term(&mut self) -> Result<Id, Error> {
+        let source = self.source;
+        // Between a `\` and its `.`: its place, and whether a variable has come yet.
+        let mut binding: Option<(Range<usize>, bool)> = None;
+        let mut at = 0;
+        while let Some(c) = source[at..].chars().next() {
+            let (rest, mut span) = (&source[at..], at..at + c.len_utf8());
+            let length = atom::length(rest, self.notation);
+            match (c, &mut binding) {
+                _ if c.is_whitespace() || c == '\u{feff}' => {}
+                ('#', _) => span.end = at + rest.find('\n').unwrap_or(rest.len()),
+                _ if c == '|' || length > 0 => {
+                    let name = if c == '|' { self.barred(at)? } else { &rest[..length] };
+                    span.end = at + name.len() + if c == '|' { 2 } else { 0 };
+                    match &mut binding {
+                        Some((_, any)) => *any = true,
+                        None => self.atom(name, c == '|', span.clone()),
+                    }
+                    if binding.is_some() {
+                        self.bound.entry(name).or_default().push(self.lambdas);
+                        self.lambdas += 1;
+                        self.open(Some(name), span.clone());
+                    }
+                }
+                ('.', Some((_, true))) => binding = None,
+                ('\\' | 'λ', None | Some((_, true))) => binding = Some((span.clone(), false)),
+                (_, Some((_, false))) => return Err(self.fail(span, "expected a variable")),
+                (_, Some(_)) => return Err(self.fail(span, "expected `.` after the variables")),
+                ('(', _) => self.open(None, span.clone()),
+                (')', _) => {
+                    self.close_lambdas()?;
+                    let Some(frame) = self.frames.pop() else {
+                        return Err(self.fail(span, "this `)` closes nothing"));
+                    };
+                    let inside = std::mem::replace(&mut self.current, frame.outer);
+                    let span = frame.span.start..span.end;
+                    self.apply(
+                        inside.ok_or_else(|| {
+                            self.fail(span, "expected a term in these parentheses")
+                        })?,
+                    );
+                }
+                _ => {
+                    let message = format!("unexpected `{}`", excerpt(&source[span.clone()]));
+                    let help = format!(
+                        "{} notation looks like `{}`",
+                        self.notation,
+                        match self.notation {
+                            Notation::Classical => "S(KS)K",
+                            _ => r"\f x. f (f x)",
+                        }
+                    );
+                    return Err(Diagnostic::at(source, span, message).with_help(help).into());
+                }
+            }
+            at = span.end;
+        }
+        if let Some((span, _)) = binding {
+            return Err(self.fail(span, "this lambda needs variables, a `.` and a body"));
+        }
+        self.close_lambdas()?;
+        match (self.frames.last(), self.current) {
+            (Some(frame), _) => Err(self.fail(frame.span.clone(), "this `(` is never closed")),
+            (None, Some(root)) => Ok(root),
+            (None, None) => Err(Diagnostic::new("expected a term, and there is none").into()),
+        }
+    }
+
+    /// The word between the bar at `at` and the next.
+    fn barred(&self, at: usize) -> Result<&'a str, Error> {
+        let name = self.source[at + 1..].split_once('|').map(|(name, _)| name);
+        let is_word =
+            |name: &&str| name.parse::<Term>().is_ok_and(|term| term == Term::word(*name));
+        name.filter(is_word).ok_or_else(|| self.fail(at..at + 1, "expected one word and then `|`"))
+    }
+
+    fn atom(&mut self, name: &'a str, barred: bool, span: Range<usize>) {
+        let node = match self.bound.get(name).and_then(|levels| levels.last()) {
+            Some(&level) => Node::Var(level),
+            None if barred => Node::Word(name.into()),
+            None => {
+                if !self.words.contains_key(name) {
+                    self.words.insert(name, atom::word(name, self.rules));
+                    self.suspect(name, span);
+                }
+                Node::Word(self.words[name].clone())
+            }
+        };
+        let id = self.tree.add(node);
+        self.apply(id);
+    }
+
+    /// Warns once if a free name looks like the textbooks' `λxy.yx`, where letters need no spaces.
+    fn suspect(&mut self, name: &str, span: Range<usize>) {
+        if !self.warnings.is_empty() || self.notation != Notation::Lambda {
+            return;
+        }
+        let is_bound = |letter: &str| self.bound.get(letter).is_some_and(|it| !it.is_empty());
+        let innermost = self.frames.iter().rev().take(8).find_map(|frame| frame.variable);
+        let in_binder = |letter: &str| innermost.is_some_and(|it| it.contains(letter));
+        if name.split_inclusive(|_| true).all(|letter| is_bound(letter) || in_binder(letter)) {
+            let message = format!("no lambda binds `{}`", excerpt(name));
+            let help = r"a name runs up to a space, so write `\x y. y x` for `\xy.yx`";
+            self.warnings.push(Diagnostic::at(self.source, span, message).with_help(help));
+        }
+    }
+
+    fn open(&mut self, variable: Option<&'a str>, span: Range<usize>) {
+        self.frames.push(Frame { outer: self.current.take(), variable, span });
+    }
+
+    fn apply(&mut self, argument: Id) {
+        let applied = self.current.map(|function| self.tree.add(Node::Apply(function, argument)));
+        self.current = applied.or(Some(argument));
+    }
+
+    /// A lambda reaches as far right as it can: to here.
+    fn close_lambdas(&mut self) -> Result<(), Error> {
+        while let Some(Frame { outer, variable: Some(name), span }) =
+            self.frames.pop_if(|frame| frame.variable.is_some())
+        {
+            let body = std::mem::replace(&mut self.current, outer);
+            let body = body.ok_or_else(|| self.fail(span, "this lambda has no body"))?;
+            self.bound.get_mut(name).and_then(Vec::pop);
+            self.lambdas -= 1;
+            let lambda = self.tree.add(Node::Lambda(name.into(), body));
+            self.apply(lambda);
+        }
+        Ok(())
+    }
+}

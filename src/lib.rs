@@ -32,9 +32,12 @@ mod shuffle;
 
 mod compile;
 
+mod bases;
+
 mod numbers;
 mod translate;
 
+pub use bases::{Candidate, Completeness, JudgeOptions, Judgement, Scope, Survey, judge};
 pub use compile::{Algorithm, CompileOptions, Compiled, Rewrite, compile};
 pub use dialect::Dialect;
 pub use equality::{Claims, Class, Comparison, Info, Outcome, Theory, Verdict};

@@ -6,6 +6,8 @@ mod context;
 mod report;
 mod terminal;
 
+mod base;
+mod bases;
 mod check;
 mod compile;
 mod completions;
@@ -47,6 +49,8 @@ pub enum Command {
     Compile(compile::Args),
     Translate(translate::Args),
     Find(find::Args),
+    Base(base::Args),
+    Bases(bases::Args),
     Completions(completions::Args),
     /// Print the manual page, in roff
     Man,
@@ -55,6 +59,8 @@ pub enum Command {
 impl Command {
     pub fn run(&self, context: &mut Context<'_>) -> Result<Report, Error> {
         match self {
+            Command::Base(args) => base::run(args, context),
+            Command::Bases(args) => bases::run(args, context),
             Command::Check(args) => check::run(args, context),
             Command::Completions(args) => completions::run(args, context),
             Command::Man => completions::man(),

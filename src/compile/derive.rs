@@ -10,28 +10,36 @@ use crate::error::Error;
 use crate::limits::{Limit, Limits};
 use crate::reduce::reduce;
 use crate::rules::{Base, Effect, Rule, Rules};
-use crate::search::{SearchOptions, exhaust};
+use crate::search::{Found, SearchOptions, SearchStatus, exhaust};
 use crate::term::{Name, Term, Token, partners};
 
-/// What a search looks for, easiest first. Each is worth having for what the lemmas make of it.
-const TARGETS: [Tool; 11] = [
-    Tool::I,
-    Tool::ZAP,
-    Tool::K,
-    Tool::UNIT,
-    Tool::CONS,
-    Tool::DIP,
-    Tool::SWAP,
-    Tool::DUP,
-    Tool::SAP,
-    Tool::SIP,
-    Tool::CAT,
+/// What is searched for, easiest first: each is worth having for what the lemmas make of it.
+/// With each stage comes the word without which a hasty search goes no further.
+const STAGES: [(&[Tool], Tool); 4] = [
+    (&[Tool::I, Tool::ZAP, Tool::K], Tool::I),
+    (&[Tool::UNIT, Tool::CONS], Tool::UNIT),
+    (&[Tool::DIP, Tool::SWAP], Tool::DIP),
+    (&[Tool::DUP, Tool::SAP, Tool::SIP, Tool::CAT], Tool::I),
 ];
+
+/// How hard to search for constructions.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Effort {
+    /// The most nodes for any one search.
+    pub nodes: u64,
+    /// Whether to give up on the harder words while an easier one is missing.
+    pub hasty: bool,
+}
+
+impl Effort {
+    /// Seconds of work, at worst.
+    pub const FULL: Effort = Effort { nodes: 1 << 19, hasty: false };
+}
 
 /// The budget of the first round of searches. Each further round has four times as much.
 const FIRST_ROUND: u64 = 1 << 9;
 
-/// These searches prove nothing, so they give up early on a candidate that runs long.
+/// These searches need not be exhaustive, so they soon leave a long-running candidate undecided.
 const CANDIDATE_STEPS: u64 = 200;
 
 /// The words of a base, and its constructions so far as if they were words too.
@@ -42,85 +50,96 @@ struct Stones {
 }
 
 impl Compiler<'_> {
-    /// The words from which all others follow: those of a linear base, then `dup` and `zap`.
-    /// Opaque quotations cannot be joined without `cat`, so it is one of them.
-    pub fn elementary(&self) -> Vec<Tool> {
-        let cat = (!self.toolkit.transparent()).then_some(Tool::CAT);
-        [Tool::I, Tool::DIP, Tool::CONS]
-            .into_iter()
-            .chain(cat)
-            .chain([Tool::DUP, Tool::ZAP])
-            .collect()
+    /// The words that build every linear effect. Opaque quotations need `cat` to be joined.
+    pub fn linear_words(&self) -> &'static [Tool] {
+        let words = &[Tool::I, Tool::DIP, Tool::CONS, Tool::CAT];
+        if self.toolkit.transparent() { &words[..3] } else { words }
+    }
+
+    pub fn is_built(&self, tool: Tool) -> bool {
+        self.toolkit.program(tool).is_some()
+    }
+
+    /// Why `tool` has no construction, if that is proved.
+    pub fn obstacle(&self, tool: Tool) -> Option<String> {
+        let invariant = self.invariants.forbid(self.toolkit.effect(tool));
+        invariant.map(|it| it.to_string()).or_else(|| self.exhausted.get(&tool).cloned())
     }
 
     fn is_open(&self, tool: Tool) -> bool {
-        self.toolkit.program(tool).is_none()
-            && self.invariants.forbid(self.toolkit.effect(tool)).is_none()
+        !self.is_built(tool) && self.obstacle(tool).is_none()
     }
 
-    /// Searches until each elementary word is built or ruled out, with at most `nodes` nodes for any
-    /// one search. The outcome is the same on every machine.
-    pub fn derive(&mut self, nodes: u64, limits: &Limits) -> Result<(), Error> {
+    /// Searches until the linear words, `dup` and `zap` are each built or ruled out, or `effort` is
+    /// spent. The outcome is the same on every machine.
+    pub fn derive(&mut self, effort: Effort, limits: &Limits) -> Result<(), Error> {
         let (base, rules) = (self.toolkit.base, self.toolkit.rules);
         if base.has_return_stack() {
-            // It allows no quotation that the elementary words could be given.
+            // It allows no quotation that those words could be given.
             return Ok(());
         }
-        let mut targets = Vec::new();
         // What a word's body holds can often be had on its own.
+        let mut held = Vec::new();
         for word in &reachable(base, rules, limits)?[base.words().len()..] {
-            targets.extend(self.toolkit.tool_for(word, limits)?.filter(|it| !TARGETS.contains(it)));
+            held.extend(self.toolkit.tool_for(word, limits)?);
         }
-        targets.extend(TARGETS);
-        let mut budget = FIRST_ROUND.min(nodes);
+        let mut stones = held.clone();
+        stones.extend(STAGES.iter().flat_map(|stage| stage.0).filter(|it| !held.contains(it)));
+        // For each word, the nodes already spent in vain without stepping stones.
+        let mut spent: FxHashMap<Tool, u64> = FxHashMap::default();
+        let mut nodes = FIRST_ROUND.min(effort.nodes);
         loop {
             let mut found = false;
-            for &tool in &targets {
-                self.unpack_words(limits)?;
-                if !self.elementary().into_iter().any(|tool| self.is_open(tool)) {
-                    return Ok(());
+            for (tools, gate) in
+                [(&held[..], None)].into_iter().chain(STAGES.map(|(a, b)| (a, Some(b))))
+            {
+                for &tool in tools {
+                    self.unpack_words(limits)?;
+                    let mut wanted = self.linear_words().iter().chain(&[Tool::DUP, Tool::ZAP]);
+                    if !wanted.any(|&tool| self.is_open(tool)) {
+                        return Ok(());
+                    }
+                    // Stepping stones make long programs short, but each size slower to exhaust.
+                    let spent = spent.entry(tool).or_default();
+                    if *spent < nodes && self.is_open(tool) {
+                        *spent = nodes;
+                        found |= self.seek(tool, &self.stones(&[]), nodes, limits)?;
+                    }
+                    if self.is_open(tool) {
+                        let stones = self.stones(&stones);
+                        found |= !stones.programs.is_empty()
+                            && self.seek(tool, &stones, nodes, limits)?;
+                    }
                 }
-                if self.is_open(tool) {
-                    found |= self.seek(tool, &targets, budget, limits)?;
+                if effort.hasty && gate.is_some_and(|gate| !self.is_built(gate)) {
+                    break;
                 }
             }
-            match (found, budget < nodes) {
-                (true, _) => budget = FIRST_ROUND.min(nodes),
-                (false, true) => budget = budget.saturating_mul(4).min(nodes),
+            match (found, nodes < effort.nodes) {
+                (true, _) => nodes = FIRST_ROUND.min(effort.nodes),
+                (false, true) => nodes = nodes.saturating_mul(4).min(effort.nodes),
                 (false, false) => return Ok(()),
             }
         }
     }
 
-    /// Searches for `tool`: with the stepping stones, which make long programs short, and without
-    /// them, since they also make each size slower to exhaust.
     fn seek(
         &mut self,
         tool: Tool,
-        stones: &[Tool],
+        stones: &Stones,
         nodes: u64,
         limits: &Limits,
     ) -> Result<bool, Error> {
-        let (bare, stepped) = (self.stones(&[]), self.stones(stones));
-        let effect = self.toolkit.effect(tool).clone();
-        let options =
-            SearchOptions { quotations: self.toolkit.options.quotations, ..Default::default() };
-        for stones in [&bare].into_iter().chain((!stepped.programs.is_empty()).then_some(&stepped))
-        {
-            if let Some(program) =
-                search(&effect, &stones.base, &stones.rules, &options, nodes, limits)?
-            {
-                self.toolkit.learn(
-                    tool,
-                    program.replace(|word| stones.programs.get(word)),
-                    limits,
-                )?;
-                if self.toolkit.program(tool).is_some() {
-                    return Ok(true);
-                }
-            }
+        let quotations = self.toolkit.options.quotations;
+        let options = SearchOptions { quotations, ..SearchOptions::default() };
+        let effect = self.toolkit.effect(tool);
+        let found = search(effect, &stones.base, &stones.rules, &options, nodes, limits)?;
+        if let Some(program) = found.programs.first() {
+            self.toolkit.learn(tool, program.replace(|word| stones.programs.get(word)), limits)?;
+        } else if found.status == SearchStatus::None {
+            self.exhausted.insert(tool, "every way to begin a program for it fails".into());
         }
-        Ok(false)
+        Ok(self.is_built(tool))
     }
 
     fn stones(&self, tools: &[Tool]) -> Stones {
@@ -147,19 +166,18 @@ impl Compiler<'_> {
     /// that copies it gives `dup`, with no search: hand it the item, wrapped, among empty
     /// quotations, and take apart what it leaves.
     fn unpack_words(&mut self, limits: &Limits) -> Result<(), Limit> {
-        let built = |this: &Self, tool: Tool| this.toolkit.program(tool).is_some();
-        if ![Tool::I, Tool::DIP, Tool::CONS].iter().all(|&tool| built(self, tool)) {
+        if ![Tool::I, Tool::DIP, Tool::CONS].iter().all(|&tool| self.is_built(tool)) {
             return Ok(());
         }
         for tool in [Tool::ZAP, Tool::DUP] {
             let wanted = self.toolkit.effect(tool).body().words().count();
             for word in self.toolkit.base.words() {
                 let Some(rule) = self.toolkit.rules.get(word, limits)? else { continue };
-                let spare = tool == Tool::DUP && built(self, Tool::ZAP);
+                let spare = tool == Tool::DUP && self.is_built(Tool::ZAP);
                 let fits =
                     |&(_, count): &(usize, usize)| count == wanted || spare && count > wanted;
                 let place = counts(&rule.effect).into_values().filter(fits).min();
-                if let Some((place, _)) = place.filter(|_| !built(self, tool))
+                if let Some((place, _)) = place.filter(|_| !self.is_built(tool))
                     && let Some(program) = self.unpack(&rule, place, wanted, limits)?
                 {
                     self.toolkit.learn(tool, program, limits)?;
@@ -216,7 +234,7 @@ impl Compiler<'_> {
     }
 }
 
-/// The first smallest program for `effect` that turns up within `nodes` nodes on one thread.
+/// A search for `effect` that takes at most `nodes` nodes on one thread.
 pub(super) fn search(
     effect: &Effect,
     base: &Base,
@@ -224,11 +242,12 @@ pub(super) fn search(
     options: &SearchOptions,
     nodes: u64,
     limits: &Limits,
-) -> Result<Option<Term>, Error> {
+) -> Result<Found, Error> {
     let options =
         SearchOptions { max_nodes: Some(nodes), threads: 1, all: false, ..options.clone() };
     let brief = Limits { steps: CANDIDATE_STEPS, ..limits.clone() };
-    let found = exhaust(effect, base, rules, &options, &brief, &mut |_| {})?;
+    let mut found = exhaust(effect, base, rules, &options, &brief, &mut |_| {})?;
     limits.poll()?;
-    Ok(found.programs.into_iter().find(|program| is_allowed(program, base)))
+    found.programs.retain(|program| is_allowed(program, base));
+    Ok(found)
 }

@@ -30,6 +30,9 @@ pub(crate) enum Property {
     /// In each sequence, variables come only up to its first term that is not a quotation. So a
     /// redex that holds a variable has none after it, and its body is spliced in at the end.
     NoBuriedRun,
+    /// Inside a quotation, only quotations follow a term that holds a variable. So no redex there
+    /// holds one, and a body adds nothing but quotations after an argument's contents.
+    NoAppend,
     /// No variable occurs twice, and they stand in their order.
     Order,
     /// Every variable occurs, and their first occurrences stand in their order.
@@ -47,7 +50,7 @@ pub(crate) enum Property {
 
 use Property::*;
 
-pub(super) const PROPERTIES: [Property; 13] = [
+pub(super) const PROPERTIES: [Property; 14] = [
     NoCopy,
     NoDrop,
     NoPair,
@@ -55,6 +58,7 @@ pub(super) const PROPERTIES: [Property; 13] = [
     NoWrap,
     NoJoin,
     NoBuriedRun,
+    NoAppend,
     Order,
     FirstOrder,
     LastOrder,
@@ -88,6 +92,7 @@ struct Sequence {
     /// Whether a term that is not a quotation has come, in it or in a sequence around it.
     past_run: bool,
     runs_variable: bool,
+    holds_variable: bool,
 }
 
 /// The properties of `effect`'s body, as a set of bits; of its linear variables alone, if `linear`.
@@ -113,13 +118,19 @@ fn properties(effect: &Effect, linear: bool) -> u32 {
     // The variable of the current outermost quotation, and the latest to have come first or last.
     let (mut held, mut firsts, mut lasts) = (None, 0, 0);
     for token in tokens {
+        let is_bare = matches!(token, Token::Word(_));
+        deny(NoAppend, is_bare && !enclosing.is_empty() && sequence.holds_variable);
         match token {
             Token::Open => {
                 held = held.filter(|_| !enclosing.is_empty());
                 enclosing.push(sequence);
-                sequence.runs_variable = false;
+                sequence = Sequence { past_run: sequence.past_run, ..Sequence::default() };
             }
-            Token::Close => sequence = enclosing.pop().unwrap_or_default(),
+            Token::Close => {
+                let inside = sequence;
+                sequence = enclosing.pop().unwrap_or_default();
+                sequence.holds_variable |= inside.holds_variable;
+            }
             Token::Word(name) if params.contains_key(name) => {
                 let ((var, count), depth) = (params[name], enclosing.len());
                 deny(NoUnwrap, depth == 0);
@@ -135,7 +146,7 @@ fn properties(effect: &Effect, linear: bool) -> u32 {
                 if seen[var] == count {
                     deny(LastOrder, var < std::mem::replace(&mut lasts, var));
                 }
-                sequence = Sequence { past_run: true, runs_variable: true };
+                sequence = Sequence { past_run: true, runs_variable: true, holds_variable: true };
             }
             _ => sequence.past_run = true,
         }
@@ -148,10 +159,26 @@ fn properties(effect: &Effect, linear: bool) -> u32 {
     !broken
 }
 
+/// The properties that some effects all have: of all their variables, and of the linear ones.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Profile([u32; 2]);
+
+impl Profile {
+    /// That of no effect at all.
+    pub const ALL: Profile = Profile([!0; 2]);
+
+    pub fn of(effect: &Effect) -> Profile {
+        Profile([false, true].map(|linear| properties(effect, linear)))
+    }
+
+    pub fn and(self, other: Profile) -> Profile {
+        Profile([0, 1].map(|view| self.0[view] & other.0[view]))
+    }
+}
+
 /// The invariants of a base.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Invariants {
-    /// Sets of properties: of all variables, and of the linear ones.
     kept: [u32; 2],
 }
 
@@ -162,27 +189,25 @@ impl Invariants {
         quotations: Quotations,
         limits: &Limits,
     ) -> Result<Self, Limit> {
-        let mut effects = Vec::new();
+        let mut profile = Profile::ALL;
         for word in reachable(base, rules, limits)? {
-            effects.extend(rules.get(&word, limits)?.map(|rule| rule.effect.clone()));
+            if let Some(rule) = rules.get(&word, limits)? {
+                profile = profile.and(Profile::of(&rule.effect));
+            }
         }
-        Ok(Invariants::of_effects(&effects, quotations))
+        Ok(Invariants::new(profile, quotations))
     }
 
-    /// The invariants of rules whose bodies mention no other rule.
-    pub fn of_effects<'a>(
-        effects: impl IntoIterator<Item = &'a Effect>,
-        quotations: Quotations,
-    ) -> Self {
-        let all = !(u32::from(quotations == Quotations::Transparent) << NoSplice as u32);
-        let mut kept = [all; 2];
-        for effect in effects {
-            kept = [kept[0] & properties(effect, false), kept[1] & properties(effect, true)];
-        }
-        if kept[0] & 1 << NoDrop as u32 == 0 {
-            kept[1] = 0;
-        }
-        Invariants { kept }
+    /// From the profile of every rule that a program can come to use.
+    pub fn new(Profile(kept): Profile, quotations: Quotations) -> Self {
+        let unsound = u32::from(quotations == Quotations::Transparent) << NoSplice as u32;
+        let linear = if kept[0] & 1 << NoDrop as u32 == 0 { 0 } else { kept[1] };
+        Invariants { kept: [kept[0] & !unsound, linear & !unsound] }
+    }
+
+    /// Whether none of the effects that make up `goals` is forbidden.
+    pub fn allow(&self, goals: Profile) -> bool {
+        (0..2).all(|view| self.kept[view] & !goals.0[view] == 0)
     }
 
     pub fn keeps(&self, property: Property) -> bool {
@@ -233,6 +258,7 @@ impl fmt::Display for Invariant {
             NoWrap => "no word puts an item inside a second quotation",
             NoJoin => "no word puts two items into one quotation",
             NoBuriedRun => "no word has an item left to use after it runs something",
+            NoAppend => "no word builds a quotation that runs something after an item",
             Order if self.linear => "no word changes their order",
             Order => "no word copies an item or changes the order of two",
             FirstOrder => "no word drops an item or changes which of two comes first",

@@ -20,9 +20,12 @@ mod toolkit;
 
 use rustc_hash::FxHashMap;
 
+pub(crate) use derive::Effort;
 use eliminate::{Attempt, Draft, Failure, eliminate};
 pub use explain::Rewrite;
-pub(crate) use invariant::{Invariants, Property};
+use invariant::Property;
+pub(crate) use invariant::{Invariants, Profile};
+pub(crate) use toolkit::Tool;
 use toolkit::Toolkit;
 
 use crate::error::{Error, excerpt};
@@ -68,9 +71,8 @@ pub struct Compiled {
     pub steps: Vec<Rewrite>,
 }
 
-/// Nodes for one search: to shorten a program, and to find one where there is none yet.
+/// The nodes of the search that tries to shorten a program.
 const GLANCE: u64 = 30_000;
-const SEARCH: u64 = 1 << 21;
 /// The largest goal that is searched for directly.
 const SEARCHABLE: usize = 24;
 
@@ -112,7 +114,7 @@ pub fn compile(
         let found = derive::search(effect, base, rules, &options, nodes, limits)?;
         let step =
             |to: &Term| Rewrite { from: sources[0].clone(), to: to.clone(), rule: "search".into() };
-        Ok::<_, Error>(found.map(|program| Compiled {
+        Ok::<_, Error>(found.programs.into_iter().next().map(|program| Compiled {
             steps: explain.then(|| step(&program)).into_iter().collect(),
             program,
         }))
@@ -122,13 +124,15 @@ pub fn compile(
         return Ok(found);
     }
     if let Err(Failure::Lacks(_)) = draft {
-        compiler.derive(SEARCH, limits)?;
+        compiler.derive(Effort::FULL, limits)?;
         draft = compiler.draft(&sources, attempt, limits);
     }
     match draft {
         Ok(Draft { program, rewrites, .. }) => Ok(Compiled { program, steps: rewrites }),
         Err(Failure::Limit(limit)) => Err(limit.into()),
-        Err(failure) => search(None, SEARCH)?.ok_or_else(|| compiler.explain(failure, algorithm)),
+        Err(failure) => {
+            search(None, Effort::FULL.nodes)?.ok_or_else(|| compiler.explain(failure, algorithm))
+        }
     }
 }
 
@@ -136,7 +140,9 @@ pub fn compile(
 #[derive(Clone, Debug)]
 pub(crate) struct Compiler<'a> {
     pub toolkit: Toolkit<'a>,
-    pub invariants: Invariants,
+    invariants: Invariants,
+    /// The tools that a search has ruled out, with the reason.
+    exhausted: FxHashMap<Tool, String>,
 }
 
 /// A goal as the compiler sees it.
@@ -157,7 +163,8 @@ impl<'a> Compiler<'a> {
         limits: &Limits,
     ) -> Result<Self, Limit> {
         let invariants = Invariants::of(base, rules, options.quotations, limits)?;
-        Ok(Compiler { toolkit: Toolkit::new(base, rules, options, limits)?, invariants })
+        let toolkit = Toolkit::new(base, rules, options, limits)?;
+        Ok(Compiler { toolkit, invariants, exhausted: FxHashMap::default() })
     }
 
     /// A checked program for `effect`, whose body is in normal form, if the constructions so far
@@ -262,13 +269,13 @@ impl<'a> Compiler<'a> {
     }
 
     fn explain(&self, failure: Failure, algorithm: Algorithm) -> Error {
-        let Compiler { toolkit, invariants } = self;
+        let toolkit = &self.toolkit;
         let base = toolkit.base;
         Error::Unknown(match failure {
             Failure::Limit(limit) => return limit.into(),
             Failure::Lacks(tool) => {
                 let kind = if toolkit.transparent() { "" } else { " with opaque quotations" };
-                let why = match invariants.forbid(toolkit.effect(tool)) {
+                let why = match self.obstacle(tool) {
                     Some(invariant) => format!("{base} has none: {invariant}"),
                     None => format!("none was found in {base}"),
                 };

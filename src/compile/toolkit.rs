@@ -34,6 +34,11 @@ tools!(
 );
 
 impl Tool {
+    /// The effect of one of the named tools.
+    pub fn effect(self) -> &'static Effect {
+        &BUILTIN.0.entries[self.0 as usize].effect
+    }
+
     /// Whether the tool has the name and effect of a built-in word.
     pub(super) fn is_builtin(self) -> bool {
         (self.0 as usize) < BUILTIN.0.entries.len()

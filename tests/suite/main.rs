@@ -2,6 +2,7 @@
 
 mod support;
 
+mod bases;
 mod compile;
 mod dialect_files;
 mod dialects;

@@ -27,6 +27,8 @@ mod equality;
 
 mod goal;
 
+mod state;
+
 mod search;
 mod shuffle;
 
@@ -39,17 +41,21 @@ mod translate;
 
 pub use bases::{Candidate, Completeness, JudgeOptions, Judgement, Scope, Survey, judge};
 pub use compile::{Algorithm, CompileOptions, Compiled, Rewrite, compile};
+mod find;
+
 pub use dialect::Dialect;
 pub use equality::{Claims, Class, Comparison, Info, Outcome, Theory, Verdict};
 pub use equality::{equal, info, normal_form};
 pub use error::{Diagnostic, Error, Place};
+pub use find::{Merged, Shards, find, solve};
 pub use goal::Goal;
 pub use limits::{Limit, Limits};
 pub use numbers::{library, names};
 pub use reduce::{Quotations, Reduced, Step, Trace, reduce};
 pub use rules::{Base, Effect, Rule, Rules};
-pub use search::{Found, Progress, SearchOptions, SearchStatus, exhaust};
+pub use search::{Found, Progress, SearchOptions, SearchStatus};
 pub use shuffle::find_shuffle;
+pub use state::Shard;
 pub use syntax::decode;
 pub use term::{Name, Term, Token};
 pub use translate::Notation;

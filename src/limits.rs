@@ -34,6 +34,19 @@ impl Limits {
         Limits { steps: steps.min(self.steps), ..self.clone() }
     }
 
+    /// The same limits, ending at `deadline` at the latest.
+    pub(crate) fn until(&self, deadline: Instant) -> Limits {
+        Limits {
+            deadline: Some(self.deadline.map_or(deadline, |own| own.min(deadline))),
+            ..self.clone()
+        }
+    }
+
+    /// The limits for checking an answer, which is wanted even after the time is up.
+    pub(crate) fn for_checking(&self) -> Limits {
+        Limits { steps: self.steps, memory: self.memory, ..Limits::default() }
+    }
+
     /// Runs `work` in the memory that is left while `held` is kept.
     pub(crate) fn beside<T>(
         &self,

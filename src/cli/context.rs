@@ -108,7 +108,6 @@ impl<'a> Context<'a> {
     }
 
     /// Equations, each as its sides in order. A term alone is one side.
-    #[allow(dead_code)]
     pub fn equations(&mut self, source: &str) -> Result<Vec<Vec<Term>>, Error> {
         let read = self.dialect.equations(source, &self.rules)?;
         Ok(self.warned(read))

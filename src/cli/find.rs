@@ -1,8 +1,8 @@
 //! `catcomb find`
 
-use catcomb::{Dialect, Error, Progress, exhaust, find_shuffle};
+use catcomb::{Error, find};
 
-use super::search::{Flags, report};
+use super::search::{Flags, report, watch};
 use super::{Context, Report};
 
 /// Find the smallest programs for a stack effect
@@ -19,17 +19,9 @@ pub struct Args {
 pub fn run(args: &Args, context: &mut Context<'_>) -> Result<Report, Error> {
     let source = context.argument(args.goal.as_deref())?;
     let goal = context.goal(&source)?;
-    let base = context.base(&args.flags.base)?;
-    let options = args.flags.options(context)?;
-    // Forth has no quotations but those of its return stack.
-    let mut shuffling = options.clone();
-    shuffling.flat |= context.dialect == Dialect::Forth && !base.has_return_stack();
-    let Context { rules, limits, frontend, .. } = context;
-    let effect = goal.effect(rules, options.quotations, limits)?;
-    let mut progress = |progress: &Progress| frontend.progress(progress, None);
-    let found = match find_shuffle(&effect, &base, rules, &shuffling, limits, &mut progress)? {
-        Some(found) => found,
-        None => exhaust(&effect, &base, rules, &options, limits, &mut progress)?,
-    };
-    Ok(report(&found, args.flags.list_undecided, context))
+    let (base, options) = args.flags.read(context)?;
+    let Context { rules, limits, frontend, dialect, .. } = context;
+    let found =
+        find(&goal, &base, rules, &options, limits, &mut watch(*frontend, *dialect, rules))?;
+    Ok(report(&found, args.flags.list_undecided, options.shard, context))
 }

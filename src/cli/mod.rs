@@ -14,8 +14,10 @@ mod completions;
 mod equal;
 mod find;
 mod info;
+mod merge;
 mod reduce;
 mod search;
+mod solve;
 mod translate;
 
 use std::process::ExitCode;
@@ -51,6 +53,8 @@ pub enum Command {
     Find(find::Args),
     Base(base::Args),
     Bases(bases::Args),
+    Solve(solve::Args),
+    Merge(merge::Args),
     Completions(completions::Args),
     /// Print the manual page, in roff
     Man,
@@ -68,6 +72,8 @@ impl Command {
             Command::Compile(args) => compile::run(args, context),
             Command::Equal(args) => equal::run(args, context),
             Command::Info(args) => info::run(args, context),
+            Command::Solve(args) => solve::run(args, context),
+            Command::Merge(args) => merge::run(args, context),
             Command::Find(args) => find::run(args, context),
             Command::Reduce(args) => reduce::run(args, context),
         }

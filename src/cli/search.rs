@@ -1,9 +1,12 @@
 //! What the searching commands share: their flags, and how they report.
 
-use catcomb::{Error, Found, Name, SearchOptions, SearchStatus, Term};
-use serde_json::json;
+use std::path::PathBuf;
 
-use super::{Context, Report, Status};
+use catcomb::{Base, Diagnostic, Dialect, Error, Found, Name, Progress, Rules};
+use catcomb::{SearchOptions, SearchStatus, Shard, Term, Token};
+use serde_json::{Value, json};
+
+use super::{Context, Frontend, Report, Status};
 
 #[derive(Debug, clap::Args)]
 pub struct Flags {
@@ -34,6 +37,12 @@ pub struct Flags {
     /// List the smaller candidates that could not be ruled out
     #[arg(long)]
     pub list_undecided: bool,
+    /// Save progress in this file, and resume from it
+    #[arg(long, value_name = "FILE")]
+    pub state: Option<PathBuf>,
+    /// Search only share I of N, with I from 0; `merge` joins the shares' state files
+    #[arg(long, value_name = "I/N")]
+    pub shard: Option<Shard>,
 }
 
 fn cost(text: &str) -> Result<(String, usize), String> {
@@ -42,20 +51,51 @@ fn cost(text: &str) -> Result<(String, usize), String> {
 }
 
 impl Flags {
-    pub fn options(&self, context: &mut Context<'_>) -> Result<SearchOptions, Error> {
+    pub fn read(&self, context: &mut Context<'_>) -> Result<(Base, SearchOptions), Error> {
+        let base = context.base(&self.base)?;
         let mut options = SearchOptions::default();
         options.quotations = context.quotations;
         options.all = self.all;
         options.max_size = self.max_size;
         options.max_nodes = self.max_nodes;
         options.quote_cost = self.quote_cost;
-        options.flat = self.flat;
+        // Forth has no quotations but those of its return stack.
+        let forth = context.dialect == Dialect::Forth && !base.has_return_stack();
+        options.flat =
+            self.flat || (forth && base.words().iter().all(|word| shuffles(word, context)));
+        options.state.clone_from(&self.state);
+        options.shard = self.shard;
         options.threads = self.threads.map_or(0, usize::from);
         for (words, cost) in &self.cost {
             let priced = |word: &Name| (word.clone(), *cost);
             options.costs.extend(context.base(words)?.words().iter().map(priced));
         }
-        Ok(options)
+        Ok((base, options))
+    }
+}
+
+fn shuffles(word: &str, context: &Context<'_>) -> bool {
+    let is_item = |item: &[Token]| matches!(item, [Token::Open, Token::Word(_), Token::Close]);
+    let rule = context.rules.get(word, &context.limits).ok().flatten();
+    rule.is_some_and(|rule| rule.effect.body().tokens().chunks(3).all(is_item))
+}
+
+/// Passes a search's progress on to `frontend`, with one warning each time saving starts to fail.
+pub fn watch(
+    frontend: &mut dyn Frontend,
+    dialect: Dialect,
+    rules: &Rules,
+) -> impl FnMut(&Progress) {
+    let mut failing = false;
+    move |progress| {
+        let was_failing = std::mem::replace(&mut failing, progress.unsaved.is_some());
+        if let Some(why) = progress.unsaved.as_ref().filter(|_| !was_failing) {
+            frontend.warn(
+                &Diagnostic::new(why).with_help("the search goes on, and keeps trying to save"),
+            );
+        }
+        let best = progress.best.as_ref().map(|(program, _)| dialect.show(program, rules));
+        frontend.progress(progress, best.as_deref());
     }
 }
 
@@ -64,7 +104,7 @@ fn count(number: usize, noun: &str) -> String {
 }
 
 /// What was proved, in words.
-fn summary(found: &Found) -> String {
+fn summary(found: &Found, shard: Option<Shard>) -> String {
     let mut parts = Vec::new();
     let undecided = found.undecided.len();
     match (found.size, &found.reason) {
@@ -73,35 +113,45 @@ fn summary(found: &Found) -> String {
         (Some(size), _) => parts.push(format!("size {size}, not proved smallest")),
         (None, _) => parts.push("unknown: no program found".into()),
     }
-    if !found.minimal && found.reason.is_none() {
-        parts.push(format!("every size below {} was searched", found.lower_bound));
+    if !found.minimal && found.reason.is_none() && found.lower_bound > 0 {
+        let share = shard.map(|shard| format!(" in shard {shard}")).unwrap_or_default();
+        parts.push(format!("every size below {} was searched{share}", found.lower_bound));
     }
     if undecided > 0 {
-        parts.push(format!(
-            "{} undecided (see --list-undecided)",
-            count(undecided, "smaller candidate")
-        ));
+        let candidates =
+            count(undecided, if found.size.is_some() { "smaller candidate" } else { "candidate" });
+        parts.push(format!("{candidates} undecided (see --list-undecided)"));
     }
     if found.minimal && found.limit.is_some() {
-        parts.push("there may be more of this size".into());
+        parts.push("there may be others of this size".into());
     }
     parts.extend(found.limit.iter().map(ToString::to_string));
     parts.join("; ")
 }
 
 /// The programs go to stdout one a line, so that they can be piped; what was proved is a note.
-pub fn report(found: &Found, list_undecided: bool, context: &mut Context<'_>) -> Report {
+pub fn report(
+    found: &Found,
+    list_undecided: bool,
+    shard: Option<Shard>,
+    context: &mut Context<'_>,
+) -> Report {
+    if let Some(why) = &found.unsaved {
+        context
+            .frontend
+            .warn(&Diagnostic::new(why).with_help("the file holds an earlier state of the search"));
+    }
     let show = |term: &Term| context.show(term);
-    let programs: Vec<String> = found.programs.iter().map(show).collect();
     let (status, name) = match found.status {
         SearchStatus::Found => (Status::Yes, "found"),
         SearchStatus::None => (Status::No, "none"),
         SearchStatus::Unknown => (Status::Limit, "unknown"),
     };
+    let mut lines: Vec<String> = found.programs.iter().map(show).collect();
     let mut json = json!({
         "status": name,
         "size": found.size,
-        "programs": programs,
+        "programs": lines,
         "minimal": found.minimal,
         "undecided": found.undecided.len(),
         "lower_bound": found.lower_bound,
@@ -109,15 +159,31 @@ pub fn report(found: &Found, list_undecided: bool, context: &mut Context<'_>) ->
         "limit": found.limit.as_ref().map(ToString::to_string),
         "nodes": found.nodes,
     });
-    let mut remarks = vec![summary(found)];
+    if !found.holes.is_empty() {
+        let named = |filling: &Vec<Term>| {
+            found.holes.iter().map(Name::to_string).zip(filling.iter().map(show)).collect()
+        };
+        let solutions: Vec<Vec<(String, String)>> = found.fillings.iter().map(named).collect();
+        let equation = |(hole, program): &(String, String)| {
+            format!("{hole} == {program}").trim_end().to_owned()
+        };
+        lines = solutions
+            .iter()
+            .map(|holes| holes.iter().map(equation).collect::<Vec<_>>().join(", "))
+            .collect();
+        let objects: Vec<Value> = solutions.into_iter().map(Value::from_iter).collect();
+        json["holes"] = objects.first().cloned().unwrap_or_else(|| json!({}));
+        json["solutions"] = objects.into();
+    }
+    let mut remarks = vec![summary(found, shard)];
     if list_undecided {
         let undecided: Vec<String> = found.undecided.iter().map(show).collect();
         remarks.extend(undecided.iter().map(|candidate| format!("undecided: {candidate}")));
         json["undecided_programs"] = undecided.into();
     }
-    if programs.is_empty() {
+    if lines.is_empty() {
         return Report { status, text: remarks.join("\n"), json };
     }
     context.frontend.note(&remarks.join("\n"));
-    Report { status, text: programs.join("\n"), json }
+    Report { status, text: lines.join("\n"), json }
 }

@@ -9,7 +9,6 @@ use rustc_hash::FxHashMap;
 use super::problem::{Choice, Problem};
 use crate::goal::Goal;
 use crate::limits::Limits;
-use crate::reduce::Quotations;
 use crate::rules::{Effect, Rules};
 use crate::term::{Term, Token};
 
@@ -84,12 +83,12 @@ impl Automaton {
     /// Looks into the runs of the next cost.
     pub fn learn(&mut self, problem: &Problem, rules: &Rules, limits: &Limits) {
         let limits = limits.with_steps(PATIENCE);
-        let quotations = if problem.opaque { Quotations::Opaque } else { Quotations::Transparent };
         let candidates: Vec<(State, Choice)> = self.candidates(problem).collect();
         self.cost += 1;
         for (state, choice) in candidates {
             let choices = [&self.runs[state as usize].choices[..], &[choice]].concat();
-            let effect = Goal::Program(spell(&choices, problem)).effect(rules, quotations, &limits);
+            let effect =
+                Goal::Program(spell(&choices, problem)).effect(rules, problem.quotations, &limits);
             let next = if effect.is_ok_and(|effect| self.has_cheaper(&effect, problem)) {
                 REJECT
             } else {
@@ -110,7 +109,8 @@ impl Automaton {
         }
         let equals = self.cheapest.entry(behaviour(effect)).or_default();
         // The replacement must not need more items than the run was sure to find.
-        let cheaper = equals.iter().any(|&(needs, price)| needs <= arity && price < cost);
+        let fits = |needs: usize| needs == arity || (needs < arity && !problem.exact_arity);
+        let cheaper = equals.iter().any(|&(needs, price)| fits(needs) && price < cost);
         if !cheaper && !equals.contains(&(arity, cost)) {
             equals.push((arity, cost));
         }

@@ -28,7 +28,7 @@ pub(super) struct Attempt {
     depth: usize,
     height: usize,
     /// The most work to spend.
-    fuel: i64,
+    pub fuel: i64,
 }
 
 const fn attempt(effort: usize, lead: i64, depth: usize, height: usize, fuel: i64) -> Attempt {

@@ -9,6 +9,7 @@ use super::automaton::{Automaton, REJECT, START, State};
 use super::bound::Needs;
 use super::problem::{Item, Problem};
 use super::store::{HOLES, Id, Kind, Store};
+use super::tally::Tally;
 use super::target::bits;
 use super::words::{self, items};
 use crate::term::Token;
@@ -83,8 +84,8 @@ pub(super) struct Endgame<'a> {
     /// Where the code that ends a sequence lies.
     end: u32,
     /// The choices tried and the instructions run.
-    pub nodes: u64,
-    pub instructions: u64,
+    nodes: u64,
+    instructions: u64,
 }
 
 /// Where the code of a hole lies. New quotations follow the holes, one for each item left.
@@ -205,6 +206,12 @@ impl<'a> Endgame<'a> {
         self.code.truncate(code as usize);
         self.links.truncate(1);
         fails
+    }
+
+    /// The work done since this was last asked.
+    pub fn take_tally(&mut self) -> Tally {
+        let [nodes, instructions] = [&mut self.nodes, &mut self.instructions].map(std::mem::take);
+        Tally { nodes, work: 1 + (nodes * 4 + instructions) / 12, stored: 0 }
     }
 
     fn translate(&mut self, store: &Store<'_>, items: &[Id]) -> u32 {

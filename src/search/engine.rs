@@ -6,98 +6,112 @@ use std::time::{Duration, Instant};
 use super::automaton::Automaton;
 use super::frontier::{Candidate, Frontier};
 use super::options::{Found, Progress, SearchOptions, SearchStatus};
-use super::pool;
-use super::problem::Problem;
+use super::pool::{self, STACK};
+use super::problem::{Judge, Problem, Ruling};
+use super::slow::{BRIEF_FUEL, MOST_FUEL};
 use super::table::Table;
 use super::tally::Tally;
-use super::worker::{Judge, Round};
+use super::worker::Round;
 use crate::limits::{Limit, Limits};
 use crate::rules::Rules;
+use crate::state::Shard;
 use crate::term::Term;
 
 /// No search goes past this size. It bounds the depth of the recursion.
 const LARGEST_SIZE: usize = 30_000;
 
-/// The most work that one candidate may take, in items moved.
-const MOST_FUEL: u64 = 60_000;
-
-/// The same once a smaller candidate is undecided, and no proof of minimality is to be had.
-const SOME_FUEL: u64 = 500;
-
 /// Learning from one run should be a small share of this much work.
 const WORK_PER_RUN: u64 = 4_000;
 
 /// The automaton stops growing when a further cost would add this many runs.
-const MOST_RUNS: u64 = 100_000;
+const MOST_RUNS: u64 = 50_000;
 
 /// Sizes expected to take less work than this are not worth a second thread or a table.
 const SMALL: u64 = 8_000;
 
-pub(super) struct Engine<'a> {
-    problem: &'a Problem,
-    rules: &'a Rules,
-    options: &'a SearchOptions,
-    judge: &'a Judge<'a>,
+/// The time between two reports of progress.
+const TICK: Duration = Duration::from_millis(100);
+
+/// An exhaustive search that can be stopped and taken up again.
+pub(crate) struct Search<'a> {
+    pub(super) problem: Problem,
+    pub(super) rules: &'a Rules,
+    pub(super) options: &'a SearchOptions,
+    pub(super) judge: Box<Judge<'a>>,
     automaton: Automaton,
     table: Table,
     pub frontier: Frontier,
-    /// What each finished size took.
-    history: Vec<Tally>,
+    /// Why no program of any size can do, if that was seen at once.
+    pub obstacle: Option<String>,
+    /// The time spent searching in this process, and the work done in it.
+    spent: (Duration, Tally),
 }
 
-impl<'a> Engine<'a> {
-    pub fn new(
-        problem: &'a Problem,
+impl<'a> Search<'a> {
+    pub(super) fn new(
+        problem: Problem,
         rules: &'a Rules,
         options: &'a SearchOptions,
-        judge: &'a Judge<'a>,
-    ) -> Engine<'a> {
-        let (automaton, table) = (Automaton::new(problem), Table::default());
-        let frontier = Frontier::new();
-        Engine { problem, rules, options, judge, automaton, table, frontier, history: Vec::new() }
+        judge: Box<Judge<'a>>,
+    ) -> Self {
+        Search {
+            automaton: Automaton::new(&problem),
+            table: Table::default(),
+            frontier: Frontier::new(),
+            obstacle: None,
+            spent: Default::default(),
+            problem,
+            rules,
+            options,
+            judge,
+        }
     }
 
-    /// Searches until a size has solutions or no size can have any.
+    /// Searches until a size has solutions, or no size can have any.
     pub fn run(
         &mut self,
         limits: &Limits,
         progress: &mut dyn FnMut(&Progress),
     ) -> Result<(), Limit> {
         let largest = self.options.max_size.unwrap_or(usize::MAX).min(LARGEST_SIZE);
-        while self.frontier.size as usize <= largest {
-            self.search_size(limits, progress)?;
-            if !self.frontier.solutions.is_empty() || !self.frontier.cut {
-                return Ok(());
+        let mut reported = Instant::now();
+        let mut report = |state: &dyn Fn() -> Progress| {
+            if reported.elapsed() >= TICK {
+                progress(&state());
+                reported = Instant::now();
             }
-            self.frontier.advance();
-        }
-        Err(Limit::Size(largest))
+        };
+        stacker::maybe_grow(STACK / 2, STACK, || {
+            while !self.is_finished() {
+                if self.frontier.pending.is_empty() {
+                    self.frontier.advance();
+                }
+                if self.frontier.size as usize > largest {
+                    return Err(Limit::Size(largest));
+                }
+                self.search_size(limits, &mut report)?;
+            }
+            Ok(())
+        })
     }
 
-    /// What the current size should take, if work keeps growing as it has.
-    fn expected(&self) -> Tally {
-        let [.., older, _, last] = self.history[..] else { return Tally::default() };
-        let growth = (last.work as f64 / older.work.max(1) as f64).sqrt();
-        let grown = |count: u64| (count as f64 * growth) as u64;
-        Tally { nodes: grown(last.nodes), work: grown(last.work), stored: grown(last.stored) }
+    fn is_finished(&self) -> bool {
+        let Frontier { pending, solutions, cut, best, size, .. } = &self.frontier;
+        let known = best.as_ref().is_some_and(|best| best.size <= *size);
+        self.obstacle.is_some() || (pending.is_empty() && (!solutions.is_empty() || !cut || known))
     }
 
     fn prepare(&mut self, expected: Tally, limits: &Limits) {
         let pruning = self.problem.pruning;
-        if self.frontier.overruled || !pruning.automaton {
-            // A run's cheaper equal may be the very program that the judge refused.
-            self.automaton = Automaton::new(self.problem);
-        } else {
-            while self.automaton.cost < self.frontier.size && limits.poll().is_ok() {
-                let effort = self.automaton.effort(self.problem);
-                let affordable = if pruning.eager { 200 } else { expected.work / WORK_PER_RUN };
-                if affordable == 0
-                    || effort > affordable.min(MOST_RUNS).min(limits.memory as u64 >> 13)
-                {
-                    break;
-                }
-                self.automaton.learn(self.problem, self.rules, limits);
-            }
+        let affordable = if pruning.eager { 200 } else { expected.work / WORK_PER_RUN };
+        let affordable = affordable.min(MOST_RUNS).min(limits.memory as u64 >> 13);
+        while pruning.automaton
+            && affordable > 0
+            && self.automaton.cost < self.frontier.size
+            && self.automaton.effort(&self.problem) <= affordable
+            && limits.poll().is_ok()
+        {
+            self.automaton.learn(&self.problem, self.rules, limits);
         }
         if pruning.table && (pruning.eager || expected.work >= SMALL) {
             self.table.reserve((expected.stored * 3 / 2).max(1_000), limits.memory / 4 * 3);
@@ -107,86 +121,150 @@ impl<'a> Engine<'a> {
     fn search_size(
         &mut self,
         limits: &Limits,
-        progress: &mut dyn FnMut(&Progress),
+        report: &mut dyn FnMut(&dyn Fn() -> Progress),
     ) -> Result<(), Limit> {
-        let expected = self.expected();
+        let (started, before, spent) = (Instant::now(), self.frontier.tally, self.spent);
+        let expected = self.frontier.expected();
         self.prepare(expected, limits);
         let small = expected.work < SMALL && !self.problem.pruning.eager;
+        // Once a smaller candidate is undecided, no proof of minimality is to be had.
+        let moot =
+            self.frontier.undecided.values().any(|candidate| candidate.size < self.frontier.size);
+        let fuel = if moot { BRIEF_FUEL } else { MOST_FUEL };
+        let shard = self.options.shard.filter(|shard| shard.count() > 1);
         let round = Round {
-            problem: self.problem,
+            problem: &self.problem,
             automaton: &self.automaton,
             table: &self.table,
-            judge: self.judge,
+            judge: &*self.judge,
             size: self.frontier.size,
             all: self.options.all,
+            share: shard.map(|shard| (shard, self.dividing_budget(shard))),
             endgame: self.problem.pruning.endgame && !small,
-            fuel: limits.steps.saturating_mul(4).min(if self.frontier.undecided.is_empty() {
-                MOST_FUEL
-            } else {
-                SOME_FUEL
-            }) as i64,
+            fuel: limits.steps.saturating_mul(4).min(fuel as u64) as i64,
             hungry: AtomicBool::new(false),
         };
-        let threads = if small { 1 } else { self.options.thread_count() };
-        let (started, before) = (Instant::now(), self.frontier.tally);
-        let mut tick = |frontier: &Frontier| {
-            let (done, seconds) = (frontier.tally - before, started.elapsed().as_secs_f64());
-            let rate = done.nodes as f64 / seconds;
-            let remaining = expected
-                .work
-                .checked_sub(done.work)
-                .map(|left| left as f64 * seconds / done.work as f64);
-            progress(&Progress {
-                size: frontier.size as usize,
-                nodes: frontier.tally.nodes,
-                rate,
-                remaining: remaining.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()),
-                best: None,
-            });
+        let so_far = |frontier: &Frontier| {
+            let mut tally = spent.1;
+            tally += frontier.tally - before;
+            (spent.0 + started.elapsed(), tally)
         };
-        pool::search(
+        let mut tick = |frontier: &Frontier| report(&|| progress(frontier, so_far(frontier)));
+        let threads = if small { 1 } else { self.options.thread_count() };
+        let stopped = pool::search(
             &round,
             &mut self.frontier,
             threads,
             self.options.max_nodes,
             limits,
             &mut tick,
-        )?;
-        self.history.push(self.frontier.tally - before);
-        Ok(())
+        );
+        self.spent = so_far(&self.frontier);
+        stopped
     }
-}
 
-impl Frontier {
-    /// What is known once the search has ended as `stopped` says. `join` makes one term of the
-    /// programs for all holes.
-    pub fn conclude(&self, stopped: Result<(), Limit>, join: impl Fn(&[Term]) -> Term) -> Found {
-        let size = self.solutions.values().map(|solution| solution.size).min();
-        let terms = |mut candidates: Vec<&Candidate>| {
-            candidates.sort_by_key(|candidate| candidate.size);
-            candidates.into_iter().map(|candidate| join(&candidate.programs)).collect::<Vec<Term>>()
+    /// The budget at which terms are dealt out to shards. Every shard does all the work above it,
+    /// so it is the least at which that is a small part of a shard's own. Work grows by about the
+    /// root of five times the number of choices for each item; that is a guess, but it is the same
+    /// guess on every machine.
+    fn dividing_budget(&self, shard: Shard) -> u32 {
+        let squared_growth = 5 * (self.problem.moves.len() as u128 - 1);
+        let wanted = (u128::from(shard.count())
+            * std::env::var("K").map_or(400, |k| k.parse().unwrap()))
+        .pow(2);
+        (wanted.ilog(squared_growth) + 1) * self.problem.cheapest
+    }
+
+    /// How far the search has come.
+    pub fn progress(&self) -> Progress {
+        progress(&self.frontier, self.spent)
+    }
+
+    /// The seconds that it should take to exhaust every size through `size`.
+    pub fn seconds_through(&self, size: u32) -> f64 {
+        let sizes = size.saturating_sub(self.frontier.size);
+        let work = self.frontier.expected().work as f64 * self.frontier.growth().powi(sizes as i32);
+        work * self.spent.0.as_secs_f64() / self.spent.1.work.max(1) as f64
+    }
+
+    /// Takes up a saved search; `false` if a program in it is not what it claims to be.
+    pub fn restore(&mut self, saved: Frontier) -> bool {
+        let holds = |candidate: &Candidate| {
+            let size: usize =
+                candidate.programs.iter().map(|program| self.options.size(program)).sum();
+            candidate.programs.len() == self.problem.holes.len()
+                && size == candidate.size as usize
+                && (self.judge)(&candidate.programs) == Ruling::Right
         };
+        let sound = saved.solutions.values().chain(&saved.best).all(holds);
+        self.frontier = saved;
+        sound
+    }
+
+    /// What is known, now that the search has ended as `stopped` says.
+    pub fn found(&self, stopped: Result<(), Limit>) -> Found {
+        let holes =
+            self.problem.holes.iter().filter(|hole| hole.starts_with('?')).cloned().collect();
+        if let Some(reason) = &self.obstacle {
+            return Found { holes, ..Found::none(reason.clone()) };
+        }
+        let frontier = &self.frontier;
+        let mut winners: Vec<&Candidate> = frontier.solutions.values().collect();
+        if winners.is_empty() {
+            let most = self.options.max_size.unwrap_or(usize::MAX);
+            winners.extend(frontier.best.iter().filter(|best| best.size as usize <= most));
+        }
+        let size = winners.first().map(|winner| winner.size);
         let smaller = |candidate: &&Candidate| size.is_none_or(|size| candidate.size < size);
-        let undecided = terms(self.undecided.values().filter(smaller).collect());
+        let mut undecided: Vec<&Candidate> = frontier.undecided.values().filter(smaller).collect();
+        undecided.sort_by_key(|candidate| candidate.size);
+        let whole = self.options.shard.is_none_or(|shard| shard.count() == 1);
         let mut found = Found {
             size: size.map(|size| size as usize),
-            programs: terms(self.solutions.values().filter(|one| Some(one.size) == size).collect()),
-            minimal: size.is_some() && undecided.is_empty(),
-            lower_bound: size.unwrap_or(self.size) as usize,
+            programs: winners.iter().map(|winner| winner.joined()).collect(),
+            fillings: winners.iter().map(|winner| winner.programs.clone()).collect(),
+            minimal: whole
+                && size.is_some_and(|size| size <= frontier.size)
+                && undecided.is_empty(),
+            undecided: undecided.iter().map(|candidate| candidate.joined()).collect(),
+            lower_bound: frontier.size as usize,
             limit: stopped.err(),
-            nodes: self.tally.nodes,
-            undecided,
+            nodes: frontier.tally.nodes,
+            holes,
             ..Found::unknown()
         };
         if size.is_some() {
             found.status = SearchStatus::Found;
-        } else if found.limit.is_none() && found.undecided.is_empty() {
+        } else if found.limit.is_none() && frontier.undecided.is_empty() {
             found.status = SearchStatus::None;
-            found.reason = Some(format!(
-                "every way to begin a program fails within size {}, however it goes on",
-                self.size
-            ));
+            let size = frontier.size;
+            found.reason =
+                Some(format!("every program fails within size {size}, however it goes on"));
         }
         found
+    }
+}
+
+impl Candidate {
+    /// The program itself if there is one hole, or else each hole's in a quotation.
+    fn joined(&self) -> Term {
+        match &self.programs[..] {
+            [program] => program.clone(),
+            programs => programs.iter().cloned().map(Term::quoted).collect(),
+        }
+    }
+}
+
+fn progress(frontier: &Frontier, (time, done): (Duration, Tally)) -> Progress {
+    let seconds = time.as_secs_f64().max(1e-6);
+    let left = frontier.expected().work.checked_sub(frontier.current().work);
+    let left = left.map(|left| left as f64 * seconds / done.work as f64);
+    Progress {
+        size: frontier.size as usize,
+        nodes: frontier.tally.nodes,
+        rate: done.nodes as f64 / seconds,
+        remaining: left.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()),
+        best: frontier.best.as_ref().map(|best| (best.joined(), best.size as usize)),
+        unsaved: None,
     }
 }

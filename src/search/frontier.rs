@@ -1,6 +1,8 @@
-//! What is left to search of one size, and what has turned up so far.
+//! What is left to search, and what has turned up so far. This is what a state file holds.
 
 use std::collections::{BTreeMap, BTreeSet};
+
+use serde::{Deserialize, Serialize};
 
 use super::problem::Choice;
 use super::table::Key;
@@ -11,18 +13,24 @@ use crate::term::Term;
 /// depends on nothing but the problem: pruning only skips paths.
 pub(super) type Path = Vec<Choice>;
 
+/// Names the meaning of paths and the way that terms fall to shards. A change to either, such as
+/// another order of choices or another notion of junk, needs a new number; a search saved under
+/// the old one then keeps its exhausted sizes and starts the current one again.
+pub(crate) const ORDER: u32 = 1;
+
 /// The programs that begin with `path`.
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Task {
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) struct Task {
     /// Whether these are slow to reduce. They come last, as a quick solution may make them moot.
     pub thorough: bool,
     pub path: Path,
 }
 
 /// A program for each hole.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Candidate {
     pub size: u32,
+    #[serde(with = "texts")]
     pub programs: Vec<Term>,
 }
 
@@ -36,67 +44,173 @@ pub(super) struct Harvest {
     pub undecided: Vec<(Key, Candidate)>,
     /// Whether anything was skipped that a larger budget might reach.
     pub cut: bool,
-    /// Whether the judge refused a program that reaches the goal.
-    pub overruled: bool,
 }
 
 /// The most undecided candidates, and the most ties, that are kept.
-const MOST_KEPT: usize = 100_000;
+const MOST_UNDECIDED: usize = 10_000;
+const MOST_TIES: usize = 50_000;
 
-/// The state of a search. Invariant: every program of `size` is either below a path of `pending`
-/// or accounted for, and so is every smaller program.
-#[derive(Clone, Debug)]
-pub(super) struct Frontier {
+/// The state of a search. Invariant: every program of `size` either belongs to a task of `pending`
+/// or is accounted for, and so is every smaller program.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Frontier {
+    pub order: u32,
     pub size: u32,
     pub pending: BTreeSet<Task>,
+    /// The programs of `size` that reach the goal.
+    #[serde(with = "pairs")]
     pub solutions: BTreeMap<Task, Candidate>,
-    pub undecided: BTreeMap<Key, Candidate>,
-    pub tally: Tally,
-    pub cut: bool,
-    pub overruled: bool,
+    /// By a key in hexadecimal, under which each is counted once.
+    pub undecided: BTreeMap<String, Candidate>,
+    /// A program found by other means.
+    pub best: Option<Candidate>,
+    pub(super) cut: bool,
+    pub(super) tally: Tally,
+    /// The tally as each size ended.
+    pub(super) history: Vec<Tally>,
 }
 
 impl Frontier {
     pub fn new() -> Frontier {
         Frontier {
+            order: ORDER,
             size: 0,
             pending: [Task::default()].into(),
             solutions: BTreeMap::new(),
             undecided: BTreeMap::new(),
-            tally: Tally::default(),
+            best: None,
             cut: false,
-            overruled: false,
+            tally: Tally::default(),
+            history: Vec::new(),
         }
     }
 
-    pub fn advance(&mut self) {
+    pub(super) fn advance(&mut self) {
         self.size += 1;
         self.pending.insert(Task::default());
+        self.history.push(self.tally);
         self.cut = false;
     }
 
-    /// Replaces `task` by what it brought. Unless `all` are wanted, only the first solution counts.
-    pub fn absorb(&mut self, task: &Task, harvest: Harvest, all: bool) {
+    /// Replaces `task` by what it brought.
+    pub(super) fn absorb(&mut self, task: &Task, harvest: Harvest, all: bool) {
         self.pending.remove(task);
         self.pending.extend(harvest.leftovers);
         self.solutions.extend(harvest.solutions);
         self.tally += harvest.tally;
         self.cut |= harvest.cut;
-        self.overruled |= harvest.overruled;
         for (key, candidate) in harvest.undecided {
             // Sizes rise, so the ones kept are the smallest, and the ones that decide minimality.
-            if self.undecided.len() < MOST_KEPT {
-                self.undecided.entry(key).or_insert(candidate);
+            if self.undecided.len() < MOST_UNDECIDED {
+                self.undecided.entry(format!("{key:032x}")).or_insert(candidate);
             }
         }
-        if let Some((first, candidate)) = self.solutions.first_key_value().filter(|_| !all) {
-            self.pending.split_off(first);
-            self.solutions = [(first.clone(), candidate.clone())].into();
+        if !all {
+            self.keep_first();
+        }
+    }
+
+    /// Drops all that comes after the first solution.
+    fn keep_first(&mut self) {
+        if let Some((first, candidate)) = self.solutions.pop_first() {
+            self.pending.split_off(&first);
+            self.solutions = [(first, candidate)].into();
         }
     }
 
     /// Whether there are more ties than can be kept.
-    pub fn overflows(&self) -> bool {
-        self.solutions.len() > MOST_KEPT
+    pub(super) fn overflows(&self) -> bool {
+        self.solutions.len() > MOST_TIES
+    }
+
+    /// The work done on the current size.
+    pub(super) fn current(&self) -> Tally {
+        self.tally - self.history.last().copied().unwrap_or_default()
+    }
+
+    pub fn nodes(&self) -> u64 {
+        self.tally.nodes
+    }
+
+    /// The largest size on which any work has been done.
+    pub fn begun(&self) -> Option<u32> {
+        if self.current().work > 0 { Some(self.size) } else { self.size.checked_sub(1) }
+    }
+
+    /// How much more work each size has lately taken than the one before.
+    pub(super) fn growth(&self) -> f64 {
+        match self.history[..] {
+            [.., a, b, c, d] => ((d - c).work as f64 / (b - a).work.max(1) as f64).sqrt(),
+            _ => 1.0,
+        }
+    }
+
+    /// What the current size should take, if work keeps growing as it has.
+    pub(super) fn expected(&self) -> Tally {
+        let [.., before, after] = self.history[..] else { return Tally::default() };
+        let (last, grown) = (after - before, |count: u64| (count as f64 * self.growth()) as u64);
+        Tally { nodes: grown(last.nodes), work: grown(last.work), stored: grown(last.stored) }
+    }
+
+    /// What the shards of one search know together. Its `size` is that of the slowest.
+    pub fn join(shards: Vec<Frontier>, all: bool) -> Frontier {
+        let solved =
+            shards.iter().filter(|shard| !shard.solutions.is_empty()).map(|shard| shard.size).min();
+        let size = shards.iter().map(|shard| shard.size).min().unwrap_or(0);
+        let cut = shards.iter().any(|shard| shard.cut);
+        let mut whole = Frontier { size, cut, pending: BTreeSet::new(), ..Frontier::new() };
+        for shard in shards {
+            whole.tally += shard.tally;
+            whole.best =
+                [whole.best, shard.best].into_iter().flatten().min_by_key(|best| best.size);
+            if shard.size == size {
+                whole.pending.extend(shard.pending);
+            }
+            if Some(shard.size) == solved {
+                whole.solutions.extend(shard.solutions);
+            }
+            for (key, candidate) in shard.undecided {
+                let kept = whole.undecided.entry(key).or_insert_with(|| candidate.clone());
+                kept.size = kept.size.min(candidate.size);
+            }
+        }
+        if !all {
+            whole.keep_first();
+        }
+        whole
+    }
+}
+
+/// Terms are stored as their text.
+mod texts {
+    use serde::de::Error;
+    use serde::{Deserialize, Deserializer, Serializer};
+
+    use crate::term::Term;
+
+    pub fn serialize<S: Serializer>(terms: &[Term], serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(terms.iter().map(Term::to_string))
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<Term>, D::Error> {
+        let texts = Vec::<String>::deserialize(deserializer)?;
+        texts.iter().map(|text| text.parse().map_err(D::Error::custom)).collect()
+    }
+}
+
+/// A map whose keys are not strings is stored as a list of pairs.
+mod pairs {
+    use serde::{Deserialize, Deserializer, Serializer};
+
+    use super::{BTreeMap, Candidate, Task};
+
+    type Map = BTreeMap<Task, Candidate>;
+
+    pub fn serialize<S: Serializer>(map: &Map, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(map)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Map, D::Error> {
+        Ok(Vec::<(Task, Candidate)>::deserialize(deserializer)?.into_iter().collect())
     }
 }

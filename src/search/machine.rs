@@ -1,10 +1,10 @@
 //! The searcher's reducer. It treats a hole as a word that nothing reaches past yet, and reduces
 //! only what every way of filling the holes would have to reduce.
 
-use super::problem::Problem;
+use super::problem::{Comparison, Problem};
 use super::store::{HOLES, Id, Kind, REDEX, Store};
 use super::words::Op;
-use crate::term::{Term, Token};
+use crate::term::{Name, Term, Token};
 
 /// Why a term was not brought to rest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,14 +63,14 @@ impl<'a> Machine<'a> {
         }
     }
 
-    /// Queues the problem's starting term.
-    pub fn load(&mut self) {
+    /// Queues `term`, in which the words `holes` are the first holes.
+    pub fn load(&mut self, term: &Term, holes: &[Name]) {
         let problem = self.problem;
         self.built.clear();
-        for token in problem.start.tokens() {
+        for token in term.tokens() {
             match token {
                 Token::Word(name) => {
-                    let hole = problem.holes.iter().position(|hole| hole == name);
+                    let hole = holes.iter().position(|hole| hole == name);
                     let word = || problem.words.find(name).map(|word| HOLES + word);
                     self.built.extend(hole.map(|hole| hole as Id).or_else(word));
                 }
@@ -220,7 +220,7 @@ impl<'a> Machine<'a> {
         match kinds.find(|kind| matches!(kind, Kind::Hole | Kind::Inert)) {
             Some(Kind::Hole) => false,
             _ => {
-                !self.problem.lenient
+                self.problem.comparison == Comparison::Exact
                     || items.last().is_some_and(|&item| self.store.node(item).kind == Kind::Inert)
             }
         }

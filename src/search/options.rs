@@ -1,12 +1,14 @@
 //! What a search is asked, and what it answers.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 use std::time::Duration;
 
 use crate::error::{Diagnostic, Error, excerpt};
 use crate::limits::Limit;
 use crate::reduce::Quotations;
 use crate::rules::Base;
+use crate::state::Shard;
 use crate::term::{Name, Term, Token};
 
 /// The most that one word or quotation may cost.
@@ -33,6 +35,10 @@ pub struct SearchOptions {
     /// How many partial programs to visit at most. On one thread, this limit falls at the same
     /// place on every machine.
     pub max_nodes: Option<u64>,
+    /// A file in which progress is saved, and from which the same search resumes.
+    pub state: Option<PathBuf>,
+    /// The share of the search to do. Its answer then speaks for that share alone.
+    pub shard: Option<Shard>,
     pub(crate) pruning: Pruning,
 }
 
@@ -47,6 +53,8 @@ impl Default for SearchOptions {
             flat: false,
             threads: 0,
             max_nodes: None,
+            state: None,
+            shard: None,
             pruning: Pruning::ALL,
         }
     }
@@ -140,6 +148,10 @@ pub struct Found {
     pub size: Option<usize>,
     /// The smallest programs known. The ordinary reducer has checked each.
     pub programs: Vec<Term>,
+    /// For `solve`, the holes. With several, each of `programs` has one quotation for each.
+    pub holes: Vec<Name>,
+    /// For `solve`, each of `programs` as one program for each hole.
+    pub fillings: Vec<Vec<Term>>,
     /// Whether it is proved that no program is smaller.
     pub minimal: bool,
     /// Smaller candidates that ran into a limit and were not ruled out.
@@ -152,6 +164,8 @@ pub struct Found {
     pub limit: Option<Limit>,
     /// How many partial programs were visited.
     pub nodes: u64,
+    /// Why the state file is out of date, if it is.
+    pub unsaved: Option<String>,
 }
 
 impl Found {
@@ -167,6 +181,9 @@ impl Found {
             reason: None,
             limit: None,
             nodes: 0,
+            holes: Vec::new(),
+            fillings: Vec::new(),
+            unsaved: None,
         }
     }
 
@@ -190,4 +207,6 @@ pub struct Progress {
     pub remaining: Option<Duration>,
     /// The smallest program so far, and its size.
     pub best: Option<(Term, usize)>,
+    /// Why the state file is out of date, if it is.
+    pub unsaved: Option<String>,
 }

@@ -38,23 +38,47 @@ pub(super) struct Move {
 
 /// A term with holes, and what it must become.
 #[derive(Clone, Debug)]
-pub(crate) struct Sketch {
+pub(super) struct Sketch {
     /// Has no lambdas.
     pub start: Term,
     /// The words of `start` that stand for the unknown programs.
     pub holes: Vec<Name>,
     /// A normal form without lambdas.
     pub goal: Term,
-    /// Whether the judge may accept a result in which words are short of quotations.
-    pub lenient: bool,
+    pub comparison: Comparison,
 }
+
+/// How much the goal says about a result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Comparison {
+    /// The result must be the goal.
+    Exact,
+    /// The judge may also accept a result in which words are short of quotations.
+    Lenient,
+    /// Nothing. The holes stand in quotations that are never run, and all is up to the judge.
+    Blind,
+}
+
+/// What the ordinary reducer makes of a program for each hole.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Ruling {
+    Right,
+    Wrong,
+    Unknown,
+}
+
+pub(super) type Judge<'a> = dyn Fn(&[Term]) -> Ruling + Sync + 'a;
 
 #[derive(Debug)]
 pub(super) struct Problem {
     pub start: Term,
     pub holes: Vec<Name>,
     pub goal: Term,
-    pub lenient: bool,
+    pub comparison: Comparison,
+    /// Whether the judge tells programs apart by how many items they need.
+    pub exact_arity: bool,
+    pub quotations: Quotations,
+    /// Whether the machine leaves the quotations of a result as they are.
     pub opaque: bool,
     pub words: Words,
     pub moves: Vec<Move>,
@@ -77,7 +101,9 @@ impl Problem {
         options: &SearchOptions,
         limits: &Limits,
     ) -> Result<Problem, Error> {
-        let Sketch { start, holes, goal, lenient } = sketch;
+        options.validate(base)?;
+        let Sketch { start, holes, goal, comparison } = sketch;
+        let (lenient, blind) = (comparison != Comparison::Exact, comparison == Comparison::Blind);
         if [start.tokens().len(), goal.tokens().len(), base.words().len()]
             .iter()
             .any(|&n| n > LARGEST)
@@ -118,8 +144,10 @@ impl Problem {
         // Most of a search goes on quotations that run copies of themselves, and seldom to any end.
         moves.sort_by_key(|step| step.powers.has(Powers::COPY));
 
-        let opaque = options.quotations == Quotations::Opaque;
-        let target = Target::new(&goal, &words, &variables, options.pruning.alignment);
+        let opaque = blind || options.quotations == Quotations::Opaque;
+        let mut target =
+            Target::new(&goal, &words, &variables, options.pruning.alignment && !blind);
+        target.dense &= !blind;
         let priced: Vec<(Powers, u32)> =
             moves.iter().map(|step| (step.powers, step.cost)).collect();
         let may_remain = all.iter().zip(in_goal);
@@ -134,7 +162,9 @@ impl Problem {
             start,
             holes,
             goal,
-            lenient,
+            comparison,
+            exact_arity: false,
+            quotations: options.quotations,
             words,
             variables,
             moves,

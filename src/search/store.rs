@@ -262,13 +262,32 @@ impl<'a> Store<'a> {
         bits(starts & target.starts).fold(0, |fits, start| fits | target.owner[start])
     }
 
+    /// Whether the sequence `items`, which `summary` sums up, may yet become the goal.
+    #[inline]
+    pub fn may_be_goal(&self, items: &[Id], summary: &Summary) -> bool {
+        let target = self.target;
+        if summary.supply != target.occurrences {
+            return false;
+        }
+        if target.aligned {
+            return self.align(items, target.top_end, false) & 1 != 0;
+        }
+        // Whatever comes before an inert word, with no code among it, is final.
+        let kinds = items.iter().map(|&item| self.node(item).kind);
+        let rigid = kinds.take_while(|kind| matches!(kind, Kind::Quote | Kind::Inert)).count();
+        let fixed =
+            items[..rigid].iter().rposition(|&item| item < self.junk).map_or(0, |at| at + 1);
+        let shape = items[..fixed].iter().map(|&item| (item < self.junk).then(|| item - HOLES));
+        target.top.get(..fixed).is_some_and(|top| shape.eq(top.iter().copied()))
+    }
+
     /// Where in the goal the normal form of `items` can start, if it ends at one of `ends`.
     /// With `on_stack`, the items run on whatever lies to their left.
     ///
     /// From the right: a quotation that no code follows stays as it is, and so does an inert word.
     /// Code can become anything, but only from the variables between it and the inert word before.
     #[inline]
-    pub fn align(&self, mut items: &[Id], mut ends: u64, on_stack: bool) -> u64 {
+    fn align(&self, mut items: &[Id], mut ends: u64, on_stack: bool) -> u64 {
         while let [rest @ .., last] = items
             && ends != 0
         {

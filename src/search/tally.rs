@@ -2,12 +2,14 @@
 
 use std::ops::{AddAssign, Sub};
 
+use serde::{Deserialize, Serialize};
+
 use super::endgame::MOST_ITEMS;
 
 /// A node of the full machine takes about this many of the bare one.
 pub(super) const FULL_NODE: u64 = 8;
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Tally {
     /// Partial programs visited.
     pub nodes: u64,
@@ -29,9 +31,9 @@ impl Sub for Tally {
     type Output = Tally;
     fn sub(self, less: Tally) -> Tally {
         Tally {
-            nodes: self.nodes - less.nodes,
-            work: self.work - less.work,
-            stored: self.stored - less.stored,
+            nodes: self.nodes.saturating_sub(less.nodes),
+            work: self.work.saturating_sub(less.work),
+            stored: self.stored.saturating_sub(less.stored),
         }
     }
 }

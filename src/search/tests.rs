@@ -6,6 +6,8 @@ use super::options::Pruning;
 use super::*;
 use crate::goal::Goal;
 use crate::reduce::Quotations;
+use crate::reduce::reduce;
+use crate::term::{Name, Term};
 
 const WORDS: [&str; 22] = [
     "zap", "i", "unit", "rep", "m", "run", "dup", "k", "z", "nip", "sap", "t", "dip", "cat",

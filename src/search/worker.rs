@@ -5,28 +5,20 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::automaton::{Automaton, REJECT, START, State};
 use super::bound::{Needs, Orders};
-use super::closure::{ATTEMPTS, Attempt, FORESIGHT, never_ends};
+use super::closure::FORESIGHT;
 use super::cycle::Cycles;
 use super::endgame::Endgame;
 use super::frontier::{Candidate, Harvest, Path, Task};
 use super::key::Keys;
 use super::machine::{Filling, Focus, Halt, LARGEST_TERM, Machine};
 use super::powers::Cover;
-use super::problem::{Choice, END, Item, Problem};
-use super::store::{HOLES, Id, Kind, Summary, WILDCARD};
+use super::problem::{Choice, Comparison, END, Item, Judge, Problem, Ruling};
+use super::slow::{BRIEF_FUEL, QUICK_FUEL, Slow};
+use super::store::{HOLES, WILDCARD};
 use super::table::{Key, Table};
 use super::tally::{FULL_NODE, Tactics, Tally};
-use crate::term::{Term, Token};
-
-/// What the ordinary reducer makes of a filling of the holes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Ruling {
-    Right,
-    Wrong,
-    Unknown,
-}
-
-pub(crate) type Judge<'a> = dyn Fn(&[Term]) -> Ruling + Sync + 'a;
+use super::trail::{Site, Trail};
+use crate::state::Shard;
 
 /// What the threads share while they search one size.
 pub(super) struct Round<'a> {
@@ -36,25 +28,21 @@ pub(super) struct Round<'a> {
     pub judge: &'a Judge<'a>,
     pub size: u32,
     pub all: bool,
+    /// A term belongs to the shard that its key names when its budget first falls to this.
+    pub share: Option<(Shard, u32)>,
     /// Whether the bare machine is worth setting up.
     pub endgame: bool,
-    /// The most work that one candidate may take.
+    /// The most fuel that one candidate may take.
     pub fuel: i64,
     /// Set while a thread has nothing to do.
     pub hungry: AtomicBool,
 }
 
-/// Nearly every term comes to rest within this much work; the others are examined first.
-const QUICK_FUEL: i64 = 100;
-
-/// What a term gets before it is put off until the rest of its size has been searched.
-const BRIEF_FUEL: i64 = 500;
-
 /// The budget recorded for a term that needs no second look at any size.
 const FOR_GOOD: u32 = u16::MAX as u32;
 
 /// The work that a call of the judge counts as.
-const JUDGING: u64 = 100;
+const JUDGING: u64 = 200;
 
 /// A task does this much work before it shares with an idle thread.
 const LEAST_SHARE: u64 = 2_000;
@@ -69,11 +57,14 @@ struct Partial {
     needs: Needs,
 }
 
+/// How a term was reached.
 #[derive(Clone, Copy, Debug)]
-struct Decision {
-    hole: Id,
-    /// The hole inside a new quotation.
-    inner: Id,
+struct Arrival {
+    /// Stands for the term before it is reduced.
+    origin: Key,
+    budget: u32,
+    /// Whether it is known to belong to this shard.
+    owned: bool,
 }
 
 pub(super) struct Worker<'a> {
@@ -87,8 +78,7 @@ pub(super) struct Worker<'a> {
     orders: Orders,
     /// The automaton's state at each hole.
     contexts: [State; HOLES as usize],
-    path: Path,
-    decisions: Vec<Decision>,
+    trail: Trail,
     /// The task: the choices to follow before branching.
     guide: Path,
     /// Whether the task was put off, and now gets every effort.
@@ -111,8 +101,7 @@ impl<'a> Worker<'a> {
             cycles: Cycles::default(),
             orders: Orders::default(),
             contexts: [START; HOLES as usize],
-            path: Path::new(),
-            decisions: Vec::new(),
+            trail: Trail::default(),
             guide: Path::new(),
             thorough: false,
             quota: 0,
@@ -121,32 +110,35 @@ impl<'a> Worker<'a> {
         }
     }
 
-    /// Searches the programs that begin with the choices `task`, for about `quota` nodes.
+    /// Searches the programs of `task`, for about `quota` of work.
     pub fn search(&mut self, task: Task, quota: u64) -> Harvest {
-        self.thorough = task.thorough;
-        (self.guide, self.quota, self.yielding) = (task.path, quota, false);
-        self.visit(self.round.size, Key::MAX, Machine::load);
+        (self.guide, self.thorough) = (task.path, task.thorough);
+        (self.quota, self.yielding) = (quota, false);
+        let Round { size, share, problem, .. } = *self.round;
+        let arrival = Arrival { origin: Key::MAX, budget: size, owned: share.is_none() };
+        self.visit(arrival, |machine| machine.load(&problem.start, &problem.holes));
         std::mem::take(&mut self.harvest)
     }
 
     /// Searches on from the term that `queue` sets up. Returns whether all of it was seen to fail.
     #[inline]
-    fn visit(&mut self, budget: u32, origin: Key, queue: impl Fn(&mut Machine<'a>)) -> bool {
+    fn visit(&mut self, arrival: Arrival, queue: impl Fn(&mut Machine<'a>)) -> bool {
         self.harvest.tally += Tally { nodes: 1, work: FULL_NODE, stored: 0 };
         let (start, mark) = (self.machine.done.len(), self.machine.store.mark());
         self.machine.fuel = QUICK_FUEL;
         queue(&mut self.machine);
         let mut settled = self.machine.settle(start);
         if settled == Err(Halt::Stalled) {
-            settled = self.persevere(start, origin, budget, &queue);
+            settled = self.persevere(start, arrival, &queue);
         }
         self.machine.pending.clear();
-        let failed = match settled.and_then(|()| self.assess(start, budget)) {
-            Ok(partial) => self.expand(&partial, budget),
+        let failed = match settled.and_then(|()| self.assess(start, arrival.budget)) {
+            Ok(partial) if partial.holes == 0 => self.conclude(&partial, arrival),
+            Ok(partial) => self.expand(&partial, arrival),
             Err(Halt::Dead) => true,
             Err(Halt::Stalled) if self.thorough || self.round.fuel <= BRIEF_FUEL => {
-                self.round.table.record(origin, FOR_GOOD);
-                self.leave_undecided(origin, budget)
+                self.round.table.record(arrival.origin, FOR_GOOD);
+                self.leave_undecided(arrival.origin)
             }
             Err(Halt::Stalled) => self.hand_back(true),
         };
@@ -155,101 +147,36 @@ impl<'a> Worker<'a> {
         failed
     }
 
-    /// Takes up a slow reduction: tries in turn to show that it never ends, and to see it end.
     #[cold]
     fn persevere(
         &mut self,
         start: usize,
-        origin: Key,
-        budget: u32,
+        arrival: Arrival,
         queue: &dyn Fn(&mut Machine<'a>),
     ) -> Result<(), Halt> {
-        let provers = self.problem.pruning.loops;
+        let Arrival { origin, budget, .. } = arrival;
         if self.round.table.fails(origin, budget) {
             return Err(Halt::Dead);
         }
-        if provers && (self.is_hopeless(start) || self.cycles.doomed(&mut self.machine)) {
-            return Err(Halt::Dead);
-        }
-        let retry = |machine: &mut Machine<'a>, fuel| {
-            machine.done.truncate(start);
-            machine.pending.clear();
-            machine.fuel = fuel;
-            queue(machine);
-            machine.settle(start)
-        };
-        let most = if self.thorough { self.round.fuel } else { self.round.fuel.min(BRIEF_FUEL) };
         let items_left = budget / self.problem.cheapest;
-        let mut fuel = QUICK_FUEL;
-        for effort in 0.. {
-            if fuel >= most {
-                break;
-            }
-            fuel = (fuel * 5).min(most);
-            self.harvest.tally.work += fuel as u64 / 2;
-            match retry(&mut self.machine, fuel) {
-                Err(Halt::Stalled) if !provers => continue,
-                Err(Halt::Stalled) => {}
-                settled => return settled,
-            }
-            let doomed = self.is_hopeless(start) || self.cycles.doomed(&mut self.machine);
-            let blurred = |attempt: &Attempt| {
-                retry(&mut self.machine, attempt.lead) == Err(Halt::Stalled)
-                    && never_ends(&self.machine, start, items_left, attempt)
-            };
-            if doomed
-                || (self.thorough
-                    && ATTEMPTS.iter().filter(|attempt| attempt.effort == effort).any(blurred))
-            {
-                // A proof that counted on how little is left to write holds for no greater budget.
-                self.round
-                    .table
-                    .record(origin, if items_left > FORESIGHT { FOR_GOOD } else { budget });
-                return Err(Halt::Dead);
-            }
+        let fuel = if self.thorough { self.round.fuel } else { self.round.fuel.min(BRIEF_FUEL) };
+        let slow = Slow { start, queue, items_left, fuel };
+        let settled =
+            slow.resolve(&mut self.machine, &mut self.cycles, &mut self.harvest.tally.work);
+        if self.thorough && settled == Err(Halt::Dead) {
+            // A proof that counted on how little is left to write holds for no greater budget.
+            self.round.table.record(origin, if items_left > FORESIGHT { FOR_GOOD } else { budget });
+            self.harvest.cut = true;
         }
-        Err(Halt::Stalled)
-    }
-
-    /// Whether a term that stalled at its top level has already lost what the goal needs.
-    fn is_hopeless(&mut self, start: usize) -> bool {
-        let Machine { done, pending, stalled_at, .. } = &mut self.machine;
-        if *stalled_at != (start, 0) {
-            return false;
-        }
-        let stalled = done.len();
-        done.extend(pending.iter().rev());
-        let summary = self.machine.store.summarise(&self.machine.done[start..]);
-        let hopeless = !self.may_match(start, &summary);
-        self.machine.done.truncate(stalled);
-        hopeless
-    }
-
-    #[inline]
-    fn may_match(&self, start: usize, summary: &Summary) -> bool {
-        let (target, store) = (&self.problem.target, &self.machine.store);
-        let items = &self.machine.done[start..];
-        if summary.supply != target.occurrences {
-            return false;
-        }
-        if target.aligned {
-            return store.align(items, target.top_end, false) & 1 != 0;
-        }
-        // Whatever comes before an inert word, with no code among it, is final.
-        let kinds = items.iter().map(|&item| store.node(item).kind);
-        let rigid = kinds.take_while(|kind| matches!(kind, Kind::Quote | Kind::Inert)).count();
-        let fixed =
-            items[..rigid].iter().rposition(|&item| item < store.junk).map_or(0, |at| at + 1);
-        let shape = items[..fixed].iter().map(|&item| (item < store.junk).then(|| item - HOLES));
-        target.top.get(..fixed).is_some_and(|top| shape.eq(top.iter().copied()))
+        settled
     }
 
     /// Judges the reduced term `done[start..]`.
     #[inline]
     fn assess(&mut self, start: usize, budget: u32) -> Result<Partial, Halt> {
-        let problem = self.problem;
-        let summary = self.machine.store.summarise(&self.machine.done[start..]);
-        if !self.may_match(start, &summary) {
+        let (problem, items) = (self.problem, &self.machine.done[start..]);
+        let summary = self.machine.store.summarise(items);
+        if !self.machine.store.may_be_goal(items, &summary) {
             return Err(Halt::Dead);
         }
         let mut needs = Needs::default();
@@ -268,30 +195,40 @@ impl<'a> Worker<'a> {
         Ok(Partial { items, holes: summary.holes, shared: summary.shared, needs })
     }
 
-    fn expand(&mut self, partial: &Partial, budget: u32) -> bool {
-        let items = &self.machine.done[partial.items.clone()];
-        if partial.holes == 0 {
-            return self.conclude(partial, budget);
-        }
+    fn expand(&mut self, partial: &Partial, mut arrival: Arrival) -> bool {
+        let (items, budget) = (&self.machine.done[partial.items.clone()], arrival.budget);
         let key = self.keys.of(&self.machine.store, items, partial.shared);
-        let guided = self.guide.get(self.path.len()).copied();
+        let guided = self.guide.get(self.trail.path.len()).copied();
         if guided.is_none() && self.round.table.fails(key, budget) {
             self.harvest.cut = true;
             return true;
         }
+        if let Some((shard, _)) = self.round.share.filter(|(_, at)| !arrival.owned && budget <= *at)
+        {
+            // Another shard's term may count as failed here: to meet it again with less to spend is
+            // to have reached it by a dearer way, which no smallest program takes.
+            if !shard.owns((key >> 64) as u64) {
+                self.harvest.cut = true;
+                return self.record(key, budget);
+            }
+            arrival.owned = true;
+        }
         if guided.is_some() {
-            return self.branch(partial, key, budget, guided);
+            return self.branch(partial, key, arrival, guided);
         }
         let (items_left, before) = (budget / self.problem.cheapest, self.harvest.tally.work);
-        let bare = self.endgame.is_some() && self.tactics.prefers_bare(items_left);
+        let bare = arrival.owned && self.endgame.is_some() && self.tactics.prefers_bare(items_left);
         let failed =
-            (bare && self.fails_bare(partial, budget)) || self.branch(partial, key, budget, None);
+            (bare && self.fails_bare(partial, budget)) || self.branch(partial, key, arrival, None);
         self.tactics.note(items_left, bare, self.harvest.tally.work - before);
-        if failed {
-            self.round.table.record(key, budget);
-            self.harvest.tally.stored += 1;
-        }
-        failed
+        failed && self.record(key, budget)
+    }
+
+    #[inline]
+    fn record(&mut self, key: Key, budget: u32) -> bool {
+        self.round.table.record(key, budget);
+        self.harvest.tally.stored += 1;
+        true
     }
 
     fn fails_bare(&mut self, partial: &Partial, budget: u32) -> bool {
@@ -299,50 +236,52 @@ impl<'a> Worker<'a> {
         let (store, items) = (&self.machine.store, &self.machine.done[partial.items.clone()]);
         let fails =
             endgame.fails(store, items, partial.holes, &self.contexts, partial.needs, budget);
-        let nodes = std::mem::take(&mut endgame.nodes);
-        let work = 1 + (nodes * 4 + std::mem::take(&mut endgame.instructions)) / 12;
-        self.harvest.tally += Tally { nodes, work, stored: 0 };
+        self.harvest.tally += endgame.take_tally();
         self.harvest.cut = true;
         fails
     }
 
     /// Tries each item for the hole that matters first, or only the `guided` one.
-    fn branch(&mut self, partial: &Partial, key: Key, budget: u32, guided: Option<Choice>) -> bool {
-        let items = &self.machine.done[partial.items.clone()];
+    fn branch(
+        &mut self,
+        partial: &Partial,
+        key: Key,
+        arrival: Arrival,
+        guided: Option<Choice>,
+    ) -> bool {
+        let (problem, items) = (self.problem, &self.machine.done[partial.items.clone()]);
         let any = Focus { hole: partial.holes.trailing_zeros(), idle: false };
         let Focus { hole, idle } = self.machine.focus(items, true).unwrap_or(any);
         let choices = match guided {
             Some(choice) => choice..choice.saturating_add(1),
             None if idle => END..END + 1,
-            None => END..self.problem.moves.len() as Choice,
+            None => END..problem.moves.len() as Choice,
         };
-        let context = self.contexts[hole as usize];
-        let inner = partial.holes.trailing_ones();
+        let (context, inner) = (self.contexts[hole as usize], partial.holes.trailing_ones());
         let mut failed = guided.is_none();
-        self.decisions.push(Decision { hole, inner });
+        self.trail.sites.push(Site { hole, inner });
         for choice in choices {
-            let Some(step) = self.problem.moves.get(usize::from(choice)) else { break };
+            let Some(step) = problem.moves.get(usize::from(choice)) else { break };
             let next = self.round.automaton.after(context, choice);
             if next == REJECT {
                 continue;
             }
-            if step.cost + self.problem.bound.cost(partial.needs.without(step.powers)) > budget {
+            if step.cost + problem.bound.cost(partial.needs.without(step.powers)) > arrival.budget {
                 self.harvest.cut = true;
                 continue;
             }
-
-            self.path.push(choice);
+            self.trail.path.push(choice);
             if guided.is_none() && self.should_yield() {
                 failed = self.hand_back(self.thorough);
             } else {
                 self.contexts[hole as usize] = next;
                 let unused = std::mem::replace(&mut self.contexts[inner as usize], START);
-                let (budget, origin) = (budget - step.cost, key ^ Key::from(choice + 1));
+                let (origin, budget) = (key ^ Key::from(choice + 1), arrival.budget - step.cost);
                 // With the budget spent, every hole ends here.
-                let last = budget < self.problem.cheapest;
+                let last = budget < problem.cheapest;
                 self.harvest.cut |= last;
                 let ending = if last { partial.holes } else { 1 << hole };
-                failed &= self.visit(budget, origin, |machine| {
+                failed &= self.visit(Arrival { origin, budget, ..arrival }, |machine| {
                     let open = usize::from(!last);
                     let (item, length) = match step.item {
                         Item::End => (hole, 0),
@@ -354,16 +293,17 @@ impl<'a> Worker<'a> {
                 });
                 self.contexts[inner as usize] = unused;
             }
-            self.path.pop();
+            self.trail.path.pop();
         }
-        self.decisions.pop();
+        self.trail.sites.pop();
         self.contexts[hole as usize] = context;
         failed
     }
 
     /// Leaves the current path for a later task, so it has not been seen to fail.
     fn hand_back(&mut self, thorough: bool) -> bool {
-        let path = if self.guide.len() > self.path.len() { &self.guide } else { &self.path };
+        let path =
+            if self.guide.len() > self.trail.path.len() { &self.guide } else { &self.trail.path };
         self.harvest.leftovers.push(Task { thorough, path: path.clone() });
         false
     }
@@ -378,70 +318,38 @@ impl<'a> Worker<'a> {
         self.yielding
     }
 
-    /// Judges a term with no holes left.
+    /// Judges a term with no holes left. With budget to spare, it was judged at a smaller size.
     #[cold]
-    fn conclude(&mut self, partial: &Partial, budget: u32) -> bool {
-        let lenient = self.problem.lenient;
-        if !lenient
-            && self.machine.term(&self.machine.done[partial.items.clone()]) != self.problem.goal
+    fn conclude(&mut self, partial: &Partial, arrival: Arrival) -> bool {
+        let result = || self.machine.term(&self.machine.done[partial.items.clone()]);
+        if arrival.budget > 0
+            || (self.problem.comparison == Comparison::Exact && result() != self.problem.goal)
         {
             return true;
         }
-        let candidate = self.candidate(budget);
+        let candidate = self.candidate();
         self.harvest.tally.work += JUDGING;
         match (self.round.judge)(&candidate.programs) {
             Ruling::Right => {
-                let task = Task { thorough: self.thorough, path: self.path.clone() };
+                let task = Task { thorough: self.thorough, path: self.trail.path.clone() };
                 self.harvest.solutions.push((task, candidate));
                 self.yielding |= !self.round.all;
                 false
             }
-            // A lenient judge sees no more than the term does, so the table may speak for it.
-            Ruling::Wrong if lenient => true,
-            Ruling::Wrong => {
-                self.harvest.overruled = true;
-                false
-            }
-            Ruling::Unknown => {
-                let items = &self.machine.done[partial.items.clone()];
-                let key = self.keys.of(&self.machine.store, items, 0);
-                self.leave_undecided(key, budget)
-            }
+            Ruling::Wrong => true,
+            Ruling::Unknown => self.leave_undecided(arrival.origin),
         }
     }
 
     /// Once on record, an undecided candidate counts as failed: any later visit would cost no less.
-    fn leave_undecided(&mut self, key: Key, budget: u32) -> bool {
-        // Every smaller size has been exhausted without it, so that is the least it can lead to.
-        let candidate = Candidate { size: self.round.size, ..self.candidate(budget) };
-        self.harvest.undecided.push((key, candidate));
+    fn leave_undecided(&mut self, key: Key) -> bool {
+        self.harvest.undecided.push((key, self.candidate()));
         true
     }
 
-    /// The programs written so far, with every open hole left empty.
-    fn candidate(&self, budget: u32) -> Candidate {
-        let unknowns = self.problem.holes.len();
-        let mut sequences: Vec<Vec<Result<Token, usize>>> = vec![Vec::new(); unknowns];
-        let mut sequence_of: [usize; HOLES as usize] = std::array::from_fn(|hole| hole);
-        for (&choice, decision) in self.path.iter().zip(&self.decisions).filter(|(c, _)| **c != END)
-        {
-            let item = self.problem.word_of(choice).cloned().map(Token::Word).ok_or_else(|| {
-                sequence_of[decision.inner as usize] = sequences.len();
-                sequences.push(Vec::new());
-                sequences.len() - 1
-            });
-            sequences[sequence_of[decision.hole as usize]].push(item);
-        }
-        // A quotation's contents come after the sequence that holds it.
-        let mut terms = vec![Term::default(); sequences.len()];
-        for (at, items) in sequences.into_iter().enumerate().rev() {
-            let term = |item| match item {
-                Ok(token) => Term::new(vec![token]),
-                Err(inner) => std::mem::take::<Term>(&mut terms[inner]).quoted(),
-            };
-            terms[at] = items.into_iter().map(term).collect();
-        }
-        terms.truncate(unknowns);
-        Candidate { size: self.round.size - budget, programs: terms }
+    /// Every smaller size has been exhausted, so the round's size is the least that this leads to.
+    fn candidate(&self) -> Candidate {
+        let programs = self.trail.programs(self.problem, self.problem.holes.len());
+        Candidate { size: self.round.size, programs }
     }
 }

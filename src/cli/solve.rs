@@ -1,0 +1,46 @@
+//! `catcomb solve`
+
+use catcomb::{Diagnostic, Error, solve};
+
+use super::search::{Flags, report, watch};
+use super::{Context, Report};
+
+/// Fill the holes of equations with the smallest programs
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    /// Equations with holes, such as '[?x] dip i == b'; read from stdin, one a line, if missing
+    #[arg(value_name = "EQUATION")]
+    pub equations: Vec<String>,
+    /// Assume that the stack is never short of items
+    #[arg(long, conflicts_with = "opaque")]
+    pub eta: bool,
+    #[command(flatten)]
+    pub flags: Flags,
+}
+
+pub fn run(args: &Args, context: &mut Context<'_>) -> Result<Report, Error> {
+    let given = (!args.equations.is_empty()).then(|| args.equations.join("\n"));
+    let source = context.argument(given.as_deref())?;
+    let mut equations = Vec::new();
+    for (number, sides) in context.equations(&source)?.into_iter().enumerate() {
+        if sides.len() < 2 {
+            let error = Diagnostic::new(format!("equation {} has no `==`", number + 1));
+            return Err(error.with_help("quote each equation whole: '[?x] dip i == b'").into());
+        }
+        // Each side is held against the last, which is the one most often free of holes.
+        let last = &sides[sides.len() - 1];
+        equations.extend(sides[..sides.len() - 1].iter().map(|side| [side.clone(), last.clone()]));
+    }
+    let (base, options) = args.flags.read(context)?;
+    let Context { rules, limits, frontend, dialect, .. } = context;
+    let found = solve(
+        &equations,
+        args.eta,
+        &base,
+        rules,
+        &options,
+        limits,
+        &mut watch(*frontend, *dialect, rules),
+    )?;
+    Ok(report(&found, args.flags.list_undecided, options.shard, context))
+}

@@ -1,0 +1,125 @@
+//! A search written down in full, so that a state file says what it belongs to and `merge` can
+//! check the programs in it with no other input.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde::{Deserialize, Serialize};
+
+use crate::equality::Theory;
+use crate::error::{Diagnostic, Error};
+use crate::goal::Goal;
+use crate::limits::Limits;
+use crate::reduce::Quotations;
+use crate::rules::{Base, Effect, Rules};
+use crate::search::{Search, SearchOptions};
+use crate::term::{Name, Term};
+
+/// What is to be found.
+#[derive(Clone, Debug)]
+pub(super) enum Subject {
+    Effect(Effect),
+    Equations { equations: Vec<[Term; 2]>, eta: bool },
+}
+
+impl Subject {
+    pub fn search<'a>(
+        &'a self,
+        base: &Base,
+        rules: &'a Rules,
+        options: &'a SearchOptions,
+        limits: &Limits,
+    ) -> Result<Search<'a>, Error> {
+        match self {
+            Subject::Effect(effect) => Search::for_effect(effect, base, rules, options, limits),
+            Subject::Equations { equations, eta } => {
+                Search::for_equations(equations, *eta, base, rules, options, limits)
+            }
+        }
+    }
+}
+
+/// All that decides a search's answer, and nothing that only limits it.
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Question {
+    command: String,
+    goal: Option<String>,
+    equations: Vec<[String; 2]>,
+    theory: String,
+    base: Vec<String>,
+    costs: BTreeMap<String, usize>,
+    quote_cost: usize,
+    flat: bool,
+    all: bool,
+    /// The loaded rules that can come into play.
+    rules: Vec<String>,
+}
+
+impl Question {
+    pub fn new(subject: &Subject, base: &Base, rules: &Rules, options: &SearchOptions) -> Question {
+        let mut theory = Theory::from(options.quotations);
+        let (command, goal, equations, terms) = match subject {
+            Subject::Effect(effect) => (
+                "find",
+                Some(effect.lettered().to_string()),
+                &[][..],
+                vec![effect.anonymous().body().clone()],
+            ),
+            Subject::Equations { equations, eta } => {
+                theory = if *eta { Theory::Eta } else { theory };
+                ("solve", None, &equations[..], equations.concat())
+            }
+        };
+        let loaded: BTreeMap<&Name, _> = rules.loaded().map(|rule| (&rule.name, rule)).collect();
+        let mut words: Vec<&Name> =
+            base.words().iter().chain(terms.iter().flat_map(Term::words)).collect();
+        let mut used = BTreeSet::new();
+        while let Some(word) = words.pop() {
+            if let Some(rule) = loaded.get(word).filter(|_| used.insert(word)) {
+                words.extend(
+                    rule.effect.body().words().filter(|word| !rule.effect.params().contains(word)),
+                );
+            }
+        }
+        let costs = options.costs.iter().filter(|(_, cost)| **cost != 1);
+        Question {
+            command: command.into(),
+            goal,
+            equations: equations
+                .iter()
+                .map(|sides| sides.each_ref().map(Term::to_string))
+                .collect(),
+            theory: theory.to_string(),
+            base: base.words().iter().map(Name::to_string).collect(),
+            costs: costs.map(|(word, cost)| (word.to_string(), *cost)).collect(),
+            quote_cost: options.quote_cost,
+            flat: options.flat,
+            all: options.all,
+            rules: used.into_iter().map(|word| loaded[word].to_string()).collect(),
+        }
+    }
+
+    /// What [`Question::new`] was given.
+    pub fn read(&self) -> Result<(Subject, Base, Rules, SearchOptions), Error> {
+        let mut rules = Rules::builtin();
+        rules.load(&self.rules.join("\n"))?;
+        let sides = |[left, right]: &[String; 2]| Ok([left.parse()?, right.parse()?]);
+        let subject = match self.goal.as_deref().map(|goal| Goal::read(goal, &rules)).transpose()? {
+            Some((Goal::Effect(effect), _)) => Subject::Effect(effect),
+            Some(_) => return Err(Diagnostic::new("its goal is no effect").into()),
+            None => Subject::Equations {
+                equations: self.equations.iter().map(sides).collect::<Result<_, Error>>()?,
+                eta: self.theory == Theory::Eta.to_string(),
+            },
+        };
+        let opaque = self.theory == Theory::Opaque.to_string();
+        let options = SearchOptions {
+            quotations: if opaque { Quotations::Opaque } else { Quotations::Transparent },
+            costs: self.costs.iter().map(|(word, cost)| (word.as_str().into(), *cost)).collect(),
+            quote_cost: self.quote_cost,
+            flat: self.flat,
+            all: self.all,
+            ..SearchOptions::default()
+        };
+        Ok((subject, Base::new(self.base.iter().map(|word| word.as_str().into())), rules, options))
+    }
+}

@@ -1,0 +1,54 @@
+//! The search for a stack effect.
+
+use super::engine::Search;
+use super::options::SearchOptions;
+use super::problem::{Comparison, Problem, Ruling, Sketch};
+use super::reach;
+use crate::error::{Diagnostic, Error};
+use crate::limits::Limits;
+use crate::reduce::reduce;
+use crate::rules::{Base, Effect, Rules};
+use crate::term::{Name, Term};
+
+impl<'a> Search<'a> {
+    /// The search for a program with `effect`, whose body is in normal form.
+    pub fn for_effect(
+        effect: &Effect,
+        base: &Base,
+        rules: &'a Rules,
+        options: &'a SearchOptions,
+        limits: &Limits,
+    ) -> Result<Search<'a>, Error> {
+        if effect.body().has_lambda() {
+            let message = "the goal leaves a lambda in its result, so it is no stack effect";
+            let help = "`compile` builds such a term, and `solve '?x == TERM'` searches for it";
+            return Err(Diagnostic::new(message).with_help(help).into());
+        }
+        let anonymous = effect.anonymous();
+        let (inputs, goal) = (anonymous.inputs(), anonymous.body().clone());
+        let hole = Name::from("#hole");
+        let start = inputs.clone().then(&Term::word(hole.clone()));
+        let sketch =
+            Sketch { start, holes: vec![hole], goal: goal.clone(), comparison: Comparison::Exact };
+        let problem = Problem::new(sketch, base, rules, options, limits)?;
+        let spell = |word: &Name| match anonymous.params().iter().position(|param| param == word) {
+            Some(at) => effect.params()[at].clone(),
+            None => word.clone(),
+        };
+        let obstacle = reach::obstacle(&problem, &spell);
+        let limits = limits.for_checking();
+        let judge = move |programs: &[Term]| match reduce(
+            &inputs.clone().then(&programs[0]),
+            rules,
+            options.quotations,
+            &limits,
+        ) {
+            Ok(reduced) if reduced.term == goal => Ruling::Right,
+            Ok(_) => Ruling::Wrong,
+            Err(_) => Ruling::Unknown,
+        };
+        let mut search = Search::new(problem, rules, options, Box::new(judge));
+        search.obstacle = obstacle;
+        Ok(search)
+    }
+}

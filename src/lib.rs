@@ -34,6 +34,8 @@ mod shuffle;
 
 mod compile;
 
+mod find;
+
 mod bases;
 
 mod numbers;
@@ -41,8 +43,6 @@ mod translate;
 
 pub use bases::{Candidate, Completeness, JudgeOptions, Judgement, Scope, Survey, judge};
 pub use compile::{Algorithm, CompileOptions, Compiled, Rewrite, compile};
-mod find;
-
 pub use dialect::Dialect;
 pub use equality::{Claims, Class, Comparison, Info, Outcome, Theory, Verdict};
 pub use equality::{equal, info, normal_form};

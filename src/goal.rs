@@ -46,21 +46,28 @@ impl Goal {
         {
             return Ok(rule.effect.clone());
         }
-        let mut params: Vec<Name> = Vec::new();
-        let mut body = program.clone();
-        loop {
-            body = reduce(&body, rules, Quotations::Opaque, limits)?.term;
-            let missing = missing_quotations(&body, rules, limits)?;
-            if missing == 0 {
-                break;
+        // More parameters never hurt, so the fewest that suffice are found by doubling and halving.
+        // Adding only the missing ones would reduce a long program once for each.
+        let (mut least, mut arity) = (0, 0);
+        let mut enough: Option<(Vec<Name>, Term)> = None;
+        let (params, body) = loop {
+            limits.admit(arity)?;
+            let params = (0..arity).map(|at| format!("#{at}").into()).collect();
+            let inputs = Effect::new(params, Term::default());
+            let body =
+                reduce(&inputs.inputs().then(program), rules, Quotations::Opaque, limits)?.term;
+            match missing_quotations(&body, rules, limits)? {
+                0 => enough = Some((inputs.params().to_vec(), body)),
+                missing => least = arity + missing,
             }
-            limits.admit(params.len() + missing)?;
-            let more = (params.len()..params.len() + missing).map(|at| format!("#{at}").into());
-            let more = Effect::new(more.rev().collect(), Term::default());
-            body = more.inputs().then(&body);
-            params.extend(more.params().iter().rev().cloned());
-        }
-        params.reverse();
+            if let Some(fewest) = enough.take_if(|(params, _)| params.len() <= least) {
+                break fewest;
+            }
+            arity = match &enough {
+                Some((params, _)) => least.midpoint(params.len()),
+                None => least.max(2 * arity),
+            };
+        };
         let body = reduce(&body, rules, quotations, limits)?.term;
         Ok(Effect::new(params, body).lettered())
     }

@@ -75,6 +75,10 @@ fn sorted(root: &clap::Command, args: Vec<OsString>) -> Vec<OsString> {
     {
         terms.remove(separator);
     }
+    // The default base goes by the dialect's name as it is written.
+    for flag in flags.iter_mut().filter(|flag| flag.as_encoded_bytes().starts_with(b"--dialect=")) {
+        flag.make_ascii_lowercase();
+    }
     if !terms.is_empty() {
         flags.push("--".into());
     }

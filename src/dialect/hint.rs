@@ -7,7 +7,7 @@ use super::stack::is_number;
 use super::{Dialect, Reader};
 use crate::error::{Diagnostic, Error, excerpt};
 use crate::rules::{Rules, USER, nearest};
-use crate::syntax::{Kind, Parsed, is_blank};
+use crate::syntax::{Kind, Parsed, is_arrow, is_blank};
 use crate::term::Name;
 
 /// The start of a text is enough to tell its dialect by.
@@ -26,20 +26,16 @@ impl Dialect {
         let known = |c: char| vocabulary.word(c.encode_utf8(&mut [0; 4])).is_some();
         chunk.chars().all(|c| known(c) || c.is_uppercase()) && chunk.chars().any(known)
     }
-
-    fn flag(self) -> String {
-        match self {
-            Dialect::Catcomb => "no `--dialect`".into(),
-            _ => format!("`--dialect {self}`"),
-        }
-    }
 }
 
 fn advice(dialects: &[Dialect]) -> (String, String) {
     let list =
         |each: fn(&Dialect) -> String| dialects.iter().map(each).collect::<Vec<_>>().join(" or ");
     let titles = list(|dialect| dialect.facts().title.into());
-    (format!("this looks like {titles}"), format!("pass {}", list(|dialect| dialect.flag())))
+    (
+        format!("this looks like {titles}"),
+        format!("pass {}", list(|dialect| format!("`--dialect {dialect}`"))),
+    )
 }
 
 impl Reader<'_> {
@@ -79,7 +75,9 @@ impl Reader<'_> {
     pub(super) fn other_dialect(&self) -> Option<Diagnostic> {
         let text = |chunk: &Range<usize>| &self.source[chunk.clone()];
         let mut chunks = self.chunks();
-        chunks.retain(|chunk| !is_variable(text(chunk)));
+        // An arrow among spaces is an effect's, and mlatu's `--` only in a text without them.
+        let spaced = self.sample().trim().contains(' ');
+        chunks.retain(|chunk| !(is_variable(text(chunk)) || spaced && is_arrow(text(chunk))));
         let (native, strange): (Vec<_>, Vec<_>) = chunks.iter().partition(|chunk| {
             let chunk = text(chunk);
             self.dialect.explains(chunk) || self.rules.defines(&self.word(&chunk.into()))
@@ -101,8 +99,12 @@ impl Reader<'_> {
             .iter()
             .filter(|other| ![self.dialect, Dialect::Mlatu, Dialect::Gerku].contains(other));
         let best = others.clone().map(score).max().filter(|&best| best > 0)?;
-        let likely: Vec<Dialect> = others.filter(|other| score(other) == best).copied().collect();
+        let mut likely: Vec<Dialect> =
+            others.filter(|other| score(other) == best).copied().collect();
         let first = strange.iter().find(|chunk| likely[0].explains(text(chunk)))?;
+        if likely[0] == Dialect::Catcomb {
+            likely.truncate(1);
+        }
         let (message, mut help) = advice(&likely);
         if likely[0] == Dialect::Catcomb {
             help = format!("{help}, or {}", self.way_to_write(text(first)));
@@ -159,7 +161,7 @@ impl Reader<'_> {
             let owner = |other: &Dialect| Some((*other, other.words()?.word(word)?));
             let borrowed = Dialect::ALL.iter().find_map(owner).filter(|_| word.len() > 2);
             return match borrowed {
-                Some((other, ours)) => Some(format!("write `{ours}`, or pass {}", other.flag())),
+                Some((other, ours)) => Some(format!("write `{ours}`, or pass `--dialect {other}`")),
                 None => self.rules.suggest(word).map(|known| meant(&known)),
             };
         };

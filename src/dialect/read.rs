@@ -100,6 +100,15 @@ impl<'a> Reader<'a> {
         while lexemes.pop_if(|last| last.kind == Kind::Newline).is_some() {}
         // Where a period ends a statement, people paste it with the term.
         lexemes.pop_if(|last| last.spelling() == Some(".") && self.dialect.is_keyword("."));
+        // A pasted colon definition stands for its body.
+        if self.dialect.has_numbers()
+            && lexemes.first().and_then(Lexeme::spelling) == Some(":")
+            && let Some(end @ 2..) = lexemes.iter().position(|end| end.spelling() == Some(";"))
+            && lexemes[end + 1..].iter().all(|after| after.spelling() == Some("inline"))
+        {
+            lexemes.truncate(end);
+            lexemes.drain(..2);
+        }
         if let Some(unsupported) = self.unsupported(&lexemes) {
             return Err(unsupported.into());
         }

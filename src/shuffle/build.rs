@@ -4,8 +4,8 @@ use super::meet::shortest;
 use super::moves::{Action, Item, Move, cost, row};
 use crate::limits::{Limit, Limits};
 
-/// The longest run of moves that is solved again.
-const WIDEST_WINDOW: usize = 8;
+/// The lengths of the runs of moves that are solved again, each until it gains nothing.
+const WIDTHS: [usize; 3] = [6, 10, 14];
 /// Shortening stops after this many windows, so that it takes seconds at most.
 const MOST_WINDOWS: usize = 1500;
 /// Each window copies both stacks many times.
@@ -100,12 +100,13 @@ pub(super) fn shorten(
         now
     };
     let mut windows = 0;
-    let mut gained = true;
-    while std::mem::take(&mut gained) {
+    let mut widths = WIDTHS.into_iter().peekable();
+    while let Some(&width) = widths.peek() {
+        let mut gained = false;
         let (mut at, mut start) = (0, row(0..arity as Item));
         while at < path.len() && start.len() <= DEEPEST_SHORTENED && windows < MOST_WINDOWS {
             windows += 1;
-            let window = at..path.len().min(at + WIDEST_WINDOW);
+            let window = at..path.len().min(at + width);
             let run = &path[window.clone()];
             match shortest(&start, &after(&start, run), moves, cost(run, moves), limits)? {
                 Some(cheaper) => {
@@ -118,6 +119,7 @@ pub(super) fn shorten(
                 }
             }
         }
+        widths.next_if(|_| !gained);
     }
     Ok(())
 }

@@ -148,7 +148,8 @@ fn goals_come_in_every_form() {
         ("mlatu", "(first) (second) → second", "~-<"),
         ("joy", "[B] [A] -- [[A] B]", "swons"),
         ("joy", "a b -- a a b", "dupd"),
-        ("factor", "swap drop", "nip"),
+        ("factor", ": foo ( a b -- b ) swap drop ; inline", "nip"),
+        ("FORTH", ": FOO ROT ROT ROT 2DROP ;", "2drop"),
         ("gerku", "(y) (x) -- x (y)", "dip"),
     ] {
         let run = catcomb(&["--dialect", dialect, "find", goal]);
@@ -210,7 +211,7 @@ fn another_dialects_term_gets_a_hint() {
         ("catcomb", "[ drop ] keep call", "--dialect factor"),
         ("catcomb", "[A] pop zap", "write `zap`"),
         ("mlatu-6", "(A):*^", "--dialect underload"),
-        ("mlatu-6", "[A] dup zap", "no `--dialect`"),
+        ("mlatu-6", "[A] dup zap", "--dialect catcomb"),
         ("joy", "[A] zap pop", "write `pop`"),
         ("joy", "(*)", "--dialect underload"),
         ("forth", "1 2 swpa", "did you mean `swap`?"),
@@ -218,6 +219,7 @@ fn another_dialects_term_gets_a_hint() {
         let run = catcomb(&["reduce", "--dialect", dialect, term]);
         assert!(run.stderr.contains(hint), "{dialect}: {term}\n{}", run.stderr);
     }
+    assert!(!catcomb(&["reduce", "( a b -- b a )"]).stderr.contains("--dialect"));
     assert_eq!(reduced("catcomb", "[A] [B] + x-y"), "[A] [B] + x-y");
 }
 

@@ -183,3 +183,13 @@ fn a_shuffle_beyond_exhaustion_still_gets_a_program() {
     assert_eq!((found.status, found.minimal), (SearchStatus::Found, false));
     assert!(found.lower_bound < found.size.unwrap() && found.limit.is_some());
 }
+
+#[test]
+fn a_long_program_takes_just_the_items_that_it_needs() {
+    let (rules, limits) = (Rules::builtin(), Limits::default());
+    for count in (0..20).chain([20_001]) {
+        let goal = FORTH.goal(&format!("{} swap swap", "drop ".repeat(count)), &rules).unwrap().0;
+        let effect = goal.effect(&rules, catcomb::Quotations::Opaque, &limits).unwrap();
+        assert_eq!((effect.arity(), effect.body().size()), (count + 2, 4));
+    }
+}

@@ -46,7 +46,7 @@ impl Goal {
         {
             return Ok(rule.effect.clone());
         }
-        // More parameters never hurt, so the fewest that suffice are found by doubling and halving.
+        // More parameters never hurt, so the fewest that suffice are found by galloping and halving.
         // Adding only the missing ones would reduce a long program once for each.
         let (mut least, mut arity) = (0, 0);
         let mut enough: Option<(Vec<Name>, Term)> = None;
@@ -54,18 +54,26 @@ impl Goal {
             limits.admit(arity)?;
             let params = (0..arity).map(|at| format!("#{at}").into()).collect();
             let inputs = Effect::new(params, Term::default());
+            let given = inputs.inputs();
             let body =
-                reduce(&inputs.inputs().then(program), rules, Quotations::Opaque, limits)?.term;
-            match missing_quotations(&body, rules, limits)? {
-                0 => enough = Some((inputs.params().to_vec(), body)),
-                missing => least = arity + missing,
+                reduce(&given.clone().then(program), rules, Quotations::Opaque, limits)?.term;
+            let missing = missing_quotations(&body, rules, limits)?;
+            let pairs = given.tokens().chunks(3).zip(body.tokens().chunks(3));
+            // An item that is not where it was has been taken, and with it all above it.
+            let taken = arity - pairs.take_while(|(before, after)| before == after).count();
+            let known = least;
+            if missing == 0 {
+                (least, enough) = (least.max(taken), Some((inputs.params().to_vec(), body)));
+            } else {
+                least = arity + missing;
             }
             if let Some(fewest) = enough.take_if(|(params, _)| params.len() <= least) {
                 break fewest;
             }
             arity = match &enough {
+                Some(_) if missing == 0 && taken > known => least,
                 Some((params, _)) => least.midpoint(params.len()),
-                None => least.max(2 * arity),
+                None => least.max(4 * arity),
             };
         };
         let body = reduce(&body, rules, quotations, limits)?.term;

@@ -4,7 +4,7 @@ use super::meet::shortest;
 use super::moves::{Action, Item, Move, cost, row};
 use crate::limits::{Limit, Limits};
 
-/// The lengths of the runs of moves that are solved again, each until it gains nothing.
+/// The lengths of the runs of moves that are solved again. Any gain starts them over.
 const WIDTHS: [usize; 3] = [6, 10, 14];
 /// Shortening stops after this many windows, so that it takes seconds at most.
 const MOST_WINDOWS: usize = 1500;
@@ -100,8 +100,8 @@ pub(super) fn shorten(
         now
     };
     let mut windows = 0;
-    let mut widths = WIDTHS.into_iter().peekable();
-    while let Some(&width) = widths.peek() {
+    let mut pass = 0;
+    while let Some(&width) = WIDTHS.get(pass) {
         let mut gained = false;
         let (mut at, mut start) = (0, row(0..arity as Item));
         while at < path.len() && start.len() <= DEEPEST_SHORTENED && windows < MOST_WINDOWS {
@@ -119,7 +119,7 @@ pub(super) fn shorten(
                 }
             }
         }
-        widths.next_if(|_| !gained);
+        pass = if gained { 0 } else { pass + 1 };
     }
     Ok(())
 }

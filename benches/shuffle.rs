@@ -8,7 +8,7 @@ use std::io::Write;
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
-use catcomb::{Dialect, Limits, Rules, SearchOptions, find_shuffle};
+use catcomb::{Dialect, Limits, Quotations, Rules, SearchOptions, Term, find_shuffle, reduce};
 
 /// Answers each line `abc cba` with its time in seconds and its program.
 const PEER: &str = "
@@ -43,14 +43,14 @@ fn comment((inputs, outputs): &(String, String)) -> String {
     format!("( {}-- {})", spaced(inputs), spaced(outputs))
 }
 
-/// For each shuffle, the seconds it took and the size of the answer.
-type Answers = Vec<(f64, usize)>;
+/// For each shuffle, the seconds it took and the size of the answer, if that has the effect.
+type Answers = Vec<(f64, Option<usize>)>;
 
 fn timed(shuffles: &[(String, String)], solve: impl Fn(&str) -> usize) -> Answers {
     let answer = |shuffle| {
         let began = Instant::now();
         let size = solve(&comment(shuffle));
-        (began.elapsed().as_secs_f64(), size)
+        (began.elapsed().as_secs_f64(), Some(size))
     };
     shuffles.iter().map(answer).collect()
 }
@@ -81,9 +81,18 @@ fn by_forthwiz(python: &str, shuffles: &[(String, String)]) -> Answers {
         shuffles.iter().map(|(inputs, outputs)| format!("{inputs} {outputs}\n")).collect();
     child.stdin.take().unwrap().write_all(lines.as_bytes()).unwrap();
     let output = String::from_utf8(child.wait_with_output().unwrap().stdout).unwrap();
-    let answer =
-        |line: &str| (line.split(' ').next().unwrap().parse().unwrap(), line.matches(' ').count());
-    let answers: Answers = output.lines().map(answer).collect();
+    let limits = Limits::default();
+    let answer = |(line, shuffle): (&str, _)| {
+        let (seconds, code) = line.split_once(' ').unwrap_or((line, ""));
+        let (goal, _) = Dialect::Forth.goal(&comment(shuffle), &rules).unwrap();
+        let effect = goal.effect(&rules, Quotations::Opaque, &limits).unwrap();
+        let program = Dialect::Forth.read(code, &rules).ok().map(|(program, _)| program);
+        let run =
+            |program| reduce(&effect.inputs().then(program), &rules, Quotations::Opaque, &limits);
+        let right = program.as_ref().filter(|program| run(program).unwrap().term == *effect.body());
+        (seconds.parse().unwrap(), right.map(Term::size))
+    };
+    let answers: Answers = output.lines().zip(shuffles).map(answer).collect();
     assert_eq!(answers.len(), shuffles.len(), "forthwiz stopped early");
     answers
 }
@@ -102,22 +111,22 @@ fn main() {
         );
     }
     println!("{} shuffles over {base}\n", shuffles.len());
-    println!("| Finder | Total time | Slowest | Total size | Longer than catcomb's | Shorter |");
+    println!("| Finder | Total time | Slowest | Wrong effect | Longer than catcomb's | Shorter |");
     println!("|---|---|---|---|---|---|");
     for (name, answers) in &rows {
-        let (times, sizes): (Vec<f64>, Vec<usize>) = answers.iter().copied().unzip();
+        let (times, sizes): (Vec<f64>, Vec<Option<usize>>) = answers.iter().copied().unzip();
         let count = |order| {
             sizes
                 .iter()
                 .zip(&rows[0].1)
-                .filter(|(size, ours)| (*size).cmp(&ours.1) == order)
+                .filter(|(size, ours)| size.is_some() && (*size).cmp(&ours.1) == order)
                 .count()
         };
         println!(
             "| {name} | {:.2} s | {:.1} ms | {} | {} | {} |",
             times.iter().sum::<f64>(),
             times.iter().copied().fold(0.0, f64::max) * 1e3,
-            sizes.iter().sum::<usize>(),
+            sizes.iter().filter(|size| size.is_none()).count(),
             count(std::cmp::Ordering::Greater),
             count(std::cmp::Ordering::Less),
         );

@@ -227,8 +227,8 @@ impl<'a> Meeting<'a> {
             + self.rows.bytes
             + self.patterns.bytes
             + self.trie.patterns.len() * TRIE_NODE_BYTES;
-        // States are numbered in 32 bits.
-        if bytes > self.limits.memory || bytes / TRIE_NODE_BYTES > u32::MAX as usize {
+        // The rest is for the goal and the programs. States are numbered in 32 bits.
+        if bytes > self.limits.memory / 4 * 3 || bytes / TRIE_NODE_BYTES > u32::MAX as usize {
             return Err(Limit::Memory(self.limits.memory));
         }
         Ok(())

@@ -136,7 +136,7 @@ impl<'a> Context<'a> {
     pub fn reworded(&self, mut error: Error) -> Error {
         let message = match &mut error {
             Error::Input(diagnostic) if diagnostic.place.is_none() => &mut diagnostic.message,
-            Error::Impossible(message) => message,
+            Error::Impossible(message) | Error::Unknown(message) => message,
             _ => return error,
         };
         *message = self.dialect.reword(message, &self.rules);

@@ -172,12 +172,6 @@ impl Dialect {
         Ok(None)
     }
 
-    /// Whether the language itself can write `word`: it is one of its own, a loaded word, or an
-    /// inert word that would stay inert.
-    pub fn has_word(self, word: &Name, rules: &Rules) -> bool {
-        Reader::new(self, "", rules).has_word(word)
-    }
-
     /// `effect` as a goal in this dialect: in Forth and Factor, a shuffle is a stack comment.
     pub fn show_effect(self, effect: &Effect, rules: &Rules) -> String {
         if let Some(outputs) = effect.shuffle().filter(|_| self.has_numbers()) {
@@ -240,6 +234,8 @@ impl Reader<'_> {
         (spells && same(self.word(&bare))).then(|| bare.to_string())
     }
 
+    /// Whether the language itself can write `word`: it is one of its own, a loaded word, or an
+    /// inert word that would stay inert.
     fn has_word(&self, word: &Name) -> bool {
         let own = self.dialect.words().is_none_or(|vocabulary| vocabulary.spelling(word).is_some());
         let borrowed = self.rules.defines(word)

@@ -102,7 +102,11 @@ fn vocabularies_and_bases_are_sound() {
         let own = dialect.base(dialect.base_name(), &rules).unwrap();
         assert!(!dialect.show_base(&own, &rules).contains('|'));
         assert!(
-            own.has_return_stack() || own.words().iter().all(|word| dialect.has_word(word, &rules))
+            own.has_return_stack()
+                || own
+                    .words()
+                    .iter()
+                    .all(|word| dialect.write(&Term::word(word.clone()), &rules, &limits).is_ok())
         );
         for (name, base) in Base::named() {
             assert_eq!(

@@ -9,7 +9,7 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
-use catcomb::{Limits, Quotations, Rules, Term, reduce};
+use catcomb::{Base, CompileOptions, Goal, Limits, Quotations, Rules, Term, compile, reduce};
 
 /// The words that the workloads are made of, with Joy's and gerku's own.
 const WORDS: [(&str, &str, &str); 11] = [
@@ -58,7 +58,7 @@ const WORKLOADS: [Workload; 5] = [
     Workload { name: "church", program: church, size: 4, small: 2 },
     Workload { name: "factorial", program: factorial, size: 9, small: 7 },
     Workload { name: "shuffles", program: shuffles, size: 19, small: 11 },
-    Workload { name: "cake-k", program: cake_k, size: 17, small: 9 },
+    Workload { name: "cake-k", program: cake_k, size: 17, small: 8 },
 ];
 
 /// Runs `body` 2^n times.
@@ -87,9 +87,15 @@ fn shuffles(n: usize) -> String {
     format!("{}{}{}", format!("{MARKERS} ").repeat(11), doubled(&bury, n), " zap".repeat(30))
 }
 
-/// Rotates the markers 2^n times, by a program compiled into {cake k}.
+/// Rotates the markers 2^n times, by a program compiled into {cake k} that also builds two
+/// quotations from them, which are then dropped.
 fn cake_k(n: usize) -> String {
-    format!("{MARKERS} {}", doubled("[] cake [] k cake [] k cake k", n))
+    let rules = Rules::builtin();
+    let (goal, _) = Goal::read("[C] [B] [A] -- [B] [A] [C] [[A] B [C] A] [A [C]]", &rules).unwrap();
+    let base = Base::parse("cake k", &rules).unwrap();
+    let compiled = compile(&goal, &base, &rules, &CompileOptions::default(), &Limits::default());
+    let program = compiled.unwrap().program;
+    format!("{MARKERS} {}", doubled(&format!("{program} [] k [] k"), n))
 }
 
 /// `text` with each word put through `spell`.

@@ -9,21 +9,21 @@ fn small_limits() -> Limits {
     limits
 }
 
-/// No parser of any dialect panics, and every error can be shown.
+/// No parser panics, and every error can be shown. The first byte picks the dialect.
 pub fn parsers(bytes: &[u8]) {
+    let Some((pick, bytes)) = bytes.split_first() else { return };
+    let dialect = Dialect::ALL[usize::from(*pick) % Dialect::ALL.len()];
     let Ok((text, _)) = decode(bytes, None) else { return };
-    for &dialect in Dialect::ALL {
-        let mut rules = Rules::builtin();
-        let errors = [
-            dialect.read(&text, &rules).err(),
-            dialect.goal(&text, &rules).err(),
-            dialect.base(&text, &rules).err(),
-            Claims::read(dialect, &text, &rules, &Limits::default()).err(),
-            dialect.load(&text, &mut rules).err(),
-        ];
-        for error in errors.into_iter().flatten() {
-            assert!(!error.to_string().is_empty());
-        }
+    let mut rules = Rules::builtin();
+    let errors = [
+        dialect.read(&text, &rules).err(),
+        dialect.goal(&text, &rules).err(),
+        dialect.base(&text, &rules).err(),
+        Claims::read(dialect, &text, &rules, &Limits::default()).err(),
+        dialect.load(&text, &mut rules).err(),
+    ];
+    for error in errors.into_iter().flatten() {
+        assert!(!error.to_string().is_empty());
     }
 }
 

@@ -144,7 +144,7 @@ fn the_fuzzed_properties_hold_for_seeded_texts() {
         let text: String = (0..8).map(piece).collect();
         let text = text.replace(r"\\", r"\").replace(r"\x0a", "\n").replace(r"\xc2\xa0", "\u{a0}");
         let text = text.replace(r"\x22", "\"");
-        properties::parsers(text.as_bytes());
+        properties::parsers(&[&[rng.u8(..)], text.as_bytes()].concat());
         properties::round_trip(&text);
         properties::machine(&text);
     }

@@ -78,7 +78,7 @@ fn peak_megabytes() -> f64 {
     status.lines().find_map(kilobytes).unwrap_or(f64::NAN) / 1024.0
 }
 
-/// The best seconds and megabytes of three processes.
+/// The best seconds and megabytes of three processes, or of one for the slowest task.
 fn spawn(task: &str, shape: &str, size: usize) -> [f64; 2] {
     let once = |_| {
         let mut command = Command::new(std::env::current_exe().unwrap());
@@ -88,7 +88,7 @@ fn spawn(task: &str, shape: &str, size: usize) -> [f64; 2] {
     };
     let best =
         |a: [f64; 2], b: [Option<f64>; 2]| [0, 1].map(|at| a[at].min(b[at].unwrap_or(a[at])));
-    (0..3).map(once).fold([f64::NAN; 2], best)
+    (0..if task == "compile" { 1 } else { 3 }).map(once).fold([f64::NAN; 2], best)
 }
 
 fn main() {

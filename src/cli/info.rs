@@ -20,10 +20,10 @@ pub fn run(args: &Args, context: &mut Context<'_>) -> Result<Report, Error> {
         [Token::Word(word)] => context.rules.get(word, &context.limits)?,
         _ => None,
     };
-    let found = info(&term, &context.rules, context.quotations, &context.limits);
-
     let help = rule.as_ref().and_then(|rule| rule.help.clone());
     let rule = rule.map(|rule| context.show_rule(&rule));
+
+    let found = info(&term, &context.rules, context.quotations, &context.limits);
     let effect = found.effect.as_ref().map(|effect| context.show_effect(effect));
     let arity = found.effect.as_ref().map(Effect::arity);
     let classes: Vec<String> = found.classes.iter().map(Class::to_string).collect();

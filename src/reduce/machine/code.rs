@@ -150,6 +150,10 @@ impl Code {
         self.read(&[], term, heap, room)?;
         let whole = self.sequence(0, heap);
         self.draft.bodies.clear();
+        // The rules are seldom as large as the term.
+        self.draft.items.shrink_to(1024);
+        self.draft.quotations.shrink_to(1024);
+        self.draft.bodies.shrink_to(1024);
         Some(whole.overlay)
     }
 

@@ -18,7 +18,7 @@ use crate::term::{Name, Term, Token, partners};
 const STAGES: [(&[Tool], Tool); 4] = [
     (&[Tool::I, Tool::ZAP, Tool::K], Tool::I),
     (&[Tool::UNIT, Tool::CONS], Tool::UNIT),
-    (&[Tool::DIP, Tool::SWAP], Tool::DIP),
+    (&[Tool::SWAT, Tool::DIP, Tool::SWAP], Tool::DIP),
     (&[Tool::DUP, Tool::SAP, Tool::SIP, Tool::CAT], Tool::I),
 ];
 

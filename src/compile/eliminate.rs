@@ -43,10 +43,19 @@ impl From<Limit> for Failure {
 pub(super) struct Attempt {
     /// [`Algorithm::Best`] stands for the splitting algorithm alone.
     pub algorithm: Algorithm,
+    /// 0 gives the cheapest code that is found; others give other code of about that cost.
     pub seed: u64,
     pub explain: bool,
     /// The cost of a program already at hand.
     pub to_beat: Option<u64>,
+    /// The length of the whole term. The longer it is, the less is tried for each part of it.
+    pub length: usize,
+}
+
+impl Attempt {
+    pub fn new(algorithm: Algorithm, seed: u64, explain: bool) -> Attempt {
+        Attempt { algorithm, seed, explain, to_beat: None, length: 0 }
+    }
 }
 
 /// A checked program.
@@ -78,7 +87,8 @@ pub(super) fn eliminate(
     attempt: Attempt,
     limits: &Limits,
 ) -> Result<Draft, Failure> {
-    let rival_work = 100 * term.tokens().len() as u64 + 5_000_000;
+    let attempt = Attempt { length: term.tokens().len(), ..attempt };
+    let rival_work = 100 * attempt.length as u64 + 5_000_000;
     let mut eliminator = Eliminator {
         toolkit,
         attempt,
@@ -206,9 +216,9 @@ impl Eliminator<'_> {
             unit.params.extend(outer);
             let Eliminator { toolkit, limits, ref constants, attempt, .. } = *self;
             let (mut rest, scene) = (unit.clone(), Scene { toolkit, constants, names, limits });
-            for group in groups(&unit, toolkit, attempt.seed, limits)? {
+            for group in groups(&unit, toolkit, attempt, limits)? {
                 let outer = rest.params.split_off(group);
-                let plan = plan(&rest, toolkit, attempt.seed, attempt.explain, limits)?;
+                let plan = plan(&rest, toolkit, attempt, limits)?;
                 if let Some(explainer) = &mut self.explainer {
                     explainer.splits(scene, &rest, &plan)?;
                 }

@@ -4,6 +4,7 @@
 //! the body. Removed one at a time, each skips what it does not need in one `dip`, but must pass
 //! through the quotations that the earlier ones left. A mixture is usually best.
 
+use super::eliminate::Attempt;
 use super::item::{Item, Unit};
 use super::plan::plan;
 use super::split::noise;
@@ -27,13 +28,13 @@ struct State {
 pub(super) fn groups(
     unit: &Unit,
     toolkit: &Toolkit<'_>,
-    seed: u64,
+    attempt: Attempt,
     limits: &Limits,
 ) -> Result<Vec<usize>, Limit> {
-    let count = unit.params.len();
+    let (count, Attempt { seed, length, .. }) = (unit.params.len(), attempt);
     // Code with a variable left in it becomes a quotation's contents, which must be transparent.
     let usable = toolkit.transparent() && toolkit.cost(Tool::CONS) < MISSING;
-    if !usable || !(2..=VARIABLES).contains(&count) || count * unit.body.len() > WORK {
+    if !usable || !(2..=VARIABLES).contains(&count) || count * length.max(unit.body.len()) > WORK {
         return Ok(vec![count]);
     }
     if seed != 0 {
@@ -54,7 +55,7 @@ pub(super) fn groups(
         for size in (1..=rest).filter(|&size| size <= GROUP || size == count) {
             let (params, later) = unit.params[done..].split_at(size);
             let group = Unit { params: params.to_vec(), body: state.body.clone() };
-            let body = plan(&group, toolkit, seed, false, limits)?.code;
+            let body = plan(&group, toolkit, Attempt { explain: false, ..attempt }, limits)?.code;
             let score = toolkit.estimate(&body).saturating_add(outlook(&body, later, toolkit));
             if states[done + size].as_ref().is_none_or(|rival| score < rival.score) {
                 let sizes = [&state.sizes[..], &[size]].concat();

@@ -104,7 +104,7 @@ pub fn compile(
     let costs = SearchOptions { quotations, ..SearchOptions::default() };
     let mut compiler = Compiler::new(base, rules, &costs, limits)?;
     let Forms { sources, effect } = compiler.forms(goal, algorithm, limits)?;
-    let attempt = Attempt { algorithm, seed: 0, explain, to_beat: None };
+    let attempt = Attempt::new(algorithm, 0, explain);
     let search = |to_beat: Option<u64>, nodes: u64| {
         let small = |it: &&Effect| it.body().size() + it.arity() <= SEARCHABLE;
         let effect = effect.as_ref().filter(small).filter(|_| algorithm == Algorithm::Best);
@@ -176,7 +176,7 @@ impl<'a> Compiler<'a> {
         seed: u64,
         limits: &Limits,
     ) -> Result<Option<Term>, Limit> {
-        let attempt = Attempt { algorithm: Algorithm::Best, seed, explain: false, to_beat: None };
+        let attempt = Attempt::new(Algorithm::Best, seed, false);
         match self.draft(&[lambda(effect)], attempt, limits) {
             Ok(draft) => Ok(Some(draft.program)),
             Err(Failure::Limit(limit)) => Err(limit),

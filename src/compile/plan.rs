@@ -4,6 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use super::code::Code;
+use super::eliminate::Attempt;
 use super::item::{Item, Unit};
 use super::route::Stretch;
 use super::split::{LOOKUP, Notes, Part, Splitter};
@@ -58,19 +59,19 @@ pub(super) struct Plan {
 }
 
 /// Code that takes the parameters of `unit`, and becomes its body; other variables stay
-/// in it. It may use tools that have no construction, if nothing else will do. Seed 0 gives the
-/// cheapest code that is found; other seeds give other code of about that cost.
+/// in it. It may use tools that have no construction, if nothing else will do.
 pub(super) fn plan(
     unit: &Unit,
     toolkit: &Toolkit<'_>,
-    seed: u64,
-    explain: bool,
+    attempt: Attempt,
     limits: &Limits,
 ) -> Result<Plan, Limit> {
     let numbers: FxHashMap<u32, u32> = unit.params.iter().copied().zip(0..).collect();
     let variables = unit.params.len();
-    let mut splitter = Splitter::new(toolkit, variables, unit.body.len(), seed, limits);
-    splitter.notes = explain.then(Notes::default);
+    limits.admit(3 * (unit.body.len() + variables))?;
+    let length = unit.body.len().max(attempt.length);
+    let mut splitter = Splitter::new(toolkit, variables, length, attempt.seed, limits);
+    splitter.notes = attempt.explain.then(Notes::default);
     let tries = if splitter.window > 8 { HOISTS.len() } else { 1 };
     let mut planner = Planner { splitter, hoist: HOISTS[0] };
     let mut best = planner.body(&unit.body, &numbers)?;

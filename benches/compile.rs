@@ -46,8 +46,8 @@ fn main() {
         let (variables, size) = (rng.usize(2..=16), rng.usize(6..=80));
         random_effect(&mut rng, variables, size)
     };
-    let small: Vec<String> = (0..300).map(|_| effect()).collect();
-    println!("300 effects of 2 to 16 variables and size 6 to 80: total size\n");
+    let small: Vec<String> = (0..100).map(|_| effect()).collect();
+    println!("100 effects of 2 to 16 variables and size 6 to 80: total size\n");
     println!("| Base | kerby | dentato | best | best / dentato | best, time each |");
     println!("|---|--:|--:|--:|--:|--:|");
     for base in ["dentato", "kerby", "mlatu", "cake k"] {

@@ -13,15 +13,6 @@ use crate::rules::{Base, Effect, Rule, Rules};
 use crate::search::{Found, SearchOptions, SearchStatus, exhaust};
 use crate::term::{Name, Term, Token, partners};
 
-/// What is searched for, easiest first: each is worth having for what the lemmas make of it.
-/// With each stage comes the word without which a hasty search goes no further.
-const STAGES: [(&[Tool], Tool); 4] = [
-    (&[Tool::I, Tool::ZAP, Tool::K], Tool::I),
-    (&[Tool::UNIT, Tool::CONS], Tool::UNIT),
-    (&[Tool::SWAT, Tool::DIP, Tool::SWAP], Tool::DIP),
-    (&[Tool::DUP, Tool::SAP, Tool::SIP, Tool::CAT], Tool::I),
-];
-
 /// How hard to search for constructions.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Effort {
@@ -83,16 +74,24 @@ impl Compiler<'_> {
         for word in &reachable(base, rules, limits)?[base.words().len()..] {
             held.extend(self.toolkit.tool_for(word, limits)?);
         }
-        let mut stones = held.clone();
-        stones.extend(STAGES.iter().flat_map(|stage| stage.0).filter(|it| !held.contains(it)));
+        // Easiest first; each is worth having for what the lemmas or a later search make of it.
+        // With each stage comes the word without which a hasty search goes no further.
+        let stages: [(&[Tool], Option<Tool>); 5] = [
+            (&held, None),
+            (&[Tool::I, Tool::ZAP, Tool::K], Some(Tool::I)),
+            (&[Tool::UNIT, Tool::CONS], Some(Tool::UNIT)),
+            (&[Tool::SWAT, Tool::DIP, Tool::SWAP], Some(Tool::DIP)),
+            (&[self.toolkit.pair(), Tool::DUP, Tool::SAP, Tool::SIP, Tool::CAT], None),
+        ];
+        let mut stones: Vec<Tool> = stages.iter().flat_map(|stage| stage.0).copied().collect();
+        stones.sort_unstable();
+        stones.dedup();
         // For each word, the nodes already spent in vain without stepping stones.
         let mut spent: FxHashMap<Tool, u64> = FxHashMap::default();
         let mut nodes = FIRST_ROUND.min(effort.nodes);
         loop {
             let mut found = false;
-            for (tools, gate) in
-                [(&held[..], None)].into_iter().chain(STAGES.map(|(a, b)| (a, Some(b))))
-            {
+            for (tools, gate) in stages {
                 for &tool in tools {
                     self.unpack_words(limits)?;
                     let mut wanted = self.linear_words().iter().chain(&[Tool::DUP, Tool::ZAP]);

@@ -18,6 +18,10 @@ const JOINED: usize = 6;
 /// number, plus the second for each that occurs in the rest. A large body gets only the first try.
 const HOISTS: [(usize, usize); 5] = [(10, 2), (24, 2), (5, 1), (2, 1), (1, 0)];
 
+fn hoists((least, factor): (usize, usize), (inner, rest): (usize, usize)) -> bool {
+    inner > least + factor * rest
+}
+
 /// One term of a body.
 #[derive(Clone, Debug)]
 enum Element {
@@ -50,6 +54,8 @@ fn parts(elements: impl IntoIterator<Item = Element>) -> Vec<Part> {
 struct Planner<'a> {
     splitter: Splitter<'a>,
     hoist: (usize, usize),
+    /// For each quotation that could be hoisted, its variables and those of the rest.
+    nests: Vec<(usize, usize)>,
 }
 
 pub(super) struct Plan {
@@ -73,11 +79,15 @@ pub(super) fn plan(
     let mut splitter = Splitter::new(toolkit, variables, length, attempt.seed, limits);
     splitter.notes = attempt.explain.then(Notes::default);
     let tries = if splitter.window > 8 { HOISTS.len() } else { 1 };
-    let mut planner = Planner { splitter, hoist: HOISTS[0] };
+    let mut planner = Planner { splitter, hoist: HOISTS[0], nests: Vec::new() };
     let mut best = planner.body(&unit.body, &numbers)?;
-    for &hoist in HOISTS[1..tries].iter().filter(|it| it.0.min(HOISTS[0].0) < variables) {
-        planner.hoist = hoist;
-        best = best.or(planner.body(&unit.body, &numbers)?);
+    let nests = std::mem::take(&mut planner.nests);
+    for (at, &hoist) in HOISTS.iter().enumerate().take(tries) {
+        let differs = |&tried| nests.iter().any(|&nest| hoists(hoist, nest) != hoists(tried, nest));
+        if at > 0 && HOISTS[..at].iter().all(differs) {
+            planner.hoist = hoist;
+            best = best.or(planner.body(&unit.body, &numbers)?);
+        }
     }
     let Splitter { arena, notes, .. } = planner.splitter;
     let mut room = limits.memory / size_of::<Item>() / 8;
@@ -173,10 +183,17 @@ impl Planner<'_> {
     fn quotation(&mut self, mut inside: Vec<Element>) -> Result<Element, Limit> {
         let weight: usize = inside.iter().map(Element::weight).sum();
         let heaviest = inside.iter().enumerate().max_by_key(|(_, element)| element.weight());
+        let nest = match heaviest {
+            Some((at, &Element::Quoted(_, heavy))) => {
+                Some((at, (heavy.min(self.splitter.variables), weight - heavy)))
+            }
+            _ => None,
+        };
+        self.nests.extend(nest.map(|(_, nest)| nest));
         // Passing every variable down through every level would cost their product. So a quotation
         // that needs most of them is built first, and passed as one item.
-        if let Some((at, &Element::Quoted(_, heavy))) = heaviest
-            && heavy.min(self.splitter.variables) > self.hoist.0 + self.hoist.1 * (weight - heavy)
+        if let Some((at, nest)) = nest
+            && hoists(self.hoist, nest)
             && (at == 0
                 || self.splitter.arena.toolkit.transparent()
                 || self.splitter.arena.toolkit.cost(Tool::SWAT) < MISSING)

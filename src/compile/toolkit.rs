@@ -171,6 +171,13 @@ impl<'a> Toolkit<'a> {
         Ok(effect.and_then(|effect| self.catalogue.add(word, &effect)))
     }
 
+    /// The tool that leaves `[[B] [A]]`. It is no built-in word, but a step on the way to `cons`.
+    pub(super) fn pair(&mut self) -> Tool {
+        let both = Tool::CONS.effect();
+        let effect = Effect::new(both.params().to_vec(), both.inputs().quoted());
+        self.catalogue.add(&"pair".into(), &effect).expect("it is made of its parameters")
+    }
+
     /// Takes `program` as a construction of `tool`, if it is one, with all that follows from it.
     pub fn learn(&mut self, tool: Tool, program: Term, limits: &Limits) -> Result<(), Limit> {
         if self.offer(tool, program, limits)? {

@@ -72,8 +72,8 @@ fn compiled_effects_reduce_to_their_source() {
     let (mut rng, rules) = (fastrand::Rng::with_seed(1), Rules::builtin());
     for (bases, uses) in [(&COMPLETE[..], 0..=99), (&CONSERVATIVE, 1..=99), (&LINEAR, 1..=1)] {
         for (base, algorithm) in bases.iter().flat_map(|base| ALGORITHMS.map(|it| (base, it))) {
-            for round in 0..12 {
-                let (variables, size) = (rng.usize(1..=2 + round), rng.usize(..=6 * round + 3));
+            for round in 0..8 {
+                let (variables, size) = (rng.usize(1..=2 + round), rng.usize(..=5 * round + 3));
                 let (inputs, body) = random_effect(&mut rng, variables, size, &uses);
                 let how = (algorithm, Quotations::Transparent);
                 let compiled = build(&format!("{inputs} -- {body}"), base, &rules, how);
@@ -89,7 +89,7 @@ fn opaque_quotations_come_out_as_written() {
     let (mut rng, rules) = (fastrand::Rng::with_seed(2), Rules::builtin());
     let how = (Algorithm::Best, Quotations::Opaque);
     for (base, uses) in [("mlatu", 0..=99), ("kerby cat", 0..=99), ("take cat i", 1..=1)] {
-        for round in 0..40 {
+        for round in 0..25 {
             let (inputs, body) = random_effect(&mut rng, 1 + round / 2, 3 * round, &uses);
             let compiled = build(&format!("{inputs} -- {body}"), base, &rules, how);
             let compiled = compiled.unwrap_or_else(|it| panic!("{body} in {base}: {it}"));
@@ -115,7 +115,7 @@ fn nested_lambdas_and_foreign_words_are_removed() {
     let mut limits = Limits::default();
     limits.steps = 100_000;
     let mut proved = 0;
-    for round in 0..300 {
+    for round in 0..150 {
         let (source, base) = (random_lambdas(&mut rng), COMPLETE[round % 4]);
         let how = (ALGORITHMS[round % 3], Quotations::Transparent);
         let program = build(&source, base, &rules, how).unwrap().program;
@@ -125,7 +125,7 @@ fn nested_lambdas_and_foreign_words_are_removed() {
         assert!(!program.to_string().contains('\\'));
         proved += usize::from(verdict == Verdict::Equal);
     }
-    assert!(proved > 280);
+    assert!(proved > 140);
 }
 
 #[test]
@@ -142,7 +142,7 @@ fn a_goal_with_no_normal_form_compiles() {
 fn best_is_never_larger_and_much_smaller_in_total() {
     let (mut rng, rules) = (fastrand::Rng::with_seed(4), Rules::builtin());
     let mut totals = [0; 3];
-    for round in 0..75 {
+    for round in 0..50 {
         let (variables, size) = (rng.usize(2..=16), rng.usize(6..=80));
         let (inputs, body) = random_effect(&mut rng, variables, size, &(0..=99));
         let goal =

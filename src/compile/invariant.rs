@@ -263,7 +263,7 @@ impl fmt::Display for Invariant {
             Order => "no word copies an item or changes the order of two",
             FirstOrder => "no word drops an item or changes which of two comes first",
             LastOrder => "no word drops an item or changes which of two comes last",
-            Bottom => "no word puts anything before its deepest item",
+            Bottom => "every word puts its deepest item first",
             Bracket => "every word leaves a quotation behind",
             NoSplice => "no word joins the contents of two opaque quotations",
         })

@@ -15,6 +15,16 @@ pub fn parse(args: impl IntoIterator<Item = impl Into<OsString>>) -> Result<Cli,
     Cli::from_arg_matches(&command.try_get_matches_from_mut(args)?)
 }
 
+/// What `error` says, without its advice for the shell.
+#[cfg(any(feature = "repl", feature = "web"))]
+pub fn complaint(error: &clap::Error) -> String {
+    let text = error.to_string();
+    let lines = text.trim_start_matches("error: ").lines().filter(|line| !line.is_empty());
+    let advice = ["Usage:", "For more", "  tip: to pass"];
+    let lines = lines.take_while(|line| !advice.iter().any(|start| line.starts_with(start)));
+    lines.collect::<Vec<_>>().join("\n")
+}
+
 fn adjusted(arg: Arg) -> Arg {
     if arg.is_positional() {
         // Terms reach clap after a `--`, so whatever else starts with a hyphen is a mistyped flag.
@@ -86,13 +96,13 @@ fn sorted(root: &clap::Command, args: Vec<OsString>) -> Vec<OsString> {
     flags
 }
 
-fn names(flag: &Arg, text: &str) -> bool {
+pub fn names(flag: &Arg, text: &str) -> bool {
     let short = flag.get_short().is_some_and(|short| text.chars().eq(['-', short]));
     short || flag.get_long().is_some_and(|long| text.strip_prefix("--") == Some(long))
 }
 
 /// Two letters after `--` make a flag, as no one writes a program so.
-fn is_long_flag(text: &str) -> bool {
+pub fn is_long_flag(text: &str) -> bool {
     let name = text.strip_prefix("--").and_then(|name| name.as_bytes().get(..2));
     name.is_some_and(|start| start.iter().all(u8::is_ascii_lowercase))
 }

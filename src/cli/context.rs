@@ -38,17 +38,20 @@ pub struct Context<'a> {
 }
 
 /// Parsing takes up to this many bytes of memory for a byte of input.
-const PARSING_OVERHEAD: usize = 64;
+pub const PARSING_OVERHEAD: usize = 64;
 
 impl<'a> Context<'a> {
-    pub fn new(settings: &Settings, frontend: &'a mut dyn Frontend) -> Result<Self, Error> {
+    pub fn new(
+        settings: &Settings,
+        rules: Rules,
+        frontend: &'a mut dyn Frontend,
+    ) -> Result<Self, Error> {
         let mut limits = Limits::default();
         limits.steps = settings.max_steps.unwrap_or(limits.steps);
         limits.memory = settings.max_memory.unwrap_or(limits.memory);
         limits.deadline = settings.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
         limits.interrupt = frontend.interrupt();
         let quotations = if settings.opaque { Quotations::Opaque } else { Quotations::Transparent };
-        let rules = Rules::builtin();
         let (dialect, encoding) = (settings.dialect.unwrap_or_default(), settings.encoding.clone());
         let mut context =
             Context { rules, dialect, encoding, limits, quotations, json: settings.json, frontend };

@@ -1,17 +1,18 @@
 //! The commands. Each takes a [`Context`] and returns a [`Report`], whichever front end asked.
 
 mod args;
-mod argv;
-mod context;
-mod report;
-mod terminal;
+pub mod argv;
+pub mod context;
+pub mod pieces;
+pub mod report;
+pub mod terminal;
 
 mod base;
 mod bases;
 mod check;
 mod compile;
 mod completions;
-mod equal;
+pub mod equal;
 mod find;
 mod info;
 mod merge;
@@ -19,10 +20,11 @@ mod reduce;
 mod search;
 mod solve;
 mod translate;
+mod wiring;
 
 use std::process::ExitCode;
 
-use catcomb::Error;
+use catcomb::{Diagnostic, Error, Rules};
 use clap::{Parser, Subcommand};
 
 pub use args::Settings;
@@ -35,7 +37,7 @@ pub use terminal::Terminal;
 #[command(name = "catcomb", version, after_help = AFTER_HELP)]
 pub struct Cli {
     #[command(subcommand)]
-    pub command: Command,
+    pub command: Option<Command>,
     #[command(flatten)]
     pub settings: Settings,
 }
@@ -48,6 +50,7 @@ pub enum Command {
     Equal(equal::Args),
     Check(check::Args),
     Info(info::Args),
+    Wiring(wiring::Args),
     Compile(compile::Args),
     Translate(translate::Args),
     Find(find::Args),
@@ -55,6 +58,11 @@ pub enum Command {
     Bases(bases::Args),
     Solve(solve::Args),
     Merge(merge::Args),
+    /// Work interactively; this is what `catcomb` alone does
+    #[cfg(feature = "repl")]
+    Repl,
+    #[cfg(feature = "web")]
+    Serve(crate::web::Args),
     Completions(completions::Args),
     /// Print the manual page, in roff
     Man,
@@ -76,15 +84,42 @@ impl Command {
             Command::Merge(args) => merge::run(args, context),
             Command::Find(args) => find::run(args, context),
             Command::Reduce(args) => reduce::run(args, context),
+            Command::Wiring(args) => wiring::run(args, context),
+            #[cfg(feature = "repl")]
+            Command::Repl => Err(Diagnostic::new("the REPL starts only from a shell").into()),
+            #[cfg(feature = "web")]
+            Command::Serve(_) => Err(Diagnostic::new("the server starts only from a shell").into()),
         }
     }
+}
+
+/// Does `work` under `settings`, whose files are loaded on top of `rules`.
+pub fn within<T>(
+    settings: &Settings,
+    rules: Rules,
+    frontend: &mut dyn Frontend,
+    work: impl FnOnce(&mut Context<'_>) -> Result<T, Error>,
+) -> Result<T, Error> {
+    let mut context = Context::new(settings, rules, frontend)?;
+    work(&mut context).map_err(|error| context.reworded(error))
 }
 
 pub fn main() -> ExitCode {
     let Cli { command, settings } =
         argv::parse(std::env::args_os()).unwrap_or_else(|error| error.exit());
-    let mut terminal = Terminal::new(settings.json);
-    let result = Context::new(&settings, &mut terminal)
-        .and_then(|mut context| command.run(&mut context).map_err(|error| context.reworded(error)));
-    ExitCode::from(terminal.finish(result) as u8)
+    let status = match command {
+        #[cfg(feature = "repl")]
+        None | Some(Command::Repl) => crate::repl::run(settings),
+        #[cfg(feature = "web")]
+        Some(Command::Serve(args)) => crate::web::run(&args, settings),
+        command => {
+            let mut terminal = Terminal::new(settings.json);
+            let missing = || Diagnostic::new("a command is missing").with_help("see --help");
+            let result = within(&settings, Rules::builtin(), &mut terminal, |context| {
+                command.ok_or_else(missing)?.run(context)
+            });
+            terminal.finish(result)
+        }
+    };
+    ExitCode::from(status as u8)
 }

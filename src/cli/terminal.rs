@@ -14,7 +14,7 @@ use super::report::error_json;
 use super::{Frontend, Report, Status};
 
 pub struct Terminal {
-    json: bool,
+    pub json: bool,
     interrupt: Arc<AtomicBool>,
     /// While set, a signal ends the process, as there is no work to report on.
     waiting: Arc<AtomicBool>,
@@ -27,13 +27,34 @@ pub struct Terminal {
 
 impl Terminal {
     pub fn new(json: bool) -> Terminal {
-        let (interrupt, waiting) = (Arc::<AtomicBool>::default(), Arc::<AtomicBool>::default());
+        let terminal = Terminal::without_signals(json);
         for signal in [SIGINT, SIGTERM] {
             // Without a handler the signal ends the process, which is still a way to stop.
-            let _ = flag::register_conditional_default(signal, waiting.clone());
-            let _ = flag::register(signal, interrupt.clone());
+            let _ = flag::register_conditional_default(signal, terminal.waiting.clone());
+            let _ = flag::register(signal, terminal.interrupt.clone());
         }
+        terminal
+    }
+
+    /// A terminal on which Ctrl-C only ever stops a command, never the process.
+    #[cfg(feature = "repl")]
+    pub fn interactive(json: bool) -> Terminal {
+        let terminal = Terminal::without_signals(json);
+        let _ = flag::register(SIGINT, terminal.interrupt.clone());
+        terminal
+    }
+
+    fn without_signals(json: bool) -> Terminal {
+        let (interrupt, waiting) = Default::default();
         Terminal { json, interrupt, waiting, broken: None, bar: None, notes: Vec::new() }
+    }
+
+    /// Does `work`, which has nothing to report if a signal comes.
+    pub fn wait<T>(&self, work: impl FnOnce() -> T) -> T {
+        self.waiting.store(true, Ordering::Relaxed);
+        let value = work();
+        self.waiting.store(false, Ordering::Relaxed);
+        value
     }
 
     /// Prints a command's result.
@@ -69,9 +90,17 @@ impl Terminal {
     }
 }
 
-fn complain(level: &str, message: &dyn std::fmt::Display) {
+/// Whether `stream` takes colours, and the user has not declined them.
+pub fn is_coloured(stream: &impl IsTerminal) -> bool {
+    let variable = |name| std::env::var_os(name).unwrap_or_default();
+    stream.is_terminal() && variable("NO_COLOR").is_empty() && variable("TERM") != "dumb"
+}
+
+pub fn complain(level: &str, message: &dyn std::fmt::Display) {
+    let colour = if level == "error" { "\x1b[1;31m" } else { "\x1b[1;33m" };
+    let (on, off) = if is_coloured(&io::stderr()) { (colour, "\x1b[0m") } else { ("", "") };
     // With stderr gone there is nowhere left to say so.
-    let _ = writeln!(io::stderr(), "{level}: {message}");
+    let _ = writeln!(io::stderr(), "{on}{level}:{off} {message}");
 }
 
 impl Frontend for Terminal {
@@ -89,8 +118,7 @@ impl Frontend for Terminal {
     fn read(&mut self, path: Option<&str>, most: usize) -> Result<Vec<u8>, Error> {
         let mut bytes = Vec::new();
         let most = most as u64 + 1;
-        self.waiting.store(true, Ordering::Relaxed);
-        let read = match path {
+        let read = self.wait(|| match path {
             Some(path) => File::open(path).and_then(|file| file.take(most).read_to_end(&mut bytes)),
             None => {
                 if io::stdin().is_terminal() {
@@ -98,8 +126,7 @@ impl Frontend for Terminal {
                 }
                 io::stdin().take(most).read_to_end(&mut bytes)
             }
-        };
-        self.waiting.store(false, Ordering::Relaxed);
+        });
         let name = path.unwrap_or("standard input");
         read.map_err(|error| Diagnostic::new(format!("cannot read {name}: {error}")))?;
         Ok(bytes)

@@ -10,6 +10,11 @@ mod docs;
 mod equality;
 mod limits;
 mod pasted;
+#[cfg(all(feature = "repl", unix))]
+mod repl;
+#[cfg(feature = "web")]
+mod serve;
 mod shuffle;
 mod syntax;
 mod translate;
+mod wiring;

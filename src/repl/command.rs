@@ -1,0 +1,167 @@
+//! Entries that start with a colon.
+
+use catcomb::{Diagnostic, Dialect, Error, Rule, Rules, Term};
+use serde_json::{Value, json};
+
+use super::line::{self, Arguments, VERBS, Verb};
+use super::save::save;
+use super::session::{Answer, Session, built, misuse};
+use crate::cli::{Cli, Report, Settings, Status, argv};
+
+const HELP: &str = "\
+Type a term to reduce it, or an equation to define a new word or check a claim.
+Flags are those of the command line, and nothing needs quotes: :find dip --base cake k
+Tab completes. Ctrl-C stops a computation and keeps your definitions.
+";
+
+impl Session {
+    pub fn command(&mut self, verb: &Verb, rest: &str) -> Answer {
+        if let Some(command) = verb.command() {
+            let mut arguments = Arguments::split(rest, &command);
+            arguments.flags.extend((verb.name == "trace").then(|| "--trace".into()));
+            if arguments.flags.iter().any(|flag| flag == "--help" || flag == "-h") {
+                return help(verb.name);
+            }
+            let terms = arguments.terms(verb)?;
+            let (command, settings) = self.parse(command.get_name(), &arguments.flags, &terms)?;
+            return self.under(&settings, |context| command.run(context)).map(Some);
+        }
+        if rest.is_empty() && !verb.takes.is_empty() && !verb.takes.starts_with('[') {
+            return Err(usage(verb));
+        }
+        match (verb.name, rest) {
+            ("define", _) => self.define(rest, self.dialect()),
+            ("forget", _) => self.forget(rest),
+            ("list", "" | "all") => self.list(rest == "all"),
+            ("load", _) => self.load(line::paths(rest)),
+            ("save", _) => {
+                let [path] = &line::paths(rest)[..] else { return Err(usage(verb)) };
+                save(path, &self.rules, Dialect::of_file(path).unwrap_or(self.dialect()))?;
+                let count = self.rules.loaded().count();
+                said(format!("saved {} to {path}", definitions(count)), json!({ "saved": count }))
+            }
+            ("dialect", _) => {
+                if !rest.is_empty() {
+                    self.settings.dialect = Some(rest.parse()?);
+                }
+                let name = self.dialect().name();
+                said(format!("the dialect is {name}"), json!({ "dialect": name }))
+            }
+            ("set", _) => {
+                let Arguments { flags, text } = Arguments::split(rest, &built());
+                let words = ["catcomb".to_owned()].into_iter().chain(flags);
+                let Cli { settings, .. } = argv::parse(words).map_err(|error| misuse(&error))?;
+                if !text.is_empty() {
+                    return Err(usage(verb));
+                }
+                let dialect = settings.dialect.or(self.settings.dialect);
+                self.adopt(Settings { dialect, ..settings }).map(|()| None)
+            }
+            ("help", _) => help(rest.trim_start_matches(':')),
+            ("quit", _) => {
+                self.is_over = true;
+                Ok(None)
+            }
+            _ => Err(usage(verb)),
+        }
+    }
+
+    pub fn define(&mut self, source: &str, dialect: Dialect) -> Answer {
+        let before = self.rules.clone();
+        let warnings = dialect.load(source, &mut self.rules)?;
+        warnings.iter().for_each(|warning| self.warn(warning));
+        let names: Vec<String> = self.changed(&before).map(|rule| self.name(rule)).collect();
+        Ok(Some(defined(&names)))
+    }
+
+    fn load(&mut self, paths: Vec<String>) -> Answer {
+        let before = self.rules.clone();
+        self.adopt(Settings { load: paths, ..self.settings.clone() })?;
+        let count = self.changed(&before).count();
+        said(format!("loaded {}", definitions(count)), json!({ "loaded": count }))
+    }
+
+    /// The rules that were defined since the session had `before`.
+    fn changed(&self, before: &Rules) -> impl Iterator<Item = &Rule> {
+        // Copies of a set of rules share each rule, so even one defined again alike is told apart.
+        let old: rustc_hash::FxHashSet<*const Rule> =
+            before.loaded().map(std::ptr::from_ref).collect();
+        self.rules.loaded().filter(move |rule| !old.contains(&std::ptr::from_ref(*rule)))
+    }
+
+    fn name(&self, rule: &Rule) -> String {
+        self.dialect().show(&Term::word(rule.name.clone()), &self.rules)
+    }
+
+    fn forget(&mut self, words: &str) -> Answer {
+        let words: Vec<&str> = words.split_whitespace().collect();
+        let is = |rule: &Rule, word: &str| &*rule.name == word || self.name(rule) == word;
+        if let Some(word) =
+            words.iter().find(|word| !self.rules.loaded().any(|rule| is(rule, word)))
+        {
+            let error = Diagnostic::new(format!("you have not defined `{word}`"));
+            return Err(error.with_help("`:list` shows your definitions").into());
+        }
+        let mut rules = Rules::builtin();
+        let kept = self.rules.loaded().filter(|rule| !words.iter().any(|word| is(rule, word)));
+        kept.for_each(|rule| rules.define(rule.clone()));
+        self.rules = rules;
+        said(format!("forgot {}", words.join(", ")), json!({ "forgot": words }))
+    }
+
+    fn list(&self, all: bool) -> Answer {
+        let dialect = self.dialect();
+        let limits = catcomb::Limits::default();
+        let own = dialect
+            .vocabulary()
+            .iter()
+            .filter_map(|(_, word)| self.rules.get(word, &limits).ok()?);
+        let own: Vec<_> = own.filter(|_| all).collect();
+        let rules: Vec<&Rule> = match dialect {
+            Dialect::Catcomb if all => self.rules.iter().collect(),
+            _ => own.iter().map(|rule| &**rule).chain(self.rules.loaded()).collect(),
+        };
+        let lines: Vec<String> =
+            rules.iter().map(|rule| dialect.show_rule(rule, &self.rules)).collect();
+        let text = match lines.is_empty() {
+            true => "no definitions yet; `:list all` shows the built-in words".into(),
+            false => lines.join("\n"),
+        };
+        said(text, json!({ "rules": lines }))
+    }
+}
+
+pub fn defined(names: &[String]) -> Report {
+    let (status, list) = match names {
+        [] => (Status::BadInput, "nothing".into()),
+        _ => (Status::Yes, names.join(", ")),
+    };
+    Report { status, text: format!("defined {list}"), json: json!({ "defined": names }) }
+}
+
+fn definitions(count: usize) -> String {
+    format!("{count} definition{}", if count == 1 { "" } else { "s" })
+}
+
+fn said(text: String, json: Value) -> Answer {
+    Ok(Some(Report { status: Status::Yes, text, json }))
+}
+
+fn help(name: &str) -> Answer {
+    let row =
+        |verb: &Verb| format!("  :{:22} {}", format!("{} {}", verb.name, verb.takes), verb.does);
+    let text = match name {
+        "" => format!("{HELP}\n{}", VERBS.iter().map(row).collect::<Vec<_>>().join("\n")),
+        _ => {
+            let verb = Verb::named(name)?;
+            let flags =
+                verb.command().map(|command| command.help_template("\n{options}").render_help());
+            format!("{}\n\n{}", row(verb), flags.unwrap_or_default()).trim_end().to_owned()
+        }
+    };
+    said(text.clone(), json!({ "help": text }))
+}
+
+fn usage(verb: &Verb) -> Error {
+    Diagnostic::new(format!("this command is written `:{} {}`", verb.name, verb.takes)).into()
+}

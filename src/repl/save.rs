@@ -1,0 +1,64 @@
+//! `:save`
+
+use std::fs;
+use std::io::{self, Write};
+use std::path::Path;
+
+use catcomb::{Diagnostic, Dialect, Error, Name, Rule, Rules, Token};
+use rustc_hash::FxHashMap;
+
+/// Writes the loaded rules to `path`, in `dialect`, unless they would load back as something else.
+pub fn save(path: &str, rules: &Rules, dialect: Dialect) -> Result<(), Error> {
+    let refuse = |why: String| {
+        let help = "choose a name that ends in .comb";
+        Err(Diagnostic::new(format!("{path} was not written: {why}")).with_help(help).into())
+    };
+    if catcomb::library(path).is_some() {
+        return refuse("`:load` would take that name for the built-in library".into());
+    }
+    let line = |rule: &Rule| match rule.help.as_ref().filter(|_| dialect == Dialect::Catcomb) {
+        Some(help) => format!("{rule}  # {help}\n"),
+        None => dialect.show_rule(rule, rules) + ending(dialect),
+    };
+    let text: String = rules.loaded().map(line).collect();
+    let mut back = Rules::builtin();
+    let loads = dialect.load(&text, &mut back).is_ok();
+    if !loads || !rules.loaded().map(meaning).eq(back.loaded().map(meaning)) {
+        return refuse(format!("{dialect} cannot express all of these definitions"));
+    }
+    replace(Path::new(path), &text)
+        .map_err(|error| Diagnostic::new(format!("cannot write {path}: {error}")).into())
+}
+
+fn ending(dialect: Dialect) -> &'static str {
+    if matches!(dialect, Dialect::Joy | Dialect::Mlatu) { " .\n" } else { "\n" }
+}
+
+/// A rule, but for the names of its parameters, which a dialect may have to change.
+fn meaning<'a>(rule: &'a Rule) -> (&'a str, usize, Vec<Result<usize, &'a Token>>) {
+    let params: FxHashMap<&Name, usize> = rule.effect.params().iter().zip(0..).collect();
+    let place = |token: &'a Token| match token {
+        Token::Word(word) => params.get(word).copied().ok_or(token),
+        _ => Err(token),
+    };
+    (&rule.name, params.len(), rule.effect.body().tokens().iter().map(place).collect())
+}
+
+/// Replaces the file at one stroke, so that a failure leaves the old one whole.
+fn replace(path: &Path, text: &str) -> io::Result<()> {
+    // A link keeps pointing at the file.
+    let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+    let old = fs::metadata(&path).ok();
+    if old.as_ref().is_some_and(|old| !old.is_file() || old.permissions().readonly()) {
+        return Err(io::Error::other("it is read-only, or not a plain file"));
+    }
+    let create = |path: &Path| fs::File::create_new(path);
+    let mut file = tempfile::Builder::new().make_in(path.parent().unwrap_or(&path), create)?;
+    if let Some(old) = old {
+        file.as_file().set_permissions(old.permissions())?;
+    }
+    file.write_all(text.as_bytes())?;
+    file.as_file().sync_all()?;
+    file.persist(&path)?;
+    Ok(())
+}

@@ -1,0 +1,105 @@
+//! Entries that are terms, definitions or claims.
+
+use catcomb::{Claims, Dialect, Outcome, Term, Theory, Token};
+
+use super::command::defined;
+use super::line::Arguments;
+use super::session::{Answer, Session, built};
+use crate::cli::{Command, Context, Report, Settings, Status, equal};
+
+impl Session {
+    pub fn statement(&mut self, entry: &str) -> Answer {
+        let Arguments { flags, mut text } = Arguments::split(entry, &built());
+        // A term takes the flags of `reduce`, and an equation those of `check`.
+        let (command, settings) = self
+            .parse("reduce", &flags, &[])
+            .or_else(|error| self.parse("check", &flags, &[]).map_err(|_| error))?;
+        let dialect = settings.dialect.unwrap_or_default();
+        if let Some(last) = self.last.as_ref().filter(|_| text.starts_with('=')) {
+            // This does nothing, but makes a side that is neither empty nor the head of a rule.
+            let side = "[] zap".parse::<Term>()?.then(last);
+            text = format!("{} {text}", dialect.show(&side, &self.rules));
+        }
+        let term = dialect.read(&text, &self.rules).map(|(term, _)| term);
+        let mut equations = match dialect.equations(&text, &self.rules) {
+            Err(error) if term.is_err() => return Err(error),
+            read => read.map(|(equations, _)| equations).unwrap_or_default(),
+        };
+        let is_equation = equations.iter().any(|sides| sides.len() > 1);
+        match term {
+            _ if is_definition(&text, dialect) => self.define(&text, dialect),
+            _ if is_equation => {
+                self.last = equations.pop().and_then(|mut sides| sides.pop());
+                self.claims(&text, &command, &settings)
+            }
+            // A comment alone.
+            Ok(term) if term.is_empty() => Ok(None),
+            term => {
+                self.last = term.ok();
+                let (command, settings) = self.parse("reduce", &flags, &[text])?;
+                self.under(&settings, |context| command.run(context)).map(Some)
+            }
+        }
+    }
+
+    /// Treats equations as `check` does, but keeps what they define.
+    fn claims(&mut self, text: &str, command: &Command, settings: &Settings) -> Answer {
+        let (rules, reports) = self.under(settings, |context| {
+            let theory = match command {
+                Command::Check(args) => args.theory.theory(context)?,
+                _ => Theory::from(context.quotations),
+            };
+            let (claims, warnings) =
+                Claims::read(context.dialect, text, &context.rules, &context.limits)?;
+            warnings.iter().for_each(|warning| context.frontend.warn(warning));
+            let mut reports = Vec::new();
+            for (_, outcome) in claims.check(theory, &context.limits.clone()) {
+                reports.extend(described(outcome, theory, context));
+            }
+            Ok((context.rules.clone(), reports))
+        })?;
+        self.rules = rules;
+        reports.into_iter().for_each(|report| self.report(Ok(report)));
+        Ok(None)
+    }
+}
+
+/// Whether `text` starts with the dialect's own word for defining, and so cannot be a claim.
+fn is_definition(text: &str, dialect: Dialect) -> bool {
+    matches!(
+        (dialect, text.split_whitespace().next()),
+        (Dialect::Forth | Dialect::Factor, Some(":"))
+            | (Dialect::Joy, Some("DEFINE" | "LIBRA"))
+            | (Dialect::Gerku, Some("!def"))
+    )
+}
+
+fn described(outcome: Outcome, theory: Theory, context: &mut Context<'_>) -> Option<Report> {
+    match outcome {
+        Outcome::Defined(rule) => {
+            let name = Term::word(rule.name.clone());
+            context.rules.define(rule);
+            Some(defined(&[context.show(&name)]))
+        }
+        Outcome::Judged { sides, comparison, .. } => {
+            let mut report = equal::report(&comparison, theory, |term| context.show(term));
+            if let Some(word) = head(&sides[0]).filter(|_| report.status != Status::Yes)
+                && context.rules.loaded().any(|rule| word.words().eq([&rule.name]))
+            {
+                let word = context.show(&word);
+                report.text += &format!(
+                    "\n`{word}` is defined, so this is a claim; `:define` replaces a rule"
+                );
+            }
+            Some(report)
+        }
+        _ => None,
+    }
+}
+
+/// The word that `left` would define, if it has the shape of a rule's left side.
+fn head(left: &Term) -> Option<Term> {
+    let (Token::Word(word), params) = left.tokens().split_last()? else { return None };
+    let is_param = |tokens: &[Token]| matches!(tokens, [Token::Open, Token::Word(_), Token::Close]);
+    params.chunks(3).all(is_param).then(|| Term::word(word.clone()))
+}

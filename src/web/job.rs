@@ -1,0 +1,141 @@
+//! Runs one question, and sends what happens as lines of JSON.
+
+use std::io::{self, Read};
+use std::net::{Shutdown, TcpStream};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread;
+use std::time::Duration;
+
+use catcomb::{Diagnostic, Error, Progress};
+use serde_json::{Value, json};
+
+use super::http::{self, Refusal};
+use super::question::{Question, Tool};
+use super::{Server, steps};
+use crate::cli::report::error_json;
+use crate::cli::{Command, Frontend, Settings, within};
+
+/// Long enough for the job that a page has just abandoned to make room for its next.
+const QUEUE: Duration = Duration::from_secs(1);
+
+pub fn run(
+    server: &Server,
+    question: &Question,
+    stream: &TcpStream,
+) -> Result<io::Result<()>, Refusal> {
+    let (command, settings) = question.command(&server.settings)?;
+    let slot = server.jobs.take(QUEUE).ok_or_else(|| {
+        let why = format!(
+            "reached the limit of {} requests at once; raise it with --max-jobs",
+            server.jobs.most
+        );
+        Refusal::new("503 Service Unavailable", why)
+    })?;
+    let mut client = Client { stream, input: &question.input, interrupt: slot.interrupt.clone() };
+    Ok(thread::scope(|scope| {
+        let _hang_up = HangUp(stream);
+        stream.set_read_timeout(None)?;
+        thread::Builder::new().spawn_scoped(scope, || {
+            // The request is whole, so this returns only when the client leaves or is hung up on.
+            let _ = { stream }.read(&mut [0]);
+            slot.interrupt.store(true, Ordering::Relaxed);
+        })?;
+        http::begin(stream, "application/x-ndjson")?;
+        client.send(&json!({ "job": slot.id }));
+        client.answer(server, question, &command, &settings);
+        Ok(())
+    }))
+}
+
+/// Ends the response, and with it the thread that watches the client, however the job ends.
+struct HangUp<'a>(&'a TcpStream);
+
+impl Drop for HangUp<'_> {
+    fn drop(&mut self) {
+        let _ = self.0.shutdown(Shutdown::Both);
+    }
+}
+
+struct Client<'a> {
+    stream: &'a TcpStream,
+    input: &'a str,
+    interrupt: Arc<AtomicBool>,
+}
+
+impl Client<'_> {
+    fn answer(
+        &mut self,
+        server: &Server,
+        question: &Question,
+        command: &Command,
+        settings: &Settings,
+    ) {
+        let stream = self.stream;
+        let result = within(settings, server.rules.clone(), self, |context| {
+            let loaded = context.dialect.load(&question.definitions, &mut context.rules);
+            for warning in loaded.map_err(|error| error.in_file("definitions"))? {
+                context.frontend.warn(&warning.in_file("definitions"));
+            }
+            if question.tool == Tool::Reduce
+                && let Some(steps) = steps::first(&question.input, context)
+            {
+                send(stream, &json!({ "steps": steps }));
+            }
+            command.run(context)
+        });
+        self.send(&match result {
+            Ok(report) => {
+                json!({ "result": report.json, "text": report.text, "status": report.status as u8 })
+            }
+            Err(error) => json!({ "error": error_json(&error), "text": error.to_string() }),
+        });
+    }
+
+    fn send(&self, event: &Value) {
+        send(self.stream, event);
+    }
+}
+
+/// A client that takes no more is hung up on, which stops its job.
+fn send(stream: &TcpStream, event: &Value) {
+    if http::write(stream, &format!("{event}\n")).is_err() {
+        drop(HangUp(stream));
+    }
+}
+
+impl Frontend for Client<'_> {
+    fn line(&mut self, text: &str) {
+        self.note(text);
+    }
+
+    fn warn(&mut self, warning: &Diagnostic) {
+        self.send(&json!({ "warning": warning.to_string() }));
+    }
+
+    fn read(&mut self, path: Option<&str>, _: usize) -> Result<Vec<u8>, Error> {
+        match path {
+            None => Ok(self.input.into()),
+            Some(_) => Err(Diagnostic::new("the playground reads no files").into()),
+        }
+    }
+
+    fn progress(&mut self, progress: &Progress, best: Option<&str>) {
+        self.send(&json!({ "progress": {
+            "size": progress.size,
+            "nodes": progress.nodes,
+            "rate": progress.rate,
+            "remaining": progress.remaining.map(|time| time.as_secs_f64()),
+            "best": best,
+            "best_size": progress.best.as_ref().map(|(_, size)| size),
+        }}));
+    }
+
+    fn note(&mut self, text: &str) {
+        self.send(&json!({ "note": text }));
+    }
+
+    fn interrupt(&mut self) -> Arc<AtomicBool> {
+        self.interrupt.clone()
+    }
+}

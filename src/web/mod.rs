@@ -1,0 +1,172 @@
+//! `catcomb serve`: one page, and the commands that it calls.
+
+mod http;
+mod job;
+mod question;
+mod slots;
+mod steps;
+
+use std::io::{self, ErrorKind};
+use std::net::{Ipv4Addr, TcpListener, TcpStream};
+use std::thread;
+use std::time::Duration;
+
+use catcomb::{Base, Diagnostic, Dialect, Error, Rules};
+use serde_json::{Value, json};
+
+use crate::cli::{Report, Settings, Status, Terminal, within};
+use http::{Refusal, Request};
+use slots::Slots;
+
+/// Serve the playground, a page for your browser, on this machine alone
+///
+/// --timeout (60) and --max-memory (256M) bound each request. The words of --load are there for
+/// every request, and --dialect is the one that the page starts in.
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    /// The port; 0 takes any that is free [default: 8642 if it is free]
+    #[arg(long, short, value_name = "N")]
+    pub port: Option<u16>,
+    /// Run at most this many requests at once
+    #[arg(long, value_name = "N", default_value_t = 4, value_parser = clap::value_parser!(u8).range(1..=32))]
+    pub max_jobs: u8,
+}
+
+const USUAL_PORT: u16 = 8642;
+const TIME: Duration = Duration::from_secs(60);
+const MEMORY: usize = 256 << 20;
+const CONNECTIONS: usize = 64;
+/// The stack of the main thread, on which the command line runs the same commands.
+const STACK: usize = 8 << 20;
+
+macro_rules! page {
+    ($($file:literal),*) => { [$(($file, include_str!(concat!("page/", $file)))),*] };
+}
+
+const PAGE: &[(&str, &str)] = &page!(
+    "index.html",
+    "style.css",
+    "icon.svg",
+    "app.js",
+    "api.js",
+    "dom.js",
+    "examples.js",
+    "results.js",
+    "stepper.js"
+);
+
+struct Server {
+    /// The built-in rules, and those that were loaded at the start.
+    rules: Rules,
+    /// What no request can exceed.
+    settings: Settings,
+    jobs: Slots,
+}
+
+pub fn run(args: &Args, settings: Settings) -> Status {
+    let mut terminal = Terminal::new(settings.json);
+    let rules =
+        within(&settings, Rules::builtin(), &mut terminal, |context| Ok(context.rules.clone()));
+    let (rules, (listener, url)) = match rules.and_then(|rules| Ok((rules, listen(args.port)?))) {
+        Ok(ready) => ready,
+        Err(error) => return terminal.finish(Err(error)),
+    };
+    let text = format!("The playground is at {url} until you press Ctrl-C.");
+    terminal.finish(Ok(Report { status: Status::Yes, text, json: json!({ "url": url }) }));
+    let settings = Settings {
+        timeout: settings.timeout.or(Some(TIME)),
+        max_memory: settings.max_memory.or(Some(MEMORY)),
+        ..settings
+    };
+    let server = Server { rules, settings, jobs: Slots::new(args.max_jobs.into()) };
+    terminal.wait(|| server.serve(&listener))
+}
+
+fn listen(port: Option<u16>) -> Result<(TcpListener, String), Error> {
+    let bind = |port| TcpListener::bind((Ipv4Addr::LOCALHOST, port));
+    let listener = match bind(port.unwrap_or(USUAL_PORT)) {
+        Err(error) if port.is_none() && error.kind() == ErrorKind::AddrInUse => bind(0),
+        bound => bound,
+    };
+    let ready = listener.and_then(|listener| Ok((listener.local_addr()?, listener)));
+    let (address, listener) = ready.map_err(|error| {
+        Diagnostic::new(format!("cannot listen on port {}: {error}", port.unwrap_or(USUAL_PORT)))
+            .with_help("choose another with --port, where 0 takes any that is free")
+    })?;
+    Ok((listener, format!("http://{address}/")))
+}
+
+impl Server {
+    fn serve(&self, listener: &TcpListener) -> ! {
+        let connections = Slots::new(CONNECTIONS);
+        thread::scope(|scope| {
+            loop {
+                // Further clients wait in the system's queue; each stage of a connection has a deadline.
+                let Some(slot) = connections.take(Duration::from_secs(1)) else { continue };
+                let started = listener.accept().and_then(|(stream, _)| {
+                    thread::Builder::new().stack_size(STACK).spawn_scoped(scope, move || {
+                        // A client that has left needs no answer.
+                        let _ = self.answer(&stream);
+                        drop(slot);
+                    })
+                });
+                if started.is_err() {
+                    // The system is out of threads or descriptors, which takes time to mend.
+                    thread::sleep(Duration::from_millis(100));
+                }
+            }
+        })
+    }
+
+    fn answer(&self, stream: &TcpStream) -> io::Result<()> {
+        stream.set_nodelay(true)?;
+        let routed = match http::read(stream) {
+            Ok(Some(request)) => self.route(&request, stream),
+            Ok(None) => return Ok(()),
+            Err(refusal) => Err(refusal),
+        };
+        routed.unwrap_or_else(|refusal| http::refuse(stream, &refusal))
+    }
+
+    fn route(&self, request: &Request, stream: &TcpStream) -> Result<io::Result<()>, Refusal> {
+        let send_json =
+            |value: Value| http::send(stream, http::OK, "application/json", &value.to_string());
+        Ok(match (&*request.method, &*request.path) {
+            ("POST", "/run") => job::run(self, &request.json()?, stream)?,
+            ("POST", "/stop") => {
+                send_json(json!({ "stopped": self.jobs.interrupt(request.json()?) }))
+            }
+            ("GET", "/choices") => send_json(self.choices()),
+            ("GET", path) => {
+                let name = if path == "/" { "index.html" } else { path.trim_start_matches('/') };
+                let found = PAGE.iter().find(|(file, _)| *file == name);
+                let (_, text) =
+                    found.ok_or(Refusal::new("404 Not Found", "there is no such page"))?;
+                let kind = match name.rsplit('.').next() {
+                    Some("html") => "text/html",
+                    Some("css") => "text/css",
+                    Some("svg") => "image/svg+xml",
+                    _ => "text/javascript",
+                };
+                http::send(stream, http::OK, kind, text)
+            }
+            _ => {
+                return Err(Refusal::new(
+                    "405 Method Not Allowed",
+                    "only /run and /stop take POST, and the rest GET",
+                ));
+            }
+        })
+    }
+
+    /// What the page offers in its menus.
+    fn choices(&self) -> Value {
+        let dialect =
+            |dialect: &Dialect| json!({ "name": dialect.name(), "base": dialect.base_name() });
+        json!({
+            "dialect": self.settings.dialect.unwrap_or_default().name(),
+            "dialects": Dialect::ALL.iter().map(dialect).collect::<Value>(),
+            "bases": Base::named().iter().map(|(name, _)| &**name).collect::<Value>(),
+        })
+    }
+}

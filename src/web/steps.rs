@@ -1,0 +1,67 @@
+//! The start of a reduction, in the form that the page draws.
+
+use catcomb::{Term, Trace};
+use serde_json::{Value, json};
+
+use crate::cli::Context;
+use crate::cli::pieces::{Piece, pieces};
+
+const MOST_STEPS: usize = 1000;
+/// What a trace may use, in bytes: enough for a term of 4,096 tokens, more than anyone can take in.
+const TERM_MEMORY: usize = 256 << 10;
+/// Over all steps. A token takes a few hundred bytes as JSON values.
+const MOST_TOKENS: usize = 50_000;
+const MOST_TEXT: usize = 2 << 20;
+
+/// The first terms of the reduction of `source`, each with the redex that leads on from it.
+/// Errors and warnings are left to `reduce`, which reads the same text.
+pub fn first(source: &str, context: &Context<'_>) -> Option<Value> {
+    let (term, _) = context.dialect.read(source, &context.rules).ok()?;
+    if term.tokens().len() > MOST_TOKENS {
+        return None;
+    }
+    let mut limits = context.limits.clone();
+    limits.memory = limits.memory.min(TERM_MEMORY);
+    let mut trace = Trace::new(term, &context.rules, context.quotations, &limits);
+    let (mut frames, mut tokens, mut bytes) = (Vec::new(), 0, 0);
+    let is_whole = loop {
+        let step = match trace.next() {
+            Some(Ok(step)) => step,
+            end => {
+                frames.push(frame(trace.term(), context));
+                break end.is_none();
+            }
+        };
+        let mut frame = frame(&step.term, context);
+        tokens += step.term.tokens().len();
+        bytes += frame["text"].as_str().map_or(0, str::len);
+        if frames.len() == MOST_STEPS || tokens > MOST_TOKENS || bytes > MOST_TEXT {
+            frames.push(frame);
+            break false;
+        }
+        let rule = context.rules.get(&step.rule, &limits).ok().flatten();
+        frame["rule"] = rule.map_or(step.rule.to_string(), |rule| context.show_rule(&rule)).into();
+        frame["redex"] = json!([step.redex.start, step.redex.end]);
+        frames.push(frame);
+    };
+    Some(json!({ "frames": frames, "whole": is_whole }))
+}
+
+/// A token is `[kind, text]`. A variable has its name too, which decides its colour.
+fn frame(term: &Term, context: &Context<'_>) -> Value {
+    let token = |piece| match piece {
+        Piece::Open => json!(["open"]),
+        Piece::Close => json!(["close"]),
+        Piece::Hidden => json!(["hidden"]),
+        Piece::Bound(name, suffix) => json!(["variable", format!("{name}{suffix}"), &*name]),
+        Piece::Word(word) => {
+            let text = context.show(&Term::word(word.clone()));
+            if context.rules.defines(&word) {
+                json!(["word", text])
+            } else {
+                json!(["variable", text, text])
+            }
+        }
+    };
+    json!({ "text": context.show(term), "tokens": pieces(term).into_iter().map(token).collect::<Value>() })
+}

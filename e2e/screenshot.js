@@ -4,7 +4,7 @@ import { fileURLToPath } from "node:url";
 import { answered, start } from "./playground.js";
 
 const { url, browser, stop } = await start();
-const page = await browser.newPage({ viewport: { width: 1120, height: 690 } });
+const page = await browser.newPage({ viewport: { width: 1120, height: 668 } });
 await page.goto(`${url}#step=1`);
 await answered(page);
 await page.screenshot({ path: fileURLToPath(new URL("../docs/playground.png", import.meta.url)) });

@@ -44,7 +44,8 @@ impl Terminal {
         terminal
     }
 
-    fn without_signals(json: bool) -> Terminal {
+    /// A terminal on which a signal ends the process.
+    pub fn without_signals(json: bool) -> Terminal {
         let (interrupt, waiting) = Default::default();
         Terminal { json, interrupt, waiting, broken: None, bar: None, notes: Vec::new() }
     }

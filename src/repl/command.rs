@@ -3,9 +3,9 @@
 use catcomb::{Diagnostic, Dialect, Error, Rule, Rules, Term};
 use serde_json::{Value, json};
 
-use super::line::{self, Arguments, VERBS, Verb};
+use super::line::{self, Arguments, ROOT, VERBS, Verb};
 use super::save::save;
-use super::session::{Answer, Session, built, misuse};
+use super::session::{Answer, Session, misuse};
 use crate::cli::{Cli, Report, Settings, Status, argv};
 
 const HELP: &str = "\
@@ -17,9 +17,9 @@ Tab completes. Ctrl-C stops a computation and keeps your definitions.
 impl Session {
     pub fn command(&mut self, verb: &Verb, rest: &str) -> Answer {
         if let Some(command) = verb.command() {
-            let mut arguments = Arguments::split(rest, &command);
+            let mut arguments = Arguments::split(rest, command);
             arguments.flags.extend((verb.name == "trace").then(|| "--trace".into()));
-            if arguments.flags.iter().any(|flag| flag == "--help" || flag == "-h") {
+            if arguments.ask_for_help() {
                 return help(verb.name);
             }
             let terms = arguments.terms(verb)?;
@@ -48,12 +48,12 @@ impl Session {
                 said(format!("the dialect is {name}"), json!({ "dialect": name }))
             }
             ("set", _) => {
-                let Arguments { flags, text } = Arguments::split(rest, &built());
-                let words = ["catcomb".to_owned()].into_iter().chain(flags);
-                let Cli { settings, .. } = argv::parse(words).map_err(|error| misuse(&error))?;
-                if !text.is_empty() {
+                let arguments = Arguments::split(rest, &ROOT);
+                if arguments.ask_for_help() || !arguments.text.is_empty() {
                     return Err(usage(verb));
                 }
+                let words = ["catcomb".to_owned()].into_iter().chain(arguments.flags);
+                let Cli { settings, .. } = argv::parse(words).map_err(|error| misuse(&error))?;
                 let dialect = settings.dialect.or(self.settings.dialect);
                 self.adopt(Settings { dialect, ..settings }).map(|()| None)
             }
@@ -147,15 +147,16 @@ fn said(text: String, json: Value) -> Answer {
     Ok(Some(Report { status: Status::Yes, text, json }))
 }
 
-fn help(name: &str) -> Answer {
+pub fn help(name: &str) -> Answer {
     let row =
         |verb: &Verb| format!("  :{:22} {}", format!("{} {}", verb.name, verb.takes), verb.does);
     let text = match name {
         "" => format!("{HELP}\n{}", VERBS.iter().map(row).collect::<Vec<_>>().join("\n")),
         _ => {
             let verb = Verb::named(name)?;
-            let flags =
-                verb.command().map(|command| command.help_template("\n{options}").render_help());
+            let flags = verb
+                .command()
+                .map(|command| command.clone().help_template("\n{options}").render_help());
             format!("{}\n\n{}", row(verb), flags.unwrap_or_default()).trim_end().to_owned()
         }
     };

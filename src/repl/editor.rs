@@ -105,7 +105,7 @@ impl Helper {
     /// All that could stand after `before`, where the user has typed `start`.
     fn choices(&self, before: &str, start: &str, verb: Option<&Verb>) -> Vec<String> {
         let command = verb.or_else(|| Verb::named("reduce").ok()).and_then(Verb::command);
-        let flags = || command.iter().flat_map(clap::Command::get_arguments);
+        let flags = || command.into_iter().flat_map(clap::Command::get_arguments);
         let previous = before.split_whitespace().next_back().unwrap_or("");
         let flag = flags().find(|flag| {
             crate::cli::argv::names(flag, previous) && flag.get_action().takes_values()

@@ -1,10 +1,19 @@
 //! The commands of the REPL, and how a line, which needs no shell quoting, becomes arguments.
 
+use std::sync::LazyLock;
+
 use catcomb::{Diagnostic, Dialect, Error};
 use clap::CommandFactory;
 
 use crate::cli::Cli;
 use crate::cli::argv::{is_long_flag, names};
+
+/// The command line, whose own flags are those that every command takes.
+pub static ROOT: LazyLock<clap::Command> = LazyLock::new(|| {
+    let mut root = Cli::command().disable_version_flag(true);
+    root.build();
+    root
+});
 
 pub struct Verb {
     pub name: &'static str,
@@ -30,6 +39,7 @@ pub const VERBS: &[Verb] = &[
     verb("translate", "TERM", "translate between notations"),
     verb("wiring", "GOAL", "print the wiring picture as SVG"),
     verb("check", "FILE…", "verify the claims in files"),
+    verb("merge", "FILE…", "join the shards of a search"),
     verb("list", "[all]", "show your definitions, or every word"),
     verb("dialect", "[NAME]", "show or change the notation"),
     verb("define", "EQUATION", "define a word, even one that has a rule"),
@@ -62,11 +72,9 @@ impl Verb {
     }
 
     /// The command line's command that does the work, if there is one.
-    pub fn command(&self) -> Option<clap::Command> {
-        let mut root = Cli::command();
-        root.build();
+    pub fn command(&self) -> Option<&'static clap::Command> {
         let name = if self.name == "trace" { "reduce" } else { self.name };
-        root.find_subcommand(name).filter(|_| name != "help").cloned()
+        ROOT.find_subcommand(name).filter(|_| name != "help")
     }
 }
 
@@ -111,7 +119,7 @@ impl Arguments {
     pub fn split(mut rest: &str, command: &clap::Command) -> Arguments {
         let known = |word: &str| command.get_arguments().find(|flag| names(flag, word));
         let is_flag =
-            |word: &str| word.starts_with('-') && (is_long_flag(word) || known(word).is_some());
+            |word: &str| is_long_flag(word) || word.starts_with('-') && known(word).is_some();
         let mut arguments = Arguments::default();
         while let Some((word, after)) = next_word(rest) {
             if word.starts_with('#') || !is_flag(word) {
@@ -146,6 +154,10 @@ impl Arguments {
         }
         arguments.text = arguments.text.trim().to_owned();
         arguments
+    }
+
+    pub fn ask_for_help(&self) -> bool {
+        self.flags.iter().any(|flag| flag == "--help" || flag == "-h")
     }
 
     /// The text as the positional arguments of `verb`.

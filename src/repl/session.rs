@@ -3,7 +3,6 @@
 use std::sync::atomic::Ordering;
 
 use catcomb::{Diagnostic, Dialect, Error, Rules, Term};
-use clap::CommandFactory;
 
 use super::line::{self, Verb};
 use super::screen::Screen;
@@ -164,11 +163,4 @@ impl Session {
 
 pub fn misuse(error: &clap::Error) -> Error {
     Diagnostic::new(argv::complaint(error)).into()
-}
-
-/// The command line, whose own flags are those that every command takes.
-pub fn built() -> clap::Command {
-    let mut root = Cli::command().disable_help_flag(true).disable_version_flag(true);
-    root.build();
-    root
 }

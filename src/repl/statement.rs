@@ -1,17 +1,24 @@
 //! Entries that are terms, definitions or claims.
 
-use catcomb::{Claims, Dialect, Outcome, Term, Theory, Token};
+use catcomb::{Claims, Diagnostic, Dialect, Outcome, Term, Theory, Token};
 
-use super::command::defined;
-use super::line::Arguments;
-use super::session::{Answer, Session, built};
-use crate::cli::{Command, Context, Report, Settings, Status, equal};
+use super::command::{defined, help};
+use super::line::{Arguments, ROOT};
+use super::session::{Answer, Session};
+use crate::cli::{Command, Context, Frontend, Report, Settings, Status, equal};
 
 impl Session {
     pub fn statement(&mut self, entry: &str) -> Answer {
-        let Arguments { flags, mut text } = Arguments::split(entry, &built());
+        let arguments = Arguments::split(entry, &ROOT);
+        if arguments.ask_for_help() {
+            return help("");
+        }
+        if self.screen.is_interactive && ["help", "quit", "exit"].contains(&entry) {
+            self.screen.note("commands start with a colon: try `:help` or `:quit`");
+        }
+        let Arguments { flags, mut text } = arguments;
         // A term takes the flags of `reduce`, and an equation those of `check`.
-        let (command, settings) = self
+        let (mut command, settings) = self
             .parse("reduce", &flags, &[])
             .or_else(|error| self.parse("check", &flags, &[]).map_err(|_| error))?;
         let dialect = settings.dialect.unwrap_or_default();
@@ -36,7 +43,15 @@ impl Session {
             Ok(term) if term.is_empty() => Ok(None),
             term => {
                 self.last = term.ok();
-                let (command, settings) = self.parse("reduce", &flags, &[text])?;
+                match &mut command {
+                    Command::Reduce(args) => args.term = Some(text),
+                    _ => {
+                        return Err(Diagnostic::new(
+                            "these flags are for equations, and this is a term",
+                        )
+                        .into());
+                    }
+                }
                 self.under(&settings, |context| command.run(context)).map(Some)
             }
         }
@@ -44,20 +59,27 @@ impl Session {
 
     /// Treats equations as `check` does, but keeps what they define.
     fn claims(&mut self, text: &str, command: &Command, settings: &Settings) -> Answer {
-        let (rules, reports) = self.under(settings, |context| {
+        let checked = self.under(settings, |context| {
             let theory = match command {
                 Command::Check(args) => args.theory.theory(context)?,
                 _ => Theory::from(context.quotations),
             };
             let (claims, warnings) =
                 Claims::read(context.dialect, text, &context.rules, &context.limits)?;
-            warnings.iter().for_each(|warning| context.frontend.warn(warning));
-            let mut reports = Vec::new();
-            for (_, outcome) in claims.check(theory, &context.limits.clone()) {
-                reports.extend(described(outcome, theory, context));
+            let outcomes: Vec<(usize, Outcome)> = claims.check(theory, &context.limits).collect();
+            // `check` suspects a definition that nothing uses, as every one is at first.
+            if outcomes.iter().all(|(_, outcome)| matches!(outcome, Outcome::Defined(_))) {
+                return Ok(None);
             }
-            Ok((context.rules.clone(), reports))
+            warnings.iter().for_each(|warning| context.frontend.warn(warning));
+            let reports =
+                outcomes.into_iter().filter_map(|(_, outcome)| described(outcome, theory, context));
+            let reports: Vec<Report> = reports.collect();
+            Ok(Some((context.rules.clone(), reports)))
         })?;
+        let Some((rules, reports)) = checked else {
+            return self.define(text, settings.dialect.unwrap_or_default());
+        };
         self.rules = rules;
         reports.into_iter().for_each(|report| self.report(Ok(report)));
         Ok(None)

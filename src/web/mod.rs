@@ -64,7 +64,7 @@ struct Server {
 }
 
 pub fn run(args: &Args, settings: Settings) -> Status {
-    let mut terminal = Terminal::new(settings.json);
+    let mut terminal = Terminal::without_signals(settings.json);
     let rules =
         within(&settings, Rules::builtin(), &mut terminal, |context| Ok(context.rules.clone()));
     let (rules, (listener, url)) = match rules.and_then(|rules| Ok((rules, listen(args.port)?))) {
@@ -79,7 +79,7 @@ pub fn run(args: &Args, settings: Settings) -> Status {
         ..settings
     };
     let server = Server { rules, settings, jobs: Slots::new(args.max_jobs.into()) };
-    terminal.wait(|| server.serve(&listener))
+    server.serve(&listener)
 }
 
 fn listen(port: Option<u16>) -> Result<(TcpListener, String), Error> {

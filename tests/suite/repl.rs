@@ -18,6 +18,7 @@ fn repl(input: &str) -> Run {
 
 #[test]
 fn commands_answer_as_on_the_command_line() {
+    assert_eq!(repl("[A] --help").stdout, repl(":help").stdout);
     let cases: [(&str, &[&str]); 14] = [
         ("[B] [A] swpa", &["reduce", "[B] [A] swpa"]),
         ("[A] dup]", &["reduce", "[A] dup]"]),
@@ -63,6 +64,7 @@ fn an_equation_defines_a_new_word_and_else_is_checked() {
     assert_eq!(lines[..3], ["defined two", "[A A]", "equal in the opaque theory"]);
     assert!(lines[3].starts_with("different") && lines[6].contains("`:define` replaces"));
     assert_eq!(lines[7..], ["defined two", "two == dup", "forgot two", "[A] two"]);
+    assert_eq!(repl("big == dup dup").stderr, "");
 }
 
 #[test]

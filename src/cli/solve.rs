@@ -1,7 +1,8 @@
 //! `catcomb solve`
 
-use catcomb::{Diagnostic, Error, solve};
+use catcomb::{Diagnostic, Error, Theory, solve};
 
+use super::equal::TheoryArgs;
 use super::search::{Flags, report, watch};
 use super::{Context, Report};
 
@@ -11,14 +12,14 @@ pub struct Args {
     /// Equations with holes, such as '[?x] dip i == b'; read from stdin, one a line, if missing
     #[arg(value_name = "EQUATION")]
     pub equations: Vec<String>,
-    /// Assume that the stack is never short of items
-    #[arg(long, conflicts_with = "opaque")]
-    pub eta: bool,
+    #[command(flatten)]
+    pub theory: TheoryArgs,
     #[command(flatten)]
     pub flags: Flags,
 }
 
 pub fn run(args: &Args, context: &mut Context<'_>) -> Result<Report, Error> {
+    let eta = args.theory.theory(context)? == Theory::Eta;
     let given = (!args.equations.is_empty()).then(|| args.equations.join("\n"));
     let source = context.argument(given.as_deref())?;
     let mut equations = Vec::new();
@@ -35,7 +36,7 @@ pub fn run(args: &Args, context: &mut Context<'_>) -> Result<Report, Error> {
     let Context { rules, limits, frontend, dialect, .. } = context;
     let found = solve(
         &equations,
-        args.eta,
+        eta,
         &base,
         rules,
         &options,

@@ -1,26 +1,26 @@
 //! `find`, `solve` and `merge`: the exhaustive search, taking turns with the shortening of a
 //! program already known and with saving its state.
 
+mod golf;
 mod merge;
 mod question;
+mod turns;
+mod windows;
 
-use std::time::{Duration, Instant};
-
+use golf::Golf;
 pub use merge::{Merged, Shards};
 use question::{Question, Subject};
 use serde_json::json;
+use turns::Turns;
 
 use crate::error::{Diagnostic, Error};
 use crate::goal::Goal;
-use crate::limits::{Limit, Limits};
+use crate::limits::Limits;
 use crate::rules::{Base, Rules};
 use crate::search::{Found, Frontier, ORDER, Progress, Search, SearchOptions};
 use crate::shuffle::find_shuffle;
 use crate::state::{Shard, StateFile, damaged};
 use crate::term::Term;
-
-/// The time between two saves.
-const TURN: Duration = Duration::from_secs(2);
 
 /// Finds the smallest programs over `base` that do what `goal` does.
 ///
@@ -110,20 +110,19 @@ fn drive(
         restore(&mut search, saved, path)?;
         state = Some(file);
     }
-    let mut unsaved = None;
-    loop {
-        let turn = limits.until(Instant::now() + TURN);
-        let stopped = search
-            .run(&turn, &mut |now| progress(&Progress { unsaved: unsaved.clone(), ..now.clone() }));
-        // A search that cannot be saved is still worth finishing, and room may be made meanwhile.
-        unsaved = state
-            .as_mut()
-            .and_then(|file| file.save(&search.frontier).err())
-            .map(|error| error.to_string());
-        if stopped != Err(Limit::Time) || limits.poll() == Err(Limit::Time) {
-            return Ok(Found { unsaved, ..search.found(stopped) });
-        }
-    }
+    let golf = match subject {
+        // A shard answers for its own share, which a program from elsewhere is no part of.
+        Subject::Effect(effect) if options.shard.is_none() => Some(Golf::new(
+            subject.search(base, rules, options, limits)?,
+            effect,
+            base,
+            rules,
+            options,
+        )),
+        _ => None,
+    };
+    let turns = Turns { search, state, limits, progress, unsaved: None };
+    Ok(turns.run(golf.as_ref(), options.thread_count()))
 }
 
 fn restore(search: &mut Search<'_>, saved: Frontier, path: &std::path::Path) -> Result<(), Error> {

@@ -114,7 +114,7 @@ impl<'a> Search<'a> {
             self.automaton.learn(&self.problem, self.rules, limits);
         }
         if pruning.table && (pruning.eager || expected.work >= SMALL) {
-            self.table.reserve((expected.stored * 3 / 2).max(1_000), limits.memory / 4 * 3);
+            self.table.reserve((expected.stored * 3 / 2).max(1_000), limits.memory / 8 * 7);
         }
     }
 
@@ -178,6 +178,12 @@ impl<'a> Search<'a> {
     /// How far the search has come.
     pub fn progress(&self) -> Progress {
         progress(&self.frontier, self.spent)
+    }
+
+    /// The size at which the search will end at the latest, if there is one.
+    pub fn last_size(&self) -> Option<u32> {
+        let most = self.options.max_size.map(|most| most.min(LARGEST_SIZE) as u32);
+        most.into_iter().chain(self.frontier.best.as_ref().map(|best| best.size)).min()
     }
 
     /// The seconds that it should take to exhaust every size through `size`.

@@ -2,9 +2,9 @@
 //! only what every way of filling the holes would have to reduce.
 
 use super::problem::{Comparison, Problem};
-use super::store::{HOLES, Id, Kind, REDEX, Store};
+use super::store::{CLOSE, HOLES, Id, Kind, OPEN, REDEX, Store};
 use super::words::Op;
-use crate::term::{Name, Term, Token};
+use crate::term::Term;
 
 /// Why a term was not brought to rest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,19 +63,13 @@ impl<'a> Machine<'a> {
         }
     }
 
-    /// Queues `term`, in which the words `holes` are the first holes.
-    pub fn load(&mut self, term: &Term, holes: &[Name]) {
-        let problem = self.problem;
-        self.built.clear();
-        for token in term.tokens() {
+    /// Queues a term that is written out flat.
+    pub fn load(&mut self, flat: &[Id]) {
+        for &token in flat {
             match token {
-                Token::Word(name) => {
-                    let hole = holes.iter().position(|hole| hole == name);
-                    let word = || problem.words.find(name).map(|word| HOLES + word);
-                    self.built.extend(hole.map(|hole| hole as Id).or_else(word));
-                }
-                Token::Open => self.open.push(self.built.len()),
-                _ => self.close(),
+                OPEN => self.open.push(self.built.len()),
+                CLOSE => self.close(),
+                item => self.built.push(item),
             }
         }
         self.pending.extend(self.built.drain(..).rev());

@@ -30,6 +30,9 @@ mod tally;
 mod trail;
 mod worker;
 
+mod beam;
+mod taste;
+
 mod effect;
 mod engine;
 mod equations;
@@ -37,9 +40,12 @@ mod equations;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use beam::{BYTES_PER_PLACE, Sweep};
 pub(crate) use engine::Search;
 pub(crate) use frontier::{Candidate, Frontier, ORDER};
 pub use options::{Found, Progress, SearchOptions, SearchStatus};
+pub(crate) use pool::STACK;
+pub(crate) use taste::Taste;
 
 use crate::error::Error;
 use crate::limits::Limits;

@@ -17,7 +17,7 @@ const QUOTA: u64 = 200_000;
 const BACKLOG: usize = 5_000;
 
 /// The search recurses on sizes and terms, both of which are capped far below what this holds.
-pub(super) const STACK: usize = 128 << 20;
+pub(crate) const STACK: usize = 128 << 20;
 
 struct Board<'a> {
     frontier: &'a mut Frontier,

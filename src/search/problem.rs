@@ -3,13 +3,14 @@
 use super::bound::Bound;
 use super::options::{Pruning, SearchOptions};
 use super::powers::Powers;
+use super::store::{CLOSE, HOLES, Id, OPEN};
 use super::target::Target;
 use super::words::Words;
 use crate::error::Error;
 use crate::limits::{Limit, Limits};
 use crate::reduce::Quotations;
 use crate::rules::{Base, Rules};
-use crate::term::{Name, Term};
+use crate::term::{Name, Term, Token};
 
 /// What is written next into a hole: an index of [`Problem::moves`].
 pub(super) type Choice = u16;
@@ -170,6 +171,19 @@ impl Problem {
             moves,
             target,
         })
+    }
+
+    /// `term` written out flat, with the words `holes` as the first holes.
+    pub fn flat(&self, term: &Term, holes: &[Name]) -> Vec<Id> {
+        let token = |token: &Token| match token {
+            Token::Word(name) => {
+                let hole = holes.iter().position(|hole| hole == name).map(|hole| hole as Id);
+                hole.or_else(|| self.words.find(name).map(|word| HOLES + word))
+            }
+            Token::Open => Some(OPEN),
+            _ => Some(CLOSE),
+        };
+        term.tokens().iter().filter_map(token).collect()
     }
 
     pub fn is_variable(&self, word: &str) -> bool {

@@ -33,7 +33,7 @@ pub(super) fn obstacle(problem: &Problem, spell: &dyn Fn(&Name) -> Name) -> Opti
     let words = problem.words.all().iter().zip(&reachable).filter(|(_, reachable)| **reachable);
     let powers = words.fold(Powers::NONE, |powers, (word, _)| powers | word.powers);
     let mut machine = Machine::new(problem);
-    machine.load(&problem.start, &problem.holes);
+    machine.load(&problem.flat(&problem.start, &problem.holes));
     let start: Vec<_> = machine.pending.iter().rev().copied().collect();
     let summary = machine.store.summarise(&start);
     let lacking =

@@ -11,6 +11,10 @@ pub(super) type Id = u32;
 /// How many holes can be open at once.
 pub(super) const HOLES: Id = 64;
 
+/// In a term written out flat, the brackets. Anything else is an item that is no quotation.
+pub(super) const OPEN: Id = Id::MAX;
+pub(super) const CLOSE: Id = Id::MAX - 1;
+
 /// The last hole is kept for patterns, where it stands for any items at all.
 pub(super) const WILDCARD: Id = HOLES - 1;
 
@@ -161,6 +165,19 @@ impl<'a> Store<'a> {
     pub fn contents(&self, quote: Id) -> &[Id] {
         let node = self.node(quote);
         &self.contents[node.start as usize..][..node.len as usize]
+    }
+
+    /// Writes `items` out, with [`OPEN`] and [`CLOSE`] around each quotation's contents.
+    pub fn flatten(&self, items: &[Id], out: &mut Vec<Id>) {
+        for &item in items {
+            if item < self.junk {
+                out.push(item);
+            } else {
+                out.push(OPEN);
+                self.flatten(self.contents(item), out);
+                out.push(CLOSE);
+            }
+        }
     }
 
     #[inline]

@@ -116,7 +116,8 @@ impl<'a> Worker<'a> {
         (self.quota, self.yielding) = (quota, false);
         let Round { size, share, problem, .. } = *self.round;
         let arrival = Arrival { origin: Key::MAX, budget: size, owned: share.is_none() };
-        self.visit(arrival, |machine| machine.load(&problem.start, &problem.holes));
+        let start = problem.flat(&problem.start, &problem.holes);
+        self.visit(arrival, |machine| machine.load(&start));
         std::mem::take(&mut self.harvest)
     }
 

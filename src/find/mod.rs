@@ -13,11 +13,12 @@ use question::{Question, Subject};
 use serde_json::json;
 use turns::Turns;
 
+use crate::compile::Compiler;
 use crate::error::{Diagnostic, Error};
 use crate::goal::Goal;
-use crate::limits::Limits;
+use crate::limits::{Limit, Limits};
 use crate::rules::{Base, Rules};
-use crate::search::{Found, Frontier, ORDER, Progress, Search, SearchOptions};
+use crate::search::{Found, Frontier, ORDER, Progress, Search, SearchOptions, SearchStatus};
 use crate::shuffle::find_shuffle;
 use crate::state::{Shard, StateFile, damaged};
 use crate::term::Term;
@@ -53,7 +54,21 @@ pub fn find(
     {
         return Ok(found);
     }
-    drive(&Subject::Effect(effect), base, rules, options, limits, progress)
+    match drive(&Subject::Effect(effect.clone()), base, rules, options, limits, progress) {
+        Err(Error::Limit(limit @ Limit::Search(_))) => {
+            // Too large to search, but not to compile.
+            let program =
+                Compiler::new(base, rules, options, limits)?.program(&effect, 0, limits)?;
+            let allowed = |program: &Term| options.allows(program, base);
+            let fits =
+                |program: &Term| options.max_size.is_none_or(|most| options.size(program) <= most);
+            let programs = Vec::from_iter(program.filter(allowed).filter(fits));
+            let size = programs.first().map(|program| options.size(program));
+            let status = if size.is_some() { SearchStatus::Found } else { SearchStatus::Unknown };
+            Ok(Found { status, size, programs, limit: Some(limit), ..Found::unknown() })
+        }
+        found => found,
+    }
 }
 
 /// Fills the holes of `equations`, which are words such as `?x`, with programs over `base` of the
@@ -113,7 +128,7 @@ fn drive(
     let golf = match subject {
         // A shard answers for its own share, which a program from elsewhere is no part of.
         Subject::Effect(effect) if options.shard.is_none() => Some(Golf::new(
-            subject.search(base, rules, options, limits)?,
+            Search::for_effect(effect, base, rules, options, limits)?,
             effect,
             base,
             rules,

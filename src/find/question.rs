@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
+use crate::compile::Invariants;
 use crate::equality::Theory;
 use crate::error::{Diagnostic, Error};
 use crate::goal::Goal;
@@ -30,7 +31,16 @@ impl Subject {
         limits: &Limits,
     ) -> Result<Search<'a>, Error> {
         match self {
-            Subject::Effect(effect) => Search::for_effect(effect, base, rules, options, limits),
+            Subject::Effect(effect) => {
+                let mut search = Search::for_effect(effect, base, rules, options, limits)?;
+                let plain = effect.body().words().all(|word| effect.params().contains(word));
+                if search.obstacle.is_none() && plain {
+                    let broken =
+                        Invariants::of(base, rules, options.quotations, limits)?.forbid(effect);
+                    search.obstacle = broken.map(|invariant| invariant.to_string());
+                }
+                Ok(search)
+            }
             Subject::Equations { equations, eta } => {
                 Search::for_equations(equations, *eta, base, rules, options, limits)
             }

@@ -272,8 +272,7 @@ impl Beam<'_, '_> {
 impl Search<'_> {
     /// `program` as a candidate for the search's one hole, if it is allowed and reaches the goal.
     pub fn checked(&self, program: Term) -> Option<Candidate> {
-        let allowed = program.words().all(|word| self.problem.word_cost(word).is_some())
-            && (!self.options.flat || program.words().count() == program.size());
+        let allowed = self.options.allows(&program, &self.problem.base);
         let size = u32::try_from(self.options.size(&program)).ok()?;
         let programs = vec![program];
         (allowed && (self.judge)(&programs) == Ruling::Right)

@@ -76,6 +76,12 @@ impl SearchOptions {
         self.costs.get(word).copied().unwrap_or(1)
     }
 
+    /// Whether `program` is one of those that are searched.
+    pub(crate) fn allows(&self, program: &Term, base: &Base) -> bool {
+        program.words().all(|word| base.words().contains(word))
+            && (!self.flat || program.words().count() == program.size())
+    }
+
     /// Fails unless the costs make sense for `base`.
     pub(crate) fn validate(&self, base: &Base) -> Result<(), Error> {
         if let Some(word) = self.costs.keys().find(|word| !base.words().contains(word)) {

@@ -81,6 +81,7 @@ pub(super) struct Problem {
     pub quotations: Quotations,
     /// Whether the machine leaves the quotations of a result as they are.
     pub opaque: bool,
+    pub base: Base,
     pub words: Words,
     pub moves: Vec<Move>,
     /// The least that an item costs.
@@ -164,6 +165,7 @@ impl Problem {
             holes,
             goal,
             comparison,
+            base: base.clone(),
             exact_arity: false,
             quotations: options.quotations,
             words,

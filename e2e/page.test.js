@@ -89,8 +89,12 @@ scenario("find lists the smallest programs", { tool: "find", input: "dip", base:
 scenario("find shows its progress, and stops with what it knows", HARD, async (page) => {
   const nodes = page.locator(".figures dd").nth(1);
   await nodes.filter({ hasNotText: await nodes.textContent() }).waitFor();
+  const best = Number((await page.getByText("Best so far").textContent()).match(/\d+/)[0]);
+  assert.match(await page.textContent("#progress .program"), /cat/);
   await button(page, "Stop").click();
   await answered(page, ".verdict");
+  assert.ok(Number((await page.textContent(".verdict")).match(/size (\d+), not proved smallest/)[1]) <= best);
+  assert.equal(await page.locator("#result .program").count(), 1);
   assert.match(await page.textContent(".verdict"), /every size below \d+ was searched.*interrupted/);
   assert.ok(await button(page, "Stop").isHidden());
 });

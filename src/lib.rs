@@ -41,7 +41,8 @@ mod bases;
 mod numbers;
 mod translate;
 
-pub use bases::{Candidate, Completeness, JudgeOptions, Judgement, Scope, Survey, judge};
+pub use bases::{Candidate, Completeness, JudgeOptions, Judgement, judge};
+pub use bases::{Scope, Survey, SurveyOptions, survey};
 pub use compile::{Algorithm, CompileOptions, Compiled, Rewrite, compile};
 pub use dialect::Dialect;
 pub use equality::{Claims, Class, Comparison, Info, Outcome, Theory, Verdict};

@@ -185,7 +185,8 @@ impl StateFile {
         fresh: T,
     ) -> Result<(StateFile, T), Error> {
         let file = match open_regular(path) {
-            Ok(file) => file,
+            // NFS grants an exclusive lock only on a file that is open for writing.
+            Ok(file) => OpenOptions::new().write(true).open(path).unwrap_or(file),
             Err(error) if error.kind() == ErrorKind::NotFound => {
                 let contents = Contents { search, shard, progress: Value::Null };
                 let mut state = StateFile { path: path.to_owned(), contents, held: None };

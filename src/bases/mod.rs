@@ -8,7 +8,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 pub use candidates::Scope;
-pub use survey::{Candidate, Survey};
+pub use survey::{Candidate, Survey, SurveyOptions, survey};
 
 use crate::compile::{Compiler, Effort, Tool};
 use crate::error::Error;

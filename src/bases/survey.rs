@@ -2,19 +2,24 @@
 //! stopped and resumed.
 
 use std::collections::BTreeMap;
-use std::ops::ControlFlow;
+use std::mem::take;
+use std::ops::{ControlFlow, Range};
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
+use serde_json::json;
 
 use super::candidates::{Candidates, NAMES, Scope};
 use super::{Completeness, LINEAR, judge_with};
 use crate::compile::{Effort, Invariants, Profile, Tool};
-use crate::error::{Diagnostic, Error};
-use crate::limits::Limits;
+use crate::error::Error;
+use crate::limits::{Limit, Limits};
 use crate::reduce::Quotations;
 use crate::rules::{Base, Rule, Rules};
 use crate::search::SearchOptions;
+use crate::state::{Shard, StateFile};
 
 /// A base that was found, or left open. Its text is in catcomb's own notation.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -32,29 +37,28 @@ pub struct Candidate {
     pub constructions: BTreeMap<String, String>,
 }
 
-/// A search for bases, finished or not. Each candidate's verdict depends only on the [`Scope`], so
-/// the result is the same however the work is shared, stopped and resumed.
-///
-/// ```
-/// use catcomb::{Completeness, Limits, Scope, Survey};
-///
-/// let mut scope = Scope::default();
-/// scope.class = Completeness::Linear;
-/// let mut survey = Survey::new(scope, 0, 1)?;
-/// survey.run(1, &Limits::default(), &mut |_| {})?;
-/// assert!(survey.found.iter().any(|base| base.words == ["sap", "cons"]));
-/// # Ok::<(), catcomb::Error>(())
-/// ```
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+/// How a [`survey`] is shared out and kept. None of it changes a verdict.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct SurveyOptions {
+    /// How many threads to use; 0 means one for each core.
+    pub threads: usize,
+    /// A file in which progress is saved, and from which the same survey resumes.
+    pub state: Option<PathBuf>,
+    /// The share to judge: the candidates whose number is its index, modulo its count.
+    pub shard: Option<Shard>,
+}
+
+/// The outcome of a search for bases, finished or not.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Survey {
     /// What is searched.
+    #[serde(skip)]
     pub scope: Scope,
-    /// The number of shards. A candidate belongs to the shard that is its number modulo this.
-    pub shards: u64,
-    /// For each shard that this survey holds, the number below which all of its own are judged.
-    pub progress: BTreeMap<u64, u64>,
-    /// The number of candidates in all shards, once [`Survey::run`] has counted them.
+    /// Every candidate with a lower number is judged, or is another shard's.
+    pub(crate) next: u64,
+    /// The number of candidates in all shards, once they are counted.
     pub candidates: Option<u64>,
     /// How many were proved not to be of the class.
     pub ruled_out: u64,
@@ -64,13 +68,22 @@ pub struct Survey {
     pub open: u64,
     /// The simplest thousand of those.
     pub simplest_open: Vec<Candidate>,
+    /// What stopped the search before it was finished.
+    #[serde(skip)]
+    pub limit: Option<Limit>,
+    /// Why the state file is out of date, if it is.
+    #[serde(skip)]
+    pub unsaved: Option<String>,
 }
 
 const OPEN_KEPT: usize = 1000;
 
-/// Work is recorded after this many searches for each thread, or this many candidates.
+const SAVE_EVERY: Duration = Duration::from_secs(2);
+
+/// Work is recorded after this many searches for each thread, this many candidates, or this long.
 const BATCH: usize = 32;
 const SKIMMED: u64 = 1 << 22;
+const TURN: Duration = Duration::from_secs(1);
 
 /// A candidate that no invariant rules out.
 struct Job {
@@ -81,99 +94,119 @@ struct Job {
     skipped: u64,
 }
 
-impl Survey {
-    /// Shard `shard` of `shards`, counted from 0, with nothing done yet.
-    pub fn new(scope: Scope, shard: u64, shards: u64) -> Result<Survey, Error> {
-        let survey = Survey {
-            scope,
-            shards,
-            progress: BTreeMap::from([(shard, 0)]),
-            candidates: None,
-            ruled_out: 0,
-            found: Vec::new(),
-            open: 0,
-            simplest_open: Vec::new(),
-        };
-        survey.validate()?;
-        Ok(survey)
+/// Judges each candidate of `scope`, and calls `progress` now and then with the survey so far.
+///
+/// A verdict depends only on the scope, so the result is the same however the work is shared,
+/// stopped and resumed.
+///
+/// ```
+/// use catcomb::{Completeness, Limits, Scope, SurveyOptions, survey};
+///
+/// let mut scope = Scope::default();
+/// scope.class = Completeness::Linear;
+/// let survey = survey(&scope, &SurveyOptions::default(), &Limits::default(), &mut |_| {})?;
+/// assert!(survey.found.iter().any(|base| base.words == ["sap", "cons"]));
+/// # Ok::<(), catcomb::Error>(())
+/// ```
+pub fn survey(
+    scope: &Scope,
+    options: &SurveyOptions,
+    limits: &Limits,
+    progress: &mut dyn FnMut(&Survey),
+) -> Result<Survey, Error> {
+    scope.validate()?;
+    let shard = options.shard.unwrap_or(Shard::WHOLE);
+    let mut search = json!({ "command": Survey::COMMAND });
+    for (key, value) in json!(scope).as_object().into_iter().flatten() {
+        search[key] = value.clone();
     }
-
-    fn validate(&self) -> Result<(), Error> {
-        if let Some(shard) = self.progress.keys().find(|&&shard| shard >= self.shards) {
-            let message =
-                format!("there is no shard {shard} of {}; they count from 0", self.shards);
-            return Err(Diagnostic::new(message).into());
+    let open = |path: &PathBuf| StateFile::open(path, search, shard, Survey::default());
+    let (mut file, saved) = options.state.as_ref().map(open).transpose()?.unzip();
+    let mut survey = Survey { scope: scope.clone(), ..saved.unwrap_or_default() };
+    if survey.is_finished() {
+        return Ok(survey);
+    }
+    // A survey that cannot be saved is still worth finishing, and room may be made meanwhile.
+    let mut save = |survey: &mut Survey| {
+        let failure = file.as_mut().and_then(|file| file.save(survey).err());
+        survey.unsaved = failure.map(|error| error.to_string());
+    };
+    let threads = SearchOptions { threads: options.threads, ..SearchOptions::default() };
+    let mut saved_at = Instant::now();
+    let stopped = survey.run(shard, threads.thread_count(), limits, &mut |survey| {
+        if saved_at.elapsed() >= SAVE_EVERY {
+            save(survey);
+            saved_at = Instant::now();
         }
-        self.scope.validate()
+        progress(survey);
+    });
+    save(&mut survey);
+    match stopped {
+        Err(Error::Limit(limit)) if survey.candidates.is_some() => survey.limit = Some(limit),
+        stopped => stopped?,
     }
+    Ok(survey)
+}
+
+impl Survey {
+    /// What a state file calls this kind of search.
+    pub(crate) const COMMAND: &str = "bases";
 
     /// How many candidates have been judged.
     pub fn judged(&self) -> u64 {
         self.ruled_out + self.found.len() as u64 + self.open
     }
 
-    /// Whether every candidate of the shards that this survey holds has been judged.
+    /// Whether every candidate has been judged; for one shard, every candidate of that shard.
     pub fn is_finished(&self) -> bool {
-        self.candidates.is_some_and(|all| self.progress.values().all(|&next| next >= all))
+        self.candidates.is_some_and(|all| self.next >= all)
     }
 
-    /// Adds other shards of the same search.
-    pub fn merge(&mut self, other: Survey) -> Result<(), Error> {
-        if (&self.scope, self.shards) != (&other.scope, other.shards) {
-            return Err(Diagnostic::new("these are shards of different searches").into());
+    /// What `shards`, which are distinct ones of `count`, know together.
+    pub(crate) fn join(scope: Scope, shards: Vec<Survey>, count: u32) -> Survey {
+        let slowest = shards.iter().map(|shard| shard.next).min();
+        let next = slowest.filter(|_| shards.len() == count as usize).unwrap_or(0);
+        let mut whole = Survey { scope, next, ..Survey::default() };
+        for shard in shards {
+            whole.candidates = whole.candidates.or(shard.candidates);
+            whole.ruled_out += shard.ruled_out;
+            whole.open += shard.open;
+            whole.found.extend(shard.found);
+            whole.simplest_open.extend(shard.simplest_open);
         }
-        if let Some(shard) = other.progress.keys().find(|it| self.progress.contains_key(it)) {
-            return Err(Diagnostic::new(format!("shard {shard} is given twice")).into());
-        }
-        self.progress.extend(other.progress);
-        self.candidates = self.candidates.or(other.candidates);
-        self.ruled_out += other.ruled_out;
-        self.open += other.open;
-        self.found.extend(other.found);
-        self.simplest_open.extend(other.simplest_open);
-        self.tidy();
-        Ok(())
+        whole.found.sort_by_key(|candidate| candidate.number);
+        whole.simplest_open.sort_by_key(|candidate| candidate.number);
+        whole.simplest_open.truncate(OPEN_KEPT);
+        whole
     }
 
-    fn tidy(&mut self) {
-        self.found.sort_by_key(|candidate| candidate.number);
-        self.simplest_open.sort_by_key(|candidate| candidate.number);
-        self.simplest_open.truncate(OPEN_KEPT);
-    }
-
-    /// Judges the remaining candidates on `threads` threads, or one for each core if that is 0.
-    /// `checkpoint` is called often with a survey that can be saved and run later. After an error,
-    /// this one can too.
-    pub fn run(
+    /// Judges the remaining candidates. The survey can be saved whenever `checkpoint` is called,
+    /// and after an error.
+    fn run(
         &mut self,
+        shard: Shard,
         threads: usize,
         limits: &Limits,
-        checkpoint: &mut dyn FnMut(&Survey),
+        checkpoint: &mut dyn FnMut(&mut Survey),
     ) -> Result<(), Error> {
-        self.validate()?;
-        let threads = SearchOptions { threads, ..SearchOptions::default() }.thread_count();
         let candidates = Candidates::new(&self.scope, limits)?;
-        let mut count = 0u64;
-        let counted = candidates.runs(&mut |_, _, last| {
-            count = count.saturating_add(last.len() as u64);
-            limits.poll().map_or_else(ControlFlow::Break, ControlFlow::Continue)
-        });
-        counted.break_value().map_or(Ok(()), Err)?;
+        let count = self.candidates.map_or_else(|| count(&candidates, limits), Ok)?;
         self.candidates = Some(count);
 
         let (goals, quotations) = (goals(self.scope.class), quotations(&self.scope));
-        let (mut jobs, mut skipped, mut number) = (Vec::new(), 0, 0);
-        let resume = self.progress.values().copied().min().unwrap_or(count);
-        let stopped = candidates.runs(&mut |weight, shared, last| {
+        let (mut jobs, mut skipped, mut number, resume) = (Vec::new(), 0, 0, self.next);
+        let mut run = |weight, shared: &[usize], last: Range<usize>| {
             let profile = |word: &usize| candidates.words[*word].profile;
             let together = shared.iter().map(profile).fold(Profile::ALL, Profile::and);
             let done = resume.saturating_sub(number).min(last.len() as u64);
+            if number / SKIMMED != (number + done) / SKIMMED {
+                limits.poll()?;
+            }
             number += done;
             for word in last.skip(done as usize) {
-                if self.progress.get(&(number % self.shards)).is_some_and(|&next| next <= number) {
+                if shard.owns(number) {
                     if Invariants::new(together.and(profile(&word)), quotations).allow(goals) {
-                        let (words, skipped) =
-                            ([shared, &[word]].concat(), std::mem::take(&mut skipped));
+                        let (words, skipped) = ([shared, &[word]].concat(), take(&mut skipped));
                         jobs.push(Job { number, weight, words, skipped });
                     } else {
                         skipped += 1;
@@ -181,37 +214,44 @@ impl Survey {
                 }
                 number += 1;
                 if jobs.len() == BATCH * threads || number % SKIMMED == 0 || number == count {
-                    if let Err(error) =
-                        self.judge(&std::mem::take(&mut jobs), &candidates, threads, limits)
-                    {
-                        return ControlFlow::Break(error);
+                    while !jobs.is_empty() {
+                        let judged = self.judge(&jobs, &candidates, threads, limits)?;
+                        jobs.drain(..judged);
+                        checkpoint(self);
                     }
-                    self.advance(number, std::mem::take(&mut skipped));
+                    self.advance(number, take(&mut skipped));
                     checkpoint(self);
+                    if number < count {
+                        limits.poll()?;
+                    }
                 }
             }
-            ControlFlow::Continue(())
+            Ok::<(), Error>(())
+        };
+        let stopped = candidates.runs(&mut |weight, shared, last| {
+            run(weight, shared, last).map_or_else(ControlFlow::Break, ControlFlow::Continue)
         });
         stopped.break_value().map_or(Ok(()), Err)
     }
 
-    fn advance(&mut self, number: u64, ruled_out: u64) {
-        self.progress.values_mut().for_each(|next| *next = number.max(*next));
+    fn advance(&mut self, next: u64, ruled_out: u64) {
+        self.next = next;
         self.ruled_out += ruled_out;
     }
 
-    /// Judges `jobs` side by side, and records them in order up to the first that was cut short.
+    /// Judges the first of `jobs` side by side for a turn, and records them in order, up to the
+    /// first that was cut short. Returns how many they were.
     fn judge(
         &mut self,
         jobs: &[Job],
         candidates: &Candidates,
         threads: usize,
         limits: &Limits,
-    ) -> Result<(), Error> {
-        let next = AtomicUsize::new(0);
+    ) -> Result<usize, Error> {
+        let (next, began) = (AtomicUsize::new(0), Instant::now());
         let work = || {
-            let taken = std::iter::from_fn(|| jobs.get(next.fetch_add(1, Ordering::Relaxed)));
-            taken
+            let take = || jobs.get(next.fetch_add(1, Ordering::Relaxed));
+            std::iter::from_fn(|| (began.elapsed() < TURN).then(take)?)
                 .map(|job| (job, examine(job, candidates, &self.scope, limits)))
                 .collect::<Vec<_>>()
         };
@@ -225,22 +265,30 @@ impl Survey {
             results
         });
         results.sort_by_key(|(job, _)| job.number);
-        let recorded = results.into_iter().try_for_each(|(job, result)| {
+        let judged = results.len();
+        for (job, result) in results {
             match result? {
                 (verdict, candidate) if verdict == self.scope.class => self.found.push(candidate),
                 (Completeness::Unknown, candidate) => {
                     self.open += 1;
                     self.simplest_open.push(candidate);
+                    self.simplest_open.truncate(OPEN_KEPT);
                 }
                 _ => self.ruled_out += 1,
             }
             self.advance(job.number + 1, job.skipped);
-            Ok::<(), Error>(())
-        });
-        self.tidy();
-        recorded?;
-        Ok(limits.poll()?)
+        }
+        Ok(judged)
     }
+}
+
+fn count(candidates: &Candidates, limits: &Limits) -> Result<u64, Limit> {
+    let mut count = 0u64;
+    let counted = candidates.runs(&mut |_, _, last| {
+        count = count.saturating_add(last.len() as u64);
+        limits.poll().map_or_else(ControlFlow::Break, ControlFlow::Continue)
+    });
+    counted.break_value().map_or(Ok(count), Err)
 }
 
 fn quotations(scope: &Scope) -> Quotations {

@@ -1,6 +1,9 @@
 //! `catcomb bases`
 
-use catcomb::{Candidate, Completeness, Error, Limit, Quotations, Scope, Survey};
+use std::path::PathBuf;
+
+use catcomb::{Candidate, Completeness, Diagnostic, Error, Quotations, Scope, Shard};
+use catcomb::{Survey, SurveyOptions, survey};
 use serde_json::json;
 
 use super::{Context, Report, Status};
@@ -34,9 +37,12 @@ pub struct Args {
     /// List the simplest candidates that were neither proved nor ruled out
     #[arg(long)]
     pub list_open: bool,
-    /// Judge only share I of N, counted from 0
-    #[arg(long, value_name = "I/N", default_value = "0/1", value_parser = shard)]
-    pub shard: (u64, u64),
+    /// Save progress in this file, and resume from it
+    #[arg(long, value_name = "FILE")]
+    pub state: Option<PathBuf>,
+    /// Judge only share I of N, with I from 0; `merge` joins the shares' state files
+    #[arg(long, value_name = "I/N")]
+    pub shard: Option<Shard>,
     /// How many threads to use [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
@@ -52,11 +58,6 @@ pub enum Class {
     Linear,
 }
 
-fn shard(text: &str) -> Result<(u64, u64), String> {
-    let parsed = text.split_once('/').and_then(|(i, n)| Some((i.parse().ok()?, n.parse().ok()?)));
-    parsed.filter(|(i, n)| i < n).ok_or_else(|| "expected I/N with I below N, such as 0/4".into())
-}
-
 pub fn run(args: &Args, context: &mut Context<'_>) -> Result<Report, Error> {
     let mut scope = Scope::default();
     scope.class = match args.class {
@@ -68,14 +69,22 @@ pub fn run(args: &Args, context: &mut Context<'_>) -> Result<Report, Error> {
     (scope.max_weight, scope.max_nodes) = (args.max_weight, args.max_nodes);
     scope.empty_quotations = !args.no_empty;
     scope.opaque = context.quotations == Quotations::Opaque;
-    let mut survey = Survey::new(scope, args.shard.0, args.shard.1)?;
-    let limit = match survey.run(args.threads.map_or(0, usize::from), &context.limits, &mut |_| {})
-    {
-        Ok(()) => None,
-        Err(Error::Limit(limit)) if survey.candidates.is_some() => Some(limit),
-        Err(error) => return Err(error),
-    };
-    Ok(report(&survey, limit, args.list_open))
+    let mut options = SurveyOptions::default();
+    options.threads = args.threads.map_or(0, usize::from);
+    (options.state, options.shard) = (args.state.clone(), args.shard);
+    let mut failing = false;
+    let survey = survey(&scope, &options, &context.limits, &mut |survey| {
+        let was_failing = std::mem::replace(&mut failing, survey.unsaved.is_some());
+        if let Some(why) = survey.unsaved.as_ref().filter(|_| !was_failing) {
+            let help = "the search goes on, and keeps trying to save";
+            context.frontend.warn(&Diagnostic::new(why).with_help(help));
+        }
+    })?;
+    if let Some(why) = &survey.unsaved {
+        let help = "the file holds an earlier state of the search";
+        context.frontend.warn(&Diagnostic::new(why).with_help(help));
+    }
+    Ok(report(&survey, args.list_open))
 }
 
 fn line(candidate: &Candidate) -> String {
@@ -83,8 +92,8 @@ fn line(candidate: &Candidate) -> String {
 }
 
 /// A line for each base, with its weight and rules, and then what was proved.
-pub fn report(survey: &Survey, limit: Option<Limit>, list_open: bool) -> Report {
-    let whole = survey.is_finished() && survey.progress.len() as u64 == survey.shards;
+pub fn report(survey: &Survey, list_open: bool) -> Report {
+    let whole = survey.candidates == Some(survey.judged());
     let mut lines: Vec<String> = survey.found.iter().map(line).collect();
     let mut json = json!({
         "class": survey.scope.class,
@@ -94,7 +103,7 @@ pub fn report(survey: &Survey, limit: Option<Limit>, list_open: bool) -> Report 
         "ruled_out": survey.ruled_out,
         "open": survey.open,
         "finished": survey.is_finished(),
-        "limit": limit.as_ref().map(ToString::to_string),
+        "limit": survey.limit.as_ref().map(ToString::to_string),
     });
     if list_open {
         lines.extend(survey.simplest_open.iter().map(|open| format!("{}    # open", line(open))));
@@ -112,10 +121,10 @@ pub fn report(survey: &Survey, limit: Option<Limit>, list_open: bool) -> Report 
     if let Some(lightest) = survey.simplest_open.first() {
         summary += &format!(" (from weight {}; see --list-open and --max-nodes)", lightest.weight);
     }
-    summary.extend(limit.iter().map(|limit| format!("; {limit}")));
+    summary.extend(survey.limit.iter().map(|limit| format!("; {limit}")));
     lines.push(summary);
     let status = match survey.found.is_empty() {
-        false if limit.is_none() => Status::Yes,
+        false if survey.is_finished() => Status::Yes,
         true if survey.is_finished() && survey.open == 0 => Status::No,
         _ => Status::Limit,
     };

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use catcomb::{Diagnostic, Error, Merged, Shards};
 use serde_json::json;
 
-use super::{Context, Report, search};
+use super::{Context, Report, bases, search};
 
 /// Join the state files of a search's shards
 #[derive(Debug, clap::Args)]
@@ -16,6 +16,9 @@ pub struct Args {
     /// List the smaller candidates that could not be ruled out
     #[arg(long)]
     pub list_undecided: bool,
+    /// List the simplest candidates of `bases` that were neither proved nor ruled out
+    #[arg(long)]
+    pub list_open: bool,
 }
 
 pub fn run(args: &Args, context: &mut Context<'_>) -> Result<Report, Error> {
@@ -23,11 +26,13 @@ pub fn run(args: &Args, context: &mut Context<'_>) -> Result<Report, Error> {
         Merged::Programs(found, shards) => {
             (search::report(&found, args.list_undecided, None, context), shards)
         }
+        Merged::Bases(survey, shards) => (bases::report(&survey, args.list_open), shards),
         _ => {
             return Err(Diagnostic::new("these files are of a search that cannot be merged").into());
         }
     };
-    let Shards { count, missing, repeated, unfinished, .. } = shards;
+    let Shards { count, missing, repeated, unfinished, finished, .. } = shards;
+    report.json["finished"] = finished.into();
     report.json["shards"] = count.into();
     for (name, indices) in
         [("missing", missing), ("repeated", repeated), ("unfinished", unfinished)]

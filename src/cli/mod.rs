@@ -18,6 +18,7 @@ mod info;
 mod merge;
 mod reduce;
 mod search;
+mod slurm;
 mod solve;
 mod translate;
 mod wiring;
@@ -58,6 +59,7 @@ pub enum Command {
     Bases(bases::Args),
     Solve(solve::Args),
     Merge(merge::Args),
+    Slurm(slurm::Args),
     /// Work interactively; this is what `catcomb` alone does
     #[cfg(feature = "repl")]
     Repl,
@@ -82,6 +84,9 @@ impl Command {
             Command::Info(args) => info::run(args, context),
             Command::Solve(args) => solve::run(args, context),
             Command::Merge(args) => merge::run(args, context),
+            Command::Slurm(_) => {
+                Err(Diagnostic::new("jobs are submitted only from a shell").into())
+            }
             Command::Find(args) => find::run(args, context),
             Command::Reduce(args) => reduce::run(args, context),
             Command::Wiring(args) => wiring::run(args, context),
@@ -107,7 +112,11 @@ pub fn within<T>(
 pub fn main() -> ExitCode {
     let Cli { command, settings } =
         argv::parse(std::env::args_os()).unwrap_or_else(|error| error.exit());
+    // Unless this signal is caught, a limit on the size of files ends the process as it saves.
+    #[cfg(unix)]
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Default::default());
     let status = match command {
+        Some(Command::Slurm(args)) => slurm::main(&args, &settings),
         #[cfg(feature = "repl")]
         None | Some(Command::Repl) => crate::repl::run(settings),
         #[cfg(feature = "web")]

@@ -7,6 +7,7 @@ use serde::Deserialize;
 
 use super::question::Question;
 use super::restore;
+use crate::bases::{Scope, Survey};
 use crate::error::{Diagnostic, Error};
 use crate::limits::{Limit, Limits};
 use crate::search::{Found, Frontier, SearchStatus};
@@ -24,6 +25,8 @@ pub struct Shards {
     pub repeated: Vec<u32>,
     /// Those that have more to search before the answer is settled.
     pub unfinished: Vec<u32>,
+    /// Whether the search is over, so that no more work at any size could change the answer.
+    pub finished: bool,
 }
 
 /// What the shards of a search know together.
@@ -32,10 +35,30 @@ pub struct Shards {
 pub enum Merged {
     /// The answer of `find` or `solve`.
     Programs(Found, Shards),
+    /// The answer of `bases`.
+    Bases(Survey, Shards),
 }
 
 impl Merged {
     /// Reads and joins state files. It is an error if they are not all of one search.
+    ///
+    /// ```
+    /// use catcomb::{Base, Goal, Limits, Merged, Rules, SearchOptions, find};
+    ///
+    /// let (rules, limits) = (Rules::builtin(), Limits::default());
+    /// let (goal, base) = (Goal::read("dip", &rules)?.0, Base::parse("cake k", &rules)?);
+    /// let folder = tempfile::tempdir().unwrap();
+    /// let files = ["a", "b"].map(|name| folder.path().join(name));
+    /// for (shard, file) in ["0/2", "1/2"].iter().zip(&files) {
+    ///     let mut options = SearchOptions::default();
+    ///     options.shard = Some(shard.parse()?);
+    ///     (options.state, options.max_size) = (Some(file.clone()), Some(4));
+    ///     find(&goal, &base, &rules, &options, &limits, &mut |_| {})?;
+    /// }
+    /// let Merged::Programs(found, _) = Merged::read(&files, &limits)? else { panic!() };
+    /// assert!(found.minimal && found.programs[0].to_string() == "cake k");
+    /// # Ok::<(), catcomb::Error>(())
+    /// ```
     pub fn read(paths: &[PathBuf], limits: &Limits) -> Result<Merged, Error> {
         let read = |path| Ok((Contents::read(path)?, path));
         let files =
@@ -60,7 +83,11 @@ impl Merged {
             );
             return Err(Diagnostic::new(message).into());
         }
-        programs(&files, limits)
+        if first.search["command"] == Survey::COMMAND {
+            bases(&files)
+        } else {
+            programs(&files, limits)
+        }
     }
 }
 
@@ -85,6 +112,18 @@ fn by_shard<T, K: Ord>(
     Ok((present, shards))
 }
 
+fn bases(files: &[(Contents, &Path)]) -> Result<Merged, Error> {
+    let (first, path) = &files[0];
+    let scope = Scope::deserialize(&first.search).map_err(|error| damaged(path, error))?;
+    let extent = |shard: &Survey| (shard.next, shard.candidates);
+    let (present, mut shards) = by_shard(files, Contents::progress, extent)?;
+    shards.unfinished =
+        present.iter().filter(|(_, shard)| !shard.is_finished()).map(|(index, _)| *index).collect();
+    let survey = Survey::join(scope, present.into_values().collect(), shards.count);
+    shards.finished = survey.is_finished();
+    Ok(Merged::Bases(survey, shards))
+}
+
 fn programs(files: &[(Contents, &Path)], limits: &Limits) -> Result<Merged, Error> {
     let (first, path) = &files[0];
     let question = Question::deserialize(&first.search).map_err(|error| damaged(path, error))?;
@@ -93,30 +132,36 @@ fn programs(files: &[(Contents, &Path)], limits: &Limits) -> Result<Merged, Erro
     let read = |file: &Contents, path: &Path| {
         restore(&mut search, file.progress(path)?, path).map(|()| search.frontier.clone())
     };
-    let (present, mut shards) =
+    let (mut present, mut shards) =
         by_shard(files, read, |shard| (shard.size, shard.pending.is_empty(), shard.nodes()))?;
 
     let solved =
         present.values().filter(|shard| !shard.solutions.is_empty()).map(|shard| shard.size).min();
+    // A shard that left a term to another goes on to the next size. So one that has ended with no
+    // solution has seen every program fail, and the others have nothing left to find.
+    let ended = present.values().find(|shard| shard.pending.is_empty() && solved.is_none());
+    if let Some(size) = ended.map(|shard| shard.size) {
+        for shard in present.values_mut() {
+            shard.size = size;
+            shard.pending.clear();
+        }
+    }
     // With no solution yet, shards are measured against the largest size that any has begun.
-    let due = solved.or(present.values().filter_map(Frontier::begun).max());
+    let due = solved.or(present.values().filter_map(Frontier::begun).max()).unwrap_or(0);
     let behind = |shard: &Frontier| {
-        Some(shard.size) < due || (Some(shard.size) == due && !shard.pending.is_empty())
+        search.obstacle.is_none()
+            && (shard.size < due || (shard.size == due && !shard.pending.is_empty()))
     };
     shards.unfinished =
         present.iter().filter(|(_, shard)| behind(shard)).map(|(index, _)| *index).collect();
     search.frontier = Frontier::join(present.into_values().collect(), options.all);
 
     let complete = shards.missing.is_empty() && shards.unfinished.is_empty();
-    let exhausted = search.frontier.size as usize;
-    let stopped = match (solved, search.frontier.pending.is_empty()) {
-        (None, false) if complete && exhausted > 0 => Err(Limit::Size(exhausted - 1)),
-        _ => Ok(()),
-    };
-    let mut found = search.found(stopped);
-    if search.obstacle.is_none()
-        && !(complete && (solved.is_some() || search.frontier.pending.is_empty()))
-    {
+    shards.finished = search.obstacle.is_some() || (complete && search.frontier.pending.is_empty());
+    let last = (search.frontier.size as usize).checked_sub(1);
+    let limit = last.filter(|_| complete && !shards.finished).map(Limit::Size);
+    let mut found = search.found(limit.map_or(Ok(()), Err));
+    if !shards.finished {
         found.minimal &= complete;
         found.reason = None;
         found.status =

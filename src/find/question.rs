@@ -70,7 +70,7 @@ impl Question {
         let (command, goal, equations, terms) = match subject {
             Subject::Effect(effect) => (
                 "find",
-                Some(effect.lettered().to_string()),
+                Some(effect.anonymous().lettered().to_string()),
                 &[][..],
                 vec![effect.anonymous().body().clone()],
             ),

@@ -1,9 +1,7 @@
 //! `base` and `bases`.
 
-use std::sync::atomic::Ordering;
-
 use catcomb::{Base, Completeness, JudgeOptions, Judgement, Limits, Quotations, Rules, Scope};
-use catcomb::{Survey, Term, judge, reduce};
+use catcomb::{Survey, SurveyOptions, Term, judge, reduce, survey};
 
 use crate::support::catcomb;
 
@@ -99,10 +97,8 @@ fn linear_pairs() -> Scope {
     scope
 }
 
-fn surveyed(scope: Scope, shard: u64, shards: u64, threads: usize) -> Survey {
-    let mut survey = Survey::new(scope, shard, shards).unwrap();
-    survey.run(threads, &Limits::default(), &mut |_| {}).unwrap();
-    survey
+fn surveyed(scope: &Scope) -> Survey {
+    survey(scope, &SurveyOptions::default(), &Limits::default(), &mut |_| {}).unwrap()
 }
 
 #[test]
@@ -111,14 +107,14 @@ fn candidates_are_counted_exactly() {
     for (words, count) in [(1, 25), (2, 25 * 24 / 2), (3, 25 * 24 * 23 / 6)] {
         let mut scope = Scope::default();
         (scope.words, scope.max_size) = (words, 2);
-        let survey = surveyed(scope, 0, 1, 1);
+        let survey = surveyed(&scope);
         assert_eq!((survey.candidates, survey.judged()), (Some(count), count));
     }
 }
 
 #[test]
 fn every_base_found_builds_the_elementary_words() {
-    let survey = surveyed(linear_pairs(), 0, 1, 2);
+    let survey = surveyed(&linear_pairs());
     assert!(survey.found.iter().any(|base| base.words == ["sap", "cons"]));
     assert!(survey.found.is_sorted_by_key(|base| base.weight));
     for found in &survey.found {
@@ -129,26 +125,6 @@ fn every_base_found_builds_the_elementary_words() {
             assert_builds(word, &found.constructions[word].parse().unwrap(), &base, &rules);
         }
     }
-}
-
-#[test]
-fn shards_threads_and_interruptions_change_nothing() {
-    let whole = surveyed(linear_pairs(), 0, 1, 1);
-    let mut merged = surveyed(linear_pairs(), 2, 3, 2);
-    merged.merge(surveyed(linear_pairs(), 0, 3, 1)).unwrap();
-    assert!(merged.clone().merge(merged.clone()).is_err());
-    assert!(merged.clone().merge(whole.clone()).is_err());
-    merged.merge(Survey::new(linear_pairs(), 1, 3).unwrap()).unwrap();
-    let mut runs = 0;
-    while !merged.is_finished() {
-        let limits = Limits::default();
-        let _ = merged.run(1, &limits, &mut |_| limits.interrupt.store(true, Ordering::Relaxed));
-        merged = serde_json::from_str(&serde_json::to_string(&merged).unwrap()).unwrap();
-        runs += 1;
-    }
-    assert!(runs > 1);
-    (merged.shards, merged.progress) = (1, whole.progress.clone());
-    assert_eq!(merged, whole);
 }
 
 #[test]

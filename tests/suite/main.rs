@@ -3,6 +3,8 @@
 mod support;
 
 mod bases;
+#[cfg(unix)]
+mod cluster;
 mod compile;
 mod dialect_files;
 mod dialects;
@@ -14,7 +16,11 @@ mod pasted;
 mod repl;
 #[cfg(feature = "web")]
 mod serve;
+#[cfg(unix)]
+mod shards;
 mod shuffle;
+#[cfg(unix)]
+mod state;
 mod syntax;
 mod translate;
 mod wiring;

@@ -1,0 +1,124 @@
+#!/usr/bin/env bash
+# Tests `catcomb slurm` on a private Slurm of one node, which it starts on the loopback interface
+# and stops again. It needs slurm-wlm, munge and root. Usage: tests/slurm.sh PATH-TO-CATCOMB
+set -euo pipefail
+
+catcomb=$(realpath "$1")
+root=$(mktemp -d /tmp/catcomb-slurm.XXXXXX)
+chmod 755 "$root"
+cd "$root"
+export SLURM_CONF=$root/slurm.conf PATH=$PATH:/usr/sbin
+daemons=()
+
+fail() {
+  echo "FAILED: $1" >&2
+  exit 1
+}
+
+# await SECONDS COMMAND...
+await() {
+  local end=$((SECONDS + $1))
+  until "${@:2}"; do
+    ((SECONDS < end)) || return 1
+    sleep 0.1
+  done
+}
+
+idle() { local jobs && jobs=$(timeout 5 squeue --noheader) && [ -z "$jobs" ]; }
+
+stop() {
+  local status=$? at
+  set +e
+  ((status == 0)) || tail -n 15 ./*.log ./*/merge.log ./*/shard-0.log >&2
+  if ((${#daemons[@]} == 3)); then
+    timeout 5 scancel --partition=test
+    await 10 idle
+  fi
+  for ((at = ${#daemons[@]} - 1; at >= 0; at--)); do
+    kill "${daemons[at]}"
+    wait "${daemons[at]}"
+  done
+  rm -rf "$root"
+  exit "$status"
+}
+trap stop EXIT
+trap 'exit 130' INT TERM
+
+# Below the range that the kernel hands out, and apart from Slurm's usual ports.
+port=$((20000 + $$ % 5000 * 2))
+cat >"$SLURM_CONF" <<END
+ClusterName=test
+SlurmctldHost=$(hostname -s)(127.0.0.1)
+SlurmctldPort=$port
+SlurmdPort=$((port + 1))
+CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
+SlurmUser=root
+AuthType=auth/munge
+AuthInfo=socket=$root/munge.socket,cred_expire=5
+StateSaveLocation=$root/state
+SlurmdSpoolDir=$root/spool
+SlurmctldPidFile=$root/slurmctld.pid
+SlurmdPidFile=$root/slurmd.pid
+ProctrackType=proctrack/linuxproc
+TaskPlugin=task/none
+MpiDefault=none
+MailProg=/bin/true
+SelectType=select/cons_tres
+SelectTypeParameters=CR_CPU
+SlurmdParameters=config_overrides
+SchedulerParameters=sched_interval=1,batch_sched_delay=0,sched_min_interval=0
+NodeName=node NodeHostname=$(hostname -s) NodeAddr=127.0.0.1 CPUs=4
+PartitionName=test Nodes=node Default=YES
+END
+mkdir state spool
+mungekey --create --keyfile="$root/munge.key"
+munged --foreground --key-file="$root/munge.key" --socket="$root/munge.socket" \
+  --pid-file="$root/munged.pid" --seed-file="$root/munge.seed" >munged.log 2>&1 &
+daemons+=($!)
+await 10 test -S munge.socket || fail "munged did not start"
+slurmctld -D >slurmctld.log 2>&1 &
+daemons+=($!)
+slurmd -D -N node >slurmd.log 2>&1 &
+daemons+=($!)
+ready() { [ "$(timeout 5 sinfo --noheader --format=%T 2>/dev/null)" = idle ]; }
+await 30 ready || fail "Slurm did not start"
+
+# agrees DIR ARGUMENT...: the search in DIR is over, with the answer of one process.
+agrees() {
+  grep -q '"finished":true' "$1/result.json" || fail "$1 is not finished"
+  [ "$(<"$1/result.txt")" = "$("$catcomb" "${@:2}" 2>&1)" ] ||
+    fail "$1 has another answer: $(cat "$1/result.txt")"
+}
+
+echo "text stays text, in a search of several rounds"
+# shellcheck disable=SC2016
+folder='a b %j %% \ $(touch oops) '\'' "'
+goal=$'[B] [A] -- [A] [B] # it\'s \\ <in >oops $(touch oops)\r\n#SBATCH --hold\n#PBS -h'
+quoting=(find "$goal" --base "s' k i cons dip" --all)
+"$catcomb" slurm --shards 3 --dir "$folder" --first-size 2 -- "${quoting[@]}"
+solving=(solve --dialect mlatu '?x < == ~ > , <' --all)
+"$catcomb" slurm --shards 2 --dir solve --print -- "${solving[@]}" >printed.sh
+bash printed.sh
+"$catcomb" slurm --shards 2 --dir bases --sbatch=--time=5 -- bases --class linear
+await 90 idle || fail "the jobs did not end"
+agrees "$folder" "${quoting[@]}"
+agrees solve "${solving[@]}"
+agrees bases bases --class linear
+grep -q '^size 3: submitted' "$folder/merge.log" || fail "there was no second round"
+[ -z "$(find . -name oops)" ] || fail "text was run"
+
+echo "one task is requeued and another killed"
+long=(find '( a b c d -- d c b a )' --base kerby --all)
+"$catcomb" slurm --shards 2 --dir long --first-size 11 -- "${long[@]}"
+array=$(cut -d, -f2 long/jobs)
+saved() { grep -qsE '"tally":\{"nodes":[0-9]{4}' "long/shard-$1.json"; }
+await 30 saved 0 || fail "shard 0 saved nothing"
+scontrol requeue "${array}_0"
+await 30 saved 1 || fail "shard 1 saved nothing"
+scancel --signal=KILL "${array}_1"
+await 90 idle || fail "the jobs did not end"
+agrees long "${long[@]}"
+grep -q interrupted long/shard-0.log || fail "shard 0 did not save as it was requeued"
+scontrol show job "${array}_0" | grep 'Restarts=1' >/dev/null || fail "shard 0 was not requeued"
+grep -q 'submitted shards 1 as' long/merge.log || fail "shard 1 was not submitted again"
+echo ok

@@ -90,7 +90,8 @@ start)
   fi
   # This searches nothing, but it refuses a folder that holds another search.
   if [ "$command" = bases ]; then nothing=--timeout=0; else nothing=--max-size=0; fi
-  refusal=$(shard 0 "$nothing" 2>&1 >/dev/null) || fail "${refusal#error: }"
+  said=$(shard 0 "$nothing" 2>&1) || fail "${said#error: }"
+  [ -e "$dir/shard-0.json" ] || fail "the search cannot begin: ${said#error: }"
   merge "$first" ''
   ;;
 shard)

@@ -179,7 +179,12 @@ fn bad_searches_are_refused_before_anything_is_submitted() {
         let run = cluster.slurm(flags, search);
         assert!(run.code == 2 && run.stderr.contains(why), "{search:?}: {}", run.stderr);
     }
-    assert!(!cluster.file(Cluster::FOLDER).exists() && cluster.drain(|_| false).is_empty());
+    assert!(!cluster.file(Cluster::FOLDER).exists());
+    let huge = format!("[A] -- {}", "A ".repeat(30_000));
+    assert!(
+        cluster.slurm(&[], &["find", &huge, "--base=dup i"]).stderr.contains("too many to search")
+    );
+    assert!(cluster.drain(|_| false).is_empty());
 }
 
 #[test]
@@ -203,4 +208,7 @@ fn the_documented_loop_runs_under_gnu_parallel() {
         assert_eq!((run.code, run.stdout), (0, whole.stdout), "{}", run.stderr);
         assert!(run.stderr.contains("proved smallest") && !cluster.file("oops").exists());
     }
+    let round = page.split('`').find(|code| code.starts_with("seq 0 7 | parallel")).unwrap();
+    let script = format!("{round} >/dev/null; catcomb merge bases-?.json");
+    assert_eq!(Cluster::new().run("bash", &["-c", &script]).stdout, catcomb(&["bases"]).stdout);
 }

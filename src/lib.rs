@@ -55,7 +55,6 @@ pub use numbers::{library, names};
 pub use reduce::{Quotations, Reduced, Step, Trace, reduce};
 pub use rules::{Base, Effect, Rule, Rules};
 pub use search::{Found, Progress, SearchOptions, SearchStatus};
-pub use shuffle::find_shuffle;
 pub use state::Shard;
 pub use syntax::decode;
 pub use term::{Name, Term, Token};

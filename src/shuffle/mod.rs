@@ -22,20 +22,7 @@ const NODES_BEFORE_BUILDING: u64 = 1 << 19;
 /// Finds the smallest programs for `effect`, if programs over `base` can do nothing but shuffle:
 /// each word's rule only rearranges items, and the base has a return stack or the search is flat.
 /// Otherwise the answer is `None`, and the question is one for the general finder.
-///
-/// ```
-/// use catcomb::{Dialect, Limits, Rules, SearchOptions, find_shuffle};
-///
-/// let (rules, limits, options) = (Rules::builtin(), Limits::default(), SearchOptions::default());
-/// let (goal, _) = Dialect::Forth.goal("( a b c -- c b a )", &rules)?;
-/// let effect = goal.effect(&rules, options.quotations, &limits)?;
-/// let base = Dialect::Forth.base("forth", &rules)?;
-/// let found = find_shuffle(&effect, &base, &rules, &options, &limits, &mut |_| {})?.unwrap();
-/// assert_eq!(Dialect::Forth.show(&found.programs[0], &rules), "swap rot");
-/// assert!(found.minimal);
-/// # Ok::<(), catcomb::Error>(())
-/// ```
-pub fn find_shuffle(
+pub(crate) fn find_shuffle(
     effect: &Effect,
     base: &Base,
     rules: &Rules,
@@ -175,9 +162,7 @@ impl Shuffler<'_> {
     /// The program for `path`, once the ordinary reducer has agreed that it has the effect.
     fn verified(&self, path: &[usize]) -> Result<Term, Error> {
         let program = program(path, &self.moves);
-        // The answer is wanted even after the time is up.
-        let limits =
-            Limits { steps: self.limits.steps, memory: self.limits.memory, ..Limits::default() };
+        let limits = self.limits.for_checking();
         let applied = self.effect.inputs().then(&program);
         if reduce(&applied, self.rules, self.options.quotations, &limits)?.term
             != *self.effect.body()

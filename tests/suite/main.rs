@@ -2,6 +2,7 @@
 
 mod support;
 
+mod atlas;
 mod bases;
 #[cfg(unix)]
 mod cluster;
@@ -10,6 +11,7 @@ mod dialect_files;
 mod dialects;
 mod docs;
 mod equality;
+mod find;
 mod limits;
 mod pasted;
 #[cfg(all(feature = "repl", unix))]
@@ -19,6 +21,7 @@ mod serve;
 #[cfg(unix)]
 mod shards;
 mod shuffle;
+mod solve;
 #[cfg(unix)]
 mod state;
 mod syntax;

@@ -1,7 +1,7 @@
 use std::io::Write;
 use std::process::{Command, Stdio};
 
-use catcomb::{Dialect, Found, Limits, Rules, SearchOptions, SearchStatus, find_shuffle};
+use catcomb::{Dialect, Found, Limits, Rules, SearchOptions, SearchStatus, find};
 
 use crate::support::{catcomb, piped};
 
@@ -32,9 +32,9 @@ fn comment(arity: usize, outputs: &[usize]) -> String {
 
 fn search(goal: &str, base: &str, options: &SearchOptions) -> Found {
     let (rules, limits) = (Rules::builtin(), Limits::default());
-    let effect = FORTH.goal(goal, &rules).unwrap().0.effect(&rules, options.quotations, &limits);
+    let (goal, _) = FORTH.goal(goal, &rules).unwrap();
     let base = FORTH.base(base, &rules).unwrap();
-    find_shuffle(&effect.unwrap(), &base, &rules, options, &limits, &mut |_| {}).unwrap().unwrap()
+    find(&goal, &base, &rules, options, &limits, &mut |_| {}).unwrap()
 }
 
 fn texts(found: &Found) -> Vec<String> {

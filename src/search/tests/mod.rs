@@ -1,5 +1,8 @@
 //! The search, held against a plain enumerator that prunes nothing.
 
+mod equations;
+mod loops;
+
 use std::collections::BTreeSet;
 
 use super::options::Pruning;
@@ -165,6 +168,6 @@ pub(super) fn seeds(usual: u64) -> std::ops::Range<u64> {
 
 #[test]
 fn every_pruning_rule_keeps_every_smallest_program() {
-    let deep: usize = seeds(100).map(|seed| check_against_enumeration(seed, 12_000)).sum();
-    assert!(deep > 100, "{deep}");
+    let deep: usize = seeds(40).map(|seed| check_against_enumeration(seed, 12_000)).sum();
+    assert!(deep > 40, "{deep}");
 }

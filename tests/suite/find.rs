@@ -1,0 +1,159 @@
+use std::process::Stdio;
+
+use serde_json::{Value, json};
+
+use crate::support::{binary, catcomb, piped};
+
+fn find(args: &[&str]) -> Value {
+    catcomb(&[&["find", "--json"], args].concat()).json()
+}
+
+const GOLF: [&str; 5] = ["--base", "mlatu", "--opaque", "--quote-cost", "2"];
+
+fn assert_implements(found: &Value, goal: &str, flags: &[&str]) {
+    let program = found["programs"][0].as_str().unwrap();
+    assert_eq!(
+        catcomb(&[&["equal", goal, program], flags].concat()).code,
+        0,
+        "{goal} == {program}"
+    );
+}
+
+#[test]
+fn known_smallest_sizes_are_found_and_proved() {
+    let rows = include_str!("../data/smallest.tsv").lines().filter(|row| !row.starts_with('#'));
+    let rows = rows.map(|row| row.split('\t').collect::<Vec<_>>());
+    let quick: Vec<_> = rows.filter(|row| row[4].parse::<u64>().unwrap() <= 12).collect();
+    assert_eq!(quick.len(), 81);
+    for row in quick {
+        let theory: &[&str] = if row[3] == "opaque" { &["--opaque"] } else { &[] };
+        let found = find(&[&[row[1], "--base", row[0], "--quote-cost", row[2]], theory].concat());
+        let size: u64 = row[4].parse().unwrap();
+        let claims = ["size", "lower_bound", "minimal", "undecided"].map(|key| found[key].clone());
+        assert_eq!(json!(claims), json!([size, size, true, 0]), "{row:?}");
+        assert_implements(&found, row[1], theory);
+    }
+}
+
+#[test]
+fn kerbys_ties_are_listed_the_same_on_any_number_of_threads() {
+    let run = catcomb(&["find", "dip", "--base", "i cons sip zap", "--all"]);
+    assert_eq!(run.stdout, "[[cons zap] sip i] cons sip\n[[zap zap] sip i] cons sip\n");
+    let ties = |threads| {
+        find(&["sip", "--base", "mud k", "--all", "--threads", threads])["programs"].clone()
+    };
+    assert_eq!(ties("1").as_array().unwrap().len(), 4);
+    assert_eq!([ties("2"), ties("5")], [ties("1"), ties("1")]);
+}
+
+#[test]
+fn every_form_of_goal_is_understood() {
+    for goal in
+        ["swap", "[B] [A] -- [A] [B]", "( b c -- c b )", r"A\ B\ [A] [B]", "unit dup zap dip"]
+    {
+        assert_eq!(find(&[goal])["programs"], json!(["[] cons dip"]), "{goal}");
+    }
+    assert_eq!(piped(&["find"], b"swap\n").stdout, "[] cons dip\n");
+    assert_eq!(find(&["dup i zap dup zap", "--base", "m zap dup"])["size"], 4);
+    assert_eq!(find(&["rep100", "--base", "dup cat i rep5"])["size"], 8);
+}
+
+#[test]
+fn costs_and_flatness_change_the_answer() {
+    let base = ["swap", "--base", "swap unit dip cons"];
+    assert_eq!(find(&[&base[..], &["--cost", "swap=3"]].concat())["programs"], json!(["unit dip"]));
+    let dear = [&base[..], &["--cost", "swap=9", "--cost", "unit=5"]].concat();
+    assert_eq!(find(&dear)["programs"], json!(["[] cons dip"]));
+    assert_eq!(find(&[&dear[..], &["--flat"]].concat())["size"], 6);
+    for bad in
+        [["--cost", "dup=2"], ["--cost", "swap=0"], ["--quote-cost", "0"], ["--threads", "0"]]
+    {
+        assert_eq!(catcomb(&[&["find"], &base[..], &bad].concat()).code, 2, "{bad:?}");
+    }
+}
+
+#[test]
+fn base_words_may_hold_other_words() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, "[B] [A] o == [cake] [k] A\nbeneath == [] cons dip").unwrap();
+    let load = ["--load", file.path().to_str().unwrap()];
+    let found = find(&[&["zap", "--base", "o"], &load[..]].concat());
+    assert_eq!(found["minimal"], true);
+    assert_implements(&found, "zap", &load);
+    assert_eq!(
+        find(&[&["t", "--base", "beneath i"], &load[..]].concat())["programs"],
+        json!(["beneath i"])
+    );
+}
+
+#[test]
+fn an_unreachable_goal_gets_its_reason() {
+    for (goal, base, reason) in [
+        ("dup", "cons sap", "a copy of `A`"),
+        ("nip", "j' i", "drops `B`"),
+        ("i", "cake zap", "runs an item"),
+        ("unit", "dup cat i", "further quotation"),
+        ("cat", "dup unit i zap", "joins"),
+        ("[A] -- A out", "kerby", "`out`"),
+        ("dip", "s k", "after it runs"),
+    ] {
+        let run = catcomb(&["find", goal, "--base", base]);
+        assert!(run.code == 1 && run.stdout.contains(reason), "{goal}: {}", run.stdout);
+    }
+}
+
+#[test]
+fn a_limit_is_named_and_nothing_more_is_claimed() {
+    let run = catcomb(&["find", "s", "--max-size", "5", "--json"]);
+    let found = run.json();
+    assert_eq!(
+        (run.code, &found["status"], &found["lower_bound"]),
+        (3, &json!("unknown"), &json!(6))
+    );
+    assert!(found["limit"].as_str().unwrap().contains("--max-size"));
+
+    let found = find(&[&["j'", "--timeout", "0.5"], &GOLF[..]].concat());
+    assert_eq!((&found["status"], &found["minimal"]), (&json!("found"), &json!(false)));
+    assert!(found["lower_bound"].as_u64() < found["size"].as_u64());
+    assert_implements(&found, "j'", &["--opaque"]);
+}
+
+#[test]
+fn candidates_that_hit_the_step_limit_are_listed_and_spoil_the_proof() {
+    let found = find(&["s", "--max-steps", "20", "--list-undecided"]);
+    assert_eq!((&found["size"], &found["minimal"]), (&json!(10), &json!(false)));
+    assert_eq!(found["undecided"], found["undecided_programs"].as_array().unwrap().len());
+    assert_ne!(found["undecided"], 0);
+}
+
+#[test]
+fn a_full_table_changes_nothing_but_the_time() {
+    let programs = |memory| {
+        find(&[&["sip", "--all", "--max-memory", memory], &GOLF[..]].concat())["programs"].clone()
+    };
+    assert_eq!(programs("32K"), programs("1G"));
+}
+
+#[test]
+fn an_interrupt_gives_what_is_known() {
+    let state = tempfile::tempdir().unwrap();
+    let state = state.path().join("state");
+    let mut command = binary();
+    command.args(["find", "j'", "--json", "--state"]).arg(&state).args(GOLF);
+    let child = command.stdout(Stdio::piped()).spawn().unwrap();
+    // The file appears once the signal is handled.
+    while !state.exists() {
+        std::thread::sleep(std::time::Duration::from_millis(10));
+    }
+    std::process::Command::new("kill").args(["-INT", &child.id().to_string()]).status().unwrap();
+    let found: Value = serde_json::from_slice(&child.wait_with_output().unwrap().stdout).unwrap();
+    assert_eq!((&found["limit"], &found["minimal"]), (&json!("interrupted"), &json!(false)));
+    assert_implements(&found, "j'", &["--opaque"]);
+}
+
+#[test]
+fn a_goal_too_large_to_search_is_compiled() {
+    let goal = format!("[A] -- {}A{}", "[".repeat(30_000), "]".repeat(30_000));
+    let found = piped(&["find", "--json"], goal.as_bytes()).json();
+    assert_eq!((&found["status"], &found["minimal"]), (&json!("found"), &json!(false)));
+}

@@ -49,12 +49,7 @@ fn improve(entry: &mut Entry, time: Duration) -> Fallible<()> {
         entry.program = found.programs.first().cloned();
     }
     // An undecided candidate may yet be a program, so nothing is proved past it.
-    let proved = found
-        .undecided
-        .iter()
-        .map(|candidate| options.size(candidate))
-        .fold(found.lower_bound, usize::min);
-    entry.bound = entry.bound.max(if found.minimal { found.lower_bound } else { proved });
+    entry.bound = entry.bound.max(found.undecided_from.unwrap_or(found.lower_bound));
     if found.status == SearchStatus::None {
         entry.status = Status::None;
     } else if entry.size() == Some(entry.bound) {

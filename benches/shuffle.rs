@@ -8,7 +8,7 @@ use std::io::Write;
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
-use catcomb::{Dialect, Limits, Quotations, Rules, SearchOptions, Term, find_shuffle, reduce};
+use catcomb::{Dialect, Limits, Quotations, Rules, SearchOptions, Term, find, reduce};
 
 /// Answers each line `abc cba` with its time in seconds and its program.
 const PEER: &str = "
@@ -57,11 +57,10 @@ fn timed(shuffles: &[(String, String)], solve: impl Fn(&str) -> usize) -> Answer
 
 fn by_library(goal: &str) -> usize {
     let (rules, limits, options) = (Rules::builtin(), Limits::default(), SearchOptions::default());
-    let effect =
-        Dialect::Forth.goal(goal, &rules).unwrap().0.effect(&rules, options.quotations, &limits);
+    let (shuffle, _) = Dialect::Forth.goal(goal, &rules).unwrap();
     let base = Dialect::Forth.base("forth", &rules).unwrap();
-    let found = find_shuffle(&effect.unwrap(), &base, &rules, &options, &limits, &mut |_| {});
-    found.unwrap().filter(|found| found.minimal).and_then(|found| found.size).expect(goal)
+    let found = find(&shuffle, &base, &rules, &options, &limits, &mut |_| {});
+    found.ok().filter(|found| found.minimal).and_then(|found| found.size).expect(goal)
 }
 
 fn by_command(goal: &str, base: &str) -> usize {

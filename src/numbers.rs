@@ -43,10 +43,13 @@ const WORD_STEPS: u64 = 2_000;
 /// The most quotations in a row that are named one by one.
 const ITEMS: usize = 16;
 
+/// Naming a larger term would take longer than reducing to it did.
+const LARGEST_NAMED: usize = 200_000;
+
 /// The numerals and words that `term` is proved equal to, other than itself. For a row of quoted
 /// numerals or loaded words, it is that row. Nothing is found for a term that takes long to reduce.
 pub fn names(term: &Term, rules: &Rules, quotations: Quotations, limits: &Limits) -> Vec<Term> {
-    if !term.words().all(|word| rules.defines(word)) {
+    if term.tokens().len() > LARGEST_NAMED || !term.words().all(|word| rules.defines(word)) {
         return Vec::new();
     }
     let namer = Namer { rules, quotations, limits };

@@ -37,8 +37,18 @@ pub struct Context<'a> {
     pub frontend: &'a mut dyn Frontend,
 }
 
-/// Parsing takes up to this many bytes of memory for a byte of input.
+/// Parsing is allowed at least this many bytes of memory for a byte of input.
 pub const PARSING_OVERHEAD: usize = 64;
+
+/// About what parsing `bytes` takes. Brackets and equations cost more than other text does.
+fn parsing_memory(bytes: &[u8]) -> usize {
+    let weight = |byte: &u8| match byte {
+        b'=' => 320,
+        byte if byte.is_ascii_punctuation() => 104,
+        _ => 24,
+    };
+    bytes.iter().map(weight).sum::<usize>().max(bytes.len() * PARSING_OVERHEAD)
+}
 
 impl<'a> Context<'a> {
     pub fn new(
@@ -65,7 +75,7 @@ impl<'a> Context<'a> {
     pub fn read(&mut self, path: Option<&str>) -> Result<String, Error> {
         let most = self.limits.memory / PARSING_OVERHEAD;
         let bytes = self.frontend.read(path, most)?;
-        if bytes.len() > most {
+        if parsing_memory(&bytes) > self.limits.memory {
             return Err(catcomb::Limit::Memory(self.limits.memory).into());
         }
         let name = path.unwrap_or("stdin");

@@ -49,16 +49,17 @@ fn trace(term: Term, context: &mut Context<'_>) -> Result<Report, Error> {
         let (text, redex) = context.show_step(&step);
         let parts = [&text[..redex.start], &text[redex.clone()], &text[redex.end..]];
         let [before, redex, after] = parts;
+        let rule = context.dialect.show_word(&step.rule, &context.rules);
         steps += 1;
         if !context.json {
-            context.frontend.line(&format!("{before}«{redex}»{after}  # {}", step.rule));
+            context.frontend.line(&format!("{before}«{redex}»{after}  # {rule}"));
             continue;
         }
         kept_bytes += 4 * text.len() + 2048;
         if kept_bytes > context.limits.memory {
             return Err(Limit::Memory(context.limits.memory).into());
         }
-        kept.push(json!({ "rule": &*step.rule, "before": before, "redex": redex, "after": after }));
+        kept.push(json!({ "rule": rule, "before": before, "redex": redex, "after": after }));
     }
     let mut report = report(&trace.term().clone(), steps, context);
     report.json["trace"] = kept.into();

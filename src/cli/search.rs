@@ -117,10 +117,10 @@ fn summary(found: &Found, shard: Option<Shard>) -> String {
         let share = shard.map(|shard| format!(" in shard {shard}")).unwrap_or_default();
         parts.push(format!("every size below {} was searched{share}", found.lower_bound));
     }
-    if undecided > 0 {
+    if let Some(from) = found.undecided_from {
         let candidates =
             count(undecided, if found.size.is_some() { "smaller candidate" } else { "candidate" });
-        parts.push(format!("{candidates} undecided (see --list-undecided)"));
+        parts.push(format!("{candidates} undecided, from size {from} (see --list-undecided)"));
     }
     if found.minimal && found.limit.is_some() {
         parts.push("there may be others of this size".into());
@@ -154,7 +154,8 @@ pub fn report(
         "programs": lines,
         "minimal": found.minimal,
         "undecided": found.undecided.len(),
-        "lower_bound": found.lower_bound,
+        "undecided_from": found.undecided_from,
+    "lower_bound": found.lower_bound,
         "reason": found.reason,
         "limit": found.limit.as_ref().map(ToString::to_string),
         "nodes": found.nodes,

@@ -69,7 +69,7 @@ impl<'a> Golf<'a> {
     }
 
     /// `program` as a candidate, if it reaches the goal.
-    fn offer(&self, program: Term) -> Option<Candidate> {
+    pub fn offer(&self, program: Term) -> Option<Candidate> {
         self.search.checked(program).inspect(|candidate| self.keep(candidate))
     }
 
@@ -111,6 +111,7 @@ impl<'a> Golf<'a> {
                 3 => self.best(),
                 _ => compiled(),
             };
+            let start = start.or_else(|| self.best().filter(|_| descent % 4 != 1));
             let Some(start) = start.or_else(|| golfer.sweep_whole()) else { continue };
             let mut current = start.clone();
             let mut accept = |program: &Term| {

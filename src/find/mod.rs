@@ -54,7 +54,8 @@ pub fn find(
     {
         return Ok(found);
     }
-    match drive(&Subject::Effect(effect.clone()), base, rules, options, limits, progress) {
+    let given = if let Goal::Program(program) = goal { Some(program) } else { None };
+    match drive(&Subject::Effect(effect.clone()), given, base, rules, options, limits, progress) {
         Err(Error::Limit(limit @ Limit::Search(_))) => {
             // Too large to search, but not to compile.
             let program =
@@ -95,6 +96,7 @@ pub fn solve(
 ) -> Result<Found, Error> {
     drive(
         &Subject::Equations { equations: equations.to_vec(), eta },
+        None,
         base,
         rules,
         options,
@@ -103,8 +105,10 @@ pub fn solve(
     )
 }
 
+/// `given` is a program that may already reach the goal.
 fn drive(
     subject: &Subject,
+    given: Option<&Term>,
     base: &Base,
     rules: &Rules,
     options: &SearchOptions,
@@ -136,6 +140,7 @@ fn drive(
         )),
         _ => None,
     };
+    golf.iter().zip(given).for_each(|(golf, given)| _ = golf.offer(given.clone()));
     let turns = Turns { search, state, limits, progress, unsaved: None };
     Ok(turns.run(golf.as_ref(), options.thread_count()))
 }

@@ -27,17 +27,20 @@ pub(super) struct Attempt {
     /// The depth to which quotations are told apart, and the height to which stacks are.
     depth: usize,
     height: usize,
+    /// Whether to count on how little is left to write, where that is so.
+    foresight: bool,
     /// The most work to spend.
     pub fuel: i64,
 }
 
 const fn attempt(effort: usize, lead: i64, depth: usize, height: usize, fuel: i64) -> Attempt {
-    Attempt { effort, lead, depth, height, fuel }
+    Attempt { effort, lead, depth, height, foresight: true, fuel }
 }
 
 /// Ordered by how many loops each settles for its work, over the smallest goals of several bases.
-pub(super) const ATTEMPTS: [Attempt; 7] = [
+pub(super) const ATTEMPTS: [Attempt; 8] = [
     attempt(0, 0, 4, 4, 8_000),
+    Attempt { foresight: false, ..attempt(0, 0, 4, 4, 4_000) },
     attempt(1, 40, 5, 4, 60_000),
     attempt(2, 0, 0, 2, 60_000),
     attempt(2, 0, 2, 3, 60_000),
@@ -129,7 +132,7 @@ pub(super) fn never_ends(
         machine,
         attempt: *attempt,
         places: if machine.stalled_at.0 == start { top } else { !top },
-        items_left,
+        items_left: if attempt.foresight { items_left } else { u32::MAX },
         classes: (0..=OUTERMOST).map(end).collect(),
         by_likeness: FxHashMap::default(),
         sequences: Vec::new(),
@@ -307,10 +310,10 @@ impl Blurred<'_, '_> {
 
     fn quote(&mut self, parts: Vec<Part>) -> Class {
         let mut looks = [0; _];
-        for depth in 0..=self.attempt.depth {
+        for (depth, look) in looks.iter_mut().enumerate().take(self.attempt.depth + 1) {
             let inner =
                 |class: Class| depth.checked_sub(1).map(|d| self.classes[class as usize].looks[d]);
-            looks[depth] = parts.iter().fold(0, |look, part| match *part {
+            *look = parts.iter().fold(0, |look, part| match *part {
                 Part::Quote(class) => hash((look, 0, inner(class))),
                 Part::Splice(class) => hash((look, 1, inner(class))),
                 other => hash((look, other)),
@@ -334,8 +337,10 @@ impl Blurred<'_, '_> {
 
     fn push(&mut self, top: Class, below: Class) -> Class {
         let mut looks = [0; _];
-        for height in 1..=self.attempt.height {
-            looks[height] = hash((top, self.classes[below as usize].looks[height - 1]));
+        for (look, lower) in
+            looks[1..=self.attempt.height].iter_mut().zip(self.classes[below as usize].looks)
+        {
+            *look = hash((top, lower));
         }
         let likeness = Likeness::Stack(looks[self.attempt.height]);
         self.class(likeness, Members { looks, ..Members::default() }, [top, below, 0])

@@ -48,8 +48,9 @@ impl Cycles {
             ahead_unseen = ahead_unseen.min(self.ahead.len() - 1).min(machine.pending.len() - 1);
             let (stack, ahead) = (&self.stack[stack_unseen..], &self.ahead[ahead_unseen..]);
             let Machine { store, done, pending, .. } = machine;
+            // What was not looked at may not stand in for what was: it will run out.
             let (Some(new_stack), Some(new_ahead)) =
-                (last(&done[start..], stack), last(&pending[floor..], ahead))
+                (last(&done[start + stack_unseen..], stack), last(&pending[ahead_unseen..], ahead))
             else {
                 continue;
             };

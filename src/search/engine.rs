@@ -8,7 +8,7 @@ use super::frontier::{Candidate, Frontier};
 use super::options::{Found, Progress, SearchOptions, SearchStatus};
 use super::pool::{self, STACK};
 use super::problem::{Judge, Problem, Ruling};
-use super::slow::{BRIEF_FUEL, MOST_FUEL};
+use super::slow::MOST_FUEL;
 use super::table::Table;
 use super::tally::Tally;
 use super::worker::Round;
@@ -127,10 +127,6 @@ impl<'a> Search<'a> {
         let expected = self.frontier.expected();
         self.prepare(expected, limits);
         let small = expected.work < SMALL && !self.problem.pruning.eager;
-        // Once a smaller candidate is undecided, no proof of minimality is to be had.
-        let moot =
-            self.frontier.undecided.values().any(|candidate| candidate.size < self.frontier.size);
-        let fuel = if moot { BRIEF_FUEL } else { MOST_FUEL };
         let shard = self.options.shard.filter(|shard| shard.count() > 1);
         let round = Round {
             problem: &self.problem,
@@ -141,7 +137,8 @@ impl<'a> Search<'a> {
             all: self.options.all,
             share: shard.map(|shard| (shard, self.dividing_budget(shard))),
             endgame: self.problem.pruning.endgame && !small,
-            fuel: limits.steps.saturating_mul(4).min(fuel as u64) as i64,
+            fuel: limits.steps.saturating_mul(4).min(MOST_FUEL as u64) as i64,
+            moot: AtomicBool::new(!self.frontier.undecided.is_empty()),
             hungry: AtomicBool::new(false),
         };
         let so_far = |frontier: &Frontier| {
@@ -164,15 +161,10 @@ impl<'a> Search<'a> {
     }
 
     /// The budget at which terms are dealt out to shards. Every shard does all the work above it,
-    /// so it is the least at which that is a small part of a shard's own. Work grows by about the
-    /// root of five times the number of choices for each item; that is a guess, but it is the same
-    /// guess on every machine.
+    /// which one more item cuts about fourfold; below it, shards repeat each other where two ways
+    /// lead to one term. Six items balance the two for 64 shards.
     fn dividing_budget(&self, shard: Shard) -> u32 {
-        let squared_growth = 5 * (self.problem.moves.len() as u128 - 1);
-        let wanted = (u128::from(shard.count())
-            * std::env::var("K").map_or(400, |k| k.parse().unwrap()))
-        .pow(2);
-        (wanted.ilog(squared_growth) + 1) * self.problem.cheapest
+        ((shard.count() - 1).ilog(4) + 4) * self.problem.cheapest
     }
 
     /// How far the search has come.
@@ -234,6 +226,7 @@ impl<'a> Search<'a> {
                 && undecided.is_empty(),
             undecided: undecided.iter().map(|candidate| candidate.joined()).collect(),
             lower_bound: frontier.size as usize,
+            undecided_from: undecided.first().map(|candidate| candidate.size as usize),
             limit: stopped.err(),
             nodes: frontier.tally.nodes,
             holes,

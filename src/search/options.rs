@@ -162,6 +162,8 @@ pub struct Found {
     pub minimal: bool,
     /// Smaller candidates that ran into a limit and were not ruled out.
     pub undecided: Vec<Term>,
+    /// The least size that a program could have if it came of one of those.
+    pub undecided_from: Option<usize>,
     /// The first size that was not exhausted.
     pub lower_bound: usize,
     /// Why no program exists.
@@ -184,6 +186,7 @@ impl Found {
             minimal: false,
             undecided: Vec::new(),
             lower_bound: 0,
+            undecided_from: None,
             reason: None,
             limit: None,
             nodes: 0,

@@ -34,6 +34,9 @@ pub(super) struct Round<'a> {
     pub endgame: bool,
     /// The most fuel that one candidate may take.
     pub fuel: i64,
+    /// Set once a candidate is undecided. No larger program can be proved smallest then, and slow
+    /// candidates of this size do not bear on its own; so they get no more than a brief look.
+    pub moot: AtomicBool,
     /// Set while a thread has nothing to do.
     pub hungry: AtomicBool,
 }
@@ -137,7 +140,7 @@ impl<'a> Worker<'a> {
             Ok(partial) if partial.holes == 0 => self.conclude(&partial, arrival),
             Ok(partial) => self.expand(&partial, arrival),
             Err(Halt::Dead) => true,
-            Err(Halt::Stalled) if self.thorough || self.round.fuel <= BRIEF_FUEL => {
+            Err(Halt::Stalled) if self.thorough || self.round.moot.load(Relaxed) => {
                 self.round.table.record(arrival.origin, FOR_GOOD);
                 self.leave_undecided(arrival.origin)
             }
@@ -160,7 +163,11 @@ impl<'a> Worker<'a> {
             return Err(Halt::Dead);
         }
         let items_left = budget / self.problem.cheapest;
-        let fuel = if self.thorough { self.round.fuel } else { self.round.fuel.min(BRIEF_FUEL) };
+        let fuel = if self.thorough && !self.round.moot.load(Relaxed) {
+            self.round.fuel
+        } else {
+            self.round.fuel.min(BRIEF_FUEL)
+        };
         let slow = Slow { start, queue, items_left, fuel };
         let settled =
             slow.resolve(&mut self.machine, &mut self.cycles, &mut self.harvest.tally.work);
@@ -344,6 +351,7 @@ impl<'a> Worker<'a> {
 
     /// Once on record, an undecided candidate counts as failed: any later visit would cost no less.
     fn leave_undecided(&mut self, key: Key) -> bool {
+        self.round.moot.store(true, Relaxed);
         self.harvest.undecided.push((key, self.candidate()));
         true
     }

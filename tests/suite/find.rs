@@ -55,7 +55,19 @@ fn every_form_of_goal_is_understood() {
     }
     assert_eq!(piped(&["find"], b"swap\n").stdout, "[] cons dip\n");
     assert_eq!(find(&["dup i zap dup zap", "--base", "m zap dup"])["size"], 4);
-    assert_eq!(find(&["rep100", "--base", "dup cat i rep5"])["size"], 8);
+    assert_eq!(find(&["rep64", "--base", "dup cat i", "--flat"])["size"], 13);
+}
+
+#[test]
+fn a_loop_that_eats_the_stack_is_no_endless_loop() {
+    let eats = format!("[Z] [Y] [X] [dup dip] {}?x", "dup ".repeat(60));
+    let result = catcomb(&["reduce", "--json", &eats.replace("?x", "i")]).json()["term"].clone();
+    let rule = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&rule, format!("eat == {}", &eats[12..].replace("?x", "i"))).unwrap();
+    let goal = format!("[Z] [Y] [X] -- {}", result.as_str().unwrap());
+    let found =
+        find(&[&goal, "--base", "eat", "--max-size", "1", "--load", rule.path().to_str().unwrap()]);
+    assert_eq!(found["programs"], json!(["eat"]));
 }
 
 #[test]

@@ -150,7 +150,7 @@ fn records() {
 }
 
 fn shards() {
-    let (problem, flags) = (("sip", "coup sap", false), ["--max-size", "17", "--threads", "1"]);
+    let (problem, flags) = (("j", "mlatu", true), ["--max-size", "15", "--threads", "1"]);
     let shard = |name: String| find(problem, &[&flags[..], &["--shard", &name]].concat()).seconds;
     let whole = shard("0/1".into());
     let times: Vec<f64> = (0..64).map(|index| shard(format!("{index}/64"))).collect();

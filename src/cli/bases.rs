@@ -74,6 +74,8 @@ pub fn run(args: &Args, context: &mut Context<'_>) -> Result<Report, Error> {
     (options.state, options.shard) = (args.state.clone(), args.shard);
     let mut failing = false;
     let survey = survey(&scope, &options, &context.limits, &mut |survey| {
+        let (judged, found) = (survey.judged(), survey.found.len());
+        context.frontend.status(&format!("{judged} candidates judged, {found} bases"));
         let was_failing = std::mem::replace(&mut failing, survey.unsaved.is_some());
         if let Some(why) = survey.unsaved.as_ref().filter(|_| !was_failing) {
             let help = "the search goes on, and keeps trying to save";

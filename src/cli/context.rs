@@ -19,6 +19,8 @@ pub trait Frontend {
     fn read(&mut self, path: Option<&str>, most: usize) -> Result<Vec<u8>, Error>;
     /// Shows how far a search has come, with its best program so far.
     fn progress(&mut self, _progress: &catcomb::Progress, _best: Option<&str>) {}
+    /// Shows in words how far some other long work has come.
+    fn status(&mut self, _text: &str) {}
     /// Keeps a remark on the result, to be shown after it but apart from it.
     fn note(&mut self, text: &str);
     /// The flag that is set when the user wants the command stopped.

@@ -142,11 +142,15 @@ impl Frontend for Terminal {
         if let (Some(program), Some((_, size))) = (best, &progress.best) {
             message += &format!("; best so far {size}: {program}");
         }
+        self.status(&message);
+    }
+
+    fn status(&mut self, text: &str) {
         let bar = self.bar.get_or_insert_with(|| {
             let style = ProgressStyle::with_template("{spinner} {wide_msg}");
             ProgressBar::new_spinner().with_style(style.expect("the template is valid"))
         });
-        bar.set_message(message);
+        bar.set_message(text.to_owned());
         bar.tick();
     }
 

@@ -14,8 +14,8 @@ use crate::term::Term;
 pub(super) type Path = Vec<Choice>;
 
 /// Names the meaning of paths and the way that terms fall to shards. A change to either, such as
-/// another order of choices or another notion of junk, needs a new number; a search saved under
-/// the old one then keeps its exhausted sizes and starts the current one again.
+/// another order of choices or another notion of junk, needs a new number, and the migration
+/// that docs/clusters.md describes.
 pub(crate) const ORDER: u32 = 1;
 
 /// The programs that begin with `path`.

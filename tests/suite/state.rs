@@ -183,6 +183,22 @@ fn samples_of_version_1_resume() {
 }
 
 #[test]
+fn a_sample_shard_of_version_1_merges_with_new_ones() {
+    let folder = tempfile::tempdir().unwrap();
+    let files = ["0", "1"].map(|index| folder.path().join(index));
+    fs::write(&files[0], sample("shard")).unwrap();
+    let search = &["find", "sip", "--base", "mud k", "--all", "--max-size", "12"];
+    for (file, shard) in files.iter().zip(["0/2", "1/2"]) {
+        catcomb(&with(search, file, &["--shard", shard]));
+    }
+    let [first, second] = files.each_ref().map(|file| file.to_str().unwrap());
+    assert_eq!(
+        answer(&catcomb(&["merge", "--json", first, second])),
+        answer(&uninterrupted(search))
+    );
+}
+
+#[test]
 fn a_search_that_cannot_save_goes_on_and_spoils_nothing() {
     for (name, search) in SAMPLES {
         let folder = tempfile::tempdir().unwrap();

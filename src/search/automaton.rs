@@ -4,6 +4,9 @@
 //! program holds one. Runs that merely tie are kept: `--all` needs them, the table merges them, and
 //! a failure recorded in the table then holds whatever state the automaton was in.
 
+use std::panic::resume_unwind;
+use std::thread;
+
 use rustc_hash::FxHashMap;
 
 use super::problem::{Choice, Problem};
@@ -21,6 +24,9 @@ pub(super) const REJECT: State = State::MAX;
 /// A run that does not settle within this many steps is taken to equal nothing else.
 const PATIENCE: u64 = 100;
 
+/// Fewer runs than this are not worth a thread of their own.
+const LEAST_SHARE: usize = 100;
+
 /// A run of items that has no cheaper equal. Its quotations' contents are unknowns.
 #[derive(Debug)]
 struct Run {
@@ -28,6 +34,21 @@ struct Run {
     cost: u32,
     /// The longest proper suffix that is a state too.
     suffix: State,
+}
+
+/// What a run does.
+struct Conduct {
+    arity: usize,
+    behaviour: String,
+    /// What it costs to write its result out instead, if it takes no items.
+    literal: Option<u32>,
+}
+
+impl Conduct {
+    fn of(effect: &Effect, problem: &Problem) -> Conduct {
+        let literal = (effect.arity() == 0).then(|| literal_cost(effect.body(), problem)).flatten();
+        Conduct { arity: effect.arity(), behaviour: behaviour(effect), literal }
+    }
 }
 
 #[derive(Debug)]
@@ -38,7 +59,7 @@ pub(super) struct Automaton {
     /// For each state and choice, the longer run or `REJECT`, where that has been looked into.
     learned: FxHashMap<(State, Choice), State>,
     /// For each behaviour, the arity and cost of the runs that have it.
-    cheapest: FxHashMap<(usize, Term), Vec<(usize, u32)>>,
+    cheapest: FxHashMap<String, Vec<(usize, u32)>>,
     /// Every run up to this cost has been looked into.
     pub cost: u32,
 }
@@ -52,7 +73,9 @@ impl Automaton {
             next: vec![START; width],
             runs: vec![Run { choices: Vec::new(), cost: 0, suffix: START }],
             learned: FxHashMap::default(),
-            cheapest: [((0, Term::default()), vec![(0, 0)])].into_iter().collect(),
+            cheapest: [(behaviour(&Effect::new(vec![], Term::default())), vec![(0, 0)])]
+                .into_iter()
+                .collect(),
             cost: 0,
         }
     }
@@ -80,16 +103,31 @@ impl Automaton {
         self.candidates(problem).count() as u64
     }
 
-    /// Looks into the runs of the next cost.
-    pub fn learn(&mut self, problem: &Problem, rules: &Rules, limits: &Limits) {
-        let limits = limits.with_steps(PATIENCE);
+    /// Looks into the runs of the next cost, on up to `threads` threads.
+    pub fn learn(&mut self, problem: &Problem, rules: &Rules, threads: usize, limits: &Limits) {
+        let limits = limits.for_checking().with_steps(PATIENCE);
         let candidates: Vec<(State, Choice)> = self.candidates(problem).collect();
-        self.cost += 1;
-        for (state, choice) in candidates {
+        let study = |&(state, choice): &(State, Choice)| {
             let choices = [&self.runs[state as usize].choices[..], &[choice]].concat();
             let effect =
                 Goal::Program(spell(&choices, problem)).effect(rules, problem.quotations, &limits);
-            let next = if effect.is_ok_and(|effect| self.has_cheaper(&effect, problem)) {
+            (choices, effect.ok().map(|effect| Conduct::of(&effect, problem)))
+        };
+        let study_all = |share: &[(State, Choice)]| share.iter().map(study).collect::<Vec<_>>();
+        let studied = thread::scope(|scope| {
+            let mut shares = candidates.chunks(candidates.len().div_ceil(threads).max(LEAST_SHARE));
+            let own = shares.next().unwrap_or_default();
+            let others: Vec<_> =
+                shares.map(|share| scope.spawn(move || study_all(share))).collect();
+            let mut studied = study_all(own);
+            for other in others {
+                studied.extend(other.join().unwrap_or_else(|panic| resume_unwind(panic)));
+            }
+            studied
+        });
+        self.cost += 1;
+        for ((state, choice), (choices, conduct)) in candidates.into_iter().zip(studied) {
+            let next = if conduct.is_some_and(|conduct| self.has_cheaper(conduct, problem)) {
                 REJECT
             } else {
                 self.runs.push(Run { choices, cost: self.cost, suffix: START });
@@ -100,14 +138,13 @@ impl Automaton {
         self.link();
     }
 
-    /// Whether a run of the current cost with `effect` can be replaced; if not, remembers it.
-    fn has_cheaper(&mut self, effect: &Effect, problem: &Problem) -> bool {
-        let (arity, cost) = (effect.arity(), self.cost);
-        if arity == 0 && literal_cost(effect.body(), problem).is_some_and(|literal| literal < cost)
-        {
+    /// Whether a run of the current cost can be replaced; if not, remembers it.
+    fn has_cheaper(&mut self, conduct: Conduct, problem: &Problem) -> bool {
+        let (arity, cost) = (conduct.arity, self.cost);
+        if conduct.literal.is_some_and(|literal| literal < cost) {
             return true;
         }
-        let equals = self.cheapest.entry(behaviour(effect)).or_default();
+        let equals = self.cheapest.entry(conduct.behaviour).or_default();
         // The replacement must not need more items than the run was sure to find.
         let fits = |needs: usize| needs == arity || (needs < arity && !problem.exact_arity);
         let cheaper = equals.iter().any(|&(needs, price)| fits(needs) && price < cost);
@@ -144,8 +181,8 @@ fn spell(choices: &[Choice], problem: &Problem) -> Term {
     choices.iter().map(item).collect()
 }
 
-/// The effect without the parameters at the bottom that it only puts back.
-fn behaviour(effect: &Effect) -> (usize, Term) {
+/// The text of the effect, without the parameters at the bottom that it only puts back.
+fn behaviour(effect: &Effect) -> String {
     let (mut params, mut body) = (effect.params(), effect.body().tokens());
     while let (
         [param, others @ ..],
@@ -157,7 +194,7 @@ fn behaviour(effect: &Effect) -> (usize, Term) {
         (params, body) = (others, rest);
     }
     let kept = Effect::new(params.to_vec(), Term::new(body.to_vec()));
-    (params.len(), kept.anonymous().body().clone())
+    format!("{} {}", params.len(), kept.anonymous().body())
 }
 
 /// What it costs to write `body` out, besides the unknowns, if it has each of them at most once.

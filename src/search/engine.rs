@@ -27,7 +27,7 @@ const WORK_PER_RUN: u64 = 4_000;
 const MOST_RUNS: u64 = 50_000;
 
 /// Sizes expected to take less work than this are not worth a second thread or a table.
-const SMALL: u64 = 8_000;
+const SMALL: u64 = 12_000;
 
 /// The time between two reports of progress.
 const TICK: Duration = Duration::from_millis(100);
@@ -101,7 +101,7 @@ impl<'a> Search<'a> {
         self.obstacle.is_some() || (pending.is_empty() && (!solutions.is_empty() || !cut || known))
     }
 
-    fn prepare(&mut self, expected: Tally, limits: &Limits) {
+    fn prepare(&mut self, expected: Tally, threads: usize, limits: &Limits) {
         let pruning = self.problem.pruning;
         let affordable = if pruning.eager { 200 } else { expected.work / WORK_PER_RUN };
         let affordable = affordable.min(MOST_RUNS).min(limits.memory as u64 >> 13);
@@ -111,7 +111,7 @@ impl<'a> Search<'a> {
             && self.automaton.effort(&self.problem) <= affordable
             && limits.poll().is_ok()
         {
-            self.automaton.learn(&self.problem, self.rules, limits);
+            self.automaton.learn(&self.problem, self.rules, threads, limits);
         }
         if pruning.table && (pruning.eager || expected.work >= SMALL) {
             self.table.reserve((expected.stored * 3 / 2).max(1_000), limits.memory / 8 * 7);
@@ -125,8 +125,9 @@ impl<'a> Search<'a> {
     ) -> Result<(), Limit> {
         let (started, before, spent) = (Instant::now(), self.frontier.tally, self.spent);
         let expected = self.frontier.expected();
-        self.prepare(expected, limits);
         let small = expected.work < SMALL && !self.problem.pruning.eager;
+        let threads = if small { 1 } else { self.options.thread_count() };
+        self.prepare(expected, threads, limits);
         let shard = self.options.shard.filter(|shard| shard.count() > 1);
         let round = Round {
             problem: &self.problem,
@@ -147,7 +148,6 @@ impl<'a> Search<'a> {
             (spent.0 + started.elapsed(), tally)
         };
         let mut tick = |frontier: &Frontier| report(&|| progress(frontier, so_far(frontier)));
-        let threads = if small { 1 } else { self.options.thread_count() };
         let stopped = pool::search(
             &round,
             &mut self.frontier,

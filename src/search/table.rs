@@ -60,9 +60,9 @@ impl Table {
     /// Makes room for `entries`, as far as `memory` bytes allow for the old table and the new.
     pub fn reserve(&mut self, entries: u64, memory: usize) {
         let room = (memory / size_of::<Bucket>()).saturating_sub(self.buckets.len());
-        let wanted = usize::try_from(entries / 3).unwrap_or(usize::MAX);
-        // A table past an eighth of the memory would leave too little for the next, so it is last.
-        let count = if wanted > room / 8 { room } else { wanted };
+        let wanted = usize::try_from(entries / 4).unwrap_or(usize::MAX);
+        // A table past a third of the memory would leave too little for the next, so it is last.
+        let count = if wanted > room / 3 { room } else { wanted };
         let mut buckets = Vec::new();
         if wanted <= self.buckets.len()
             || count <= self.buckets.len()

@@ -169,7 +169,6 @@ impl<'a> Compiler<'a> {
 
     /// A checked program for `effect`, whose body is in normal form, if the constructions so far
     /// give one. Nothing is searched for. Seed 0 gives the cheapest; others vary the choices.
-    #[cfg_attr(not(test), allow(dead_code))]
     pub fn program(
         &self,
         effect: &Effect,

@@ -68,3 +68,11 @@ fn every_example_prints_what_its_page_shows() {
         pages.chain([root.join("README.md")]).map(|page| run_page(&page, root)).sum();
     assert!(count > 0);
 }
+
+/// `cargo install --git` fails if it finds a second package with binaries. It skips hidden folders.
+#[test]
+fn no_other_package_is_in_sight() {
+    let entries = fs::read_dir(env!("CARGO_MANIFEST_DIR")).unwrap().map(Result::unwrap);
+    let mut visible = entries.filter(|entry| !entry.file_name().to_string_lossy().starts_with('.'));
+    assert!(!visible.any(|entry| entry.path().join("Cargo.toml").exists()));
+}

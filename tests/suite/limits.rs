@@ -7,7 +7,7 @@ use catcomb::{Limit, Limits, Quotations, Reduced, Rules, Trace, reduce};
 
 use crate::support::{binary, catcomb, piped};
 
-#[path = "../../fuzz/properties.rs"]
+#[path = "../../.fuzz/properties.rs"]
 mod properties;
 
 const MILLION: usize = 1_000_000;
@@ -134,7 +134,7 @@ fn a_closed_pipe_ends_quietly() {
 #[test]
 fn the_fuzzed_properties_hold_for_seeded_texts() {
     let mut rng = fastrand::Rng::with_seed(6);
-    let pieces: Vec<&str> = include_str!("../../fuzz/words.dict")
+    let pieces: Vec<&str> = include_str!("../../.fuzz/words.dict")
         .lines()
         .filter_map(|line| line.strip_prefix('"')?.strip_suffix('"'))
         .collect();

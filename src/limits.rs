@@ -120,6 +120,9 @@ pub enum Limit {
     /// Every size up to this one was searched.
     #[error("reached the size limit of {0}; raise it with --max-size")]
     Size(usize),
+    /// Every size up to this one was searched, and no search goes further.
+    #[error("reached size {0}, the largest that is searched; lower the costs")]
+    LargestSize(usize),
     /// A search visited this many partial programs.
     #[error("reached the limit of {0} nodes; raise it with --max-nodes")]
     Nodes(u64),

@@ -122,7 +122,7 @@ fn summary(found: &Found, shard: Option<Shard>) -> String {
             count(undecided, if found.size.is_some() { "smaller candidate" } else { "candidate" });
         parts.push(format!("{candidates} undecided, from size {from} (see --list-undecided)"));
     }
-    if found.minimal && found.limit.is_some() {
+    if found.minimal && (found.limit.is_some() || found.undecided_ties > 0) {
         parts.push("there may be others of this size".into());
     }
     parts.extend(found.limit.iter().map(ToString::to_string));
@@ -155,6 +155,7 @@ pub fn report(
         "minimal": found.minimal,
         "undecided": found.undecided.len(),
         "undecided_from": found.undecided_from,
+    "undecided_ties": found.undecided_ties,
     "lower_bound": found.lower_bound,
         "reason": found.reason,
         "limit": found.limit.as_ref().map(ToString::to_string),

@@ -66,6 +66,7 @@ pub(super) struct Turns<'t, 'a> {
 impl Turns<'_, '_> {
     /// Searches to the end or to a limit, with `golf` on `threads` threads in between.
     pub fn run(mut self, golf: Option<&Golf<'_>>, threads: usize) -> Found {
+        golf.into_iter().for_each(|golf| self.adopt(golf));
         let stopped = match (self.exhaust(FIRST_TURN), golf) {
             (Some(Ok(())), _) => Ok(()),
             (stopped, Some(golf)) => {

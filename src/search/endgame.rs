@@ -20,6 +20,9 @@ pub(super) const MOST_ITEMS: u32 = 6;
 /// A run of more instructions than this between two choices is left to the full machine.
 const PATIENCE: u32 = 200;
 
+/// Past this many choices the full machine takes over, as only that can be stopped.
+const MOST_NODES: u64 = 200_000;
+
 /// Marks a closure's code as a quotation of the store that has not been translated.
 const STORED: u32 = 1 << 31;
 
@@ -341,6 +344,9 @@ impl<'a> Endgame<'a> {
         let (code, links) = (self.code.len(), self.links.len());
         let fails = problem.moves.iter().zip(0..).all(|(step, choice)| {
             let (next, needs) = (self.automaton.after(context, choice), needs.without(step.powers));
+            if self.nodes > MOST_NODES {
+                return false;
+            }
             if next == REJECT || step.cost + problem.bound.cost(needs) > budget {
                 return true;
             }

@@ -87,7 +87,11 @@ impl<'a> Search<'a> {
                     self.frontier.advance();
                 }
                 if self.frontier.size as usize > largest {
-                    return Err(Limit::Size(largest));
+                    return Err(if largest == LARGEST_SIZE {
+                        Limit::LargestSize(largest)
+                    } else {
+                        Limit::Size(largest)
+                    });
                 }
                 self.search_size(limits, &mut report)?;
             }
@@ -172,10 +176,12 @@ impl<'a> Search<'a> {
         progress(&self.frontier, self.spent)
     }
 
-    /// The size at which the search will end at the latest, if there is one.
+    /// The last size that has to be exhausted to settle how small a program can be, if one is known.
     pub fn last_size(&self) -> Option<u32> {
         let most = self.options.max_size.map(|most| most.min(LARGEST_SIZE) as u32);
-        most.into_iter().chain(self.frontier.best.as_ref().map(|best| best.size)).min()
+        most.into_iter()
+            .chain(self.frontier.best.as_ref().map(|best| best.size.saturating_sub(1)))
+            .min()
     }
 
     /// The seconds that it should take to exhaust every size through `size`.
@@ -225,6 +231,11 @@ impl<'a> Search<'a> {
                 && size.is_some_and(|size| size <= frontier.size)
                 && undecided.is_empty(),
             undecided: undecided.iter().map(|candidate| candidate.joined()).collect(),
+            undecided_ties: if self.options.all {
+                frontier.undecided.values().filter(|tie| Some(tie.size) == size).count()
+            } else {
+                0
+            },
             lower_bound: frontier.size as usize,
             undecided_from: undecided.first().map(|candidate| candidate.size as usize),
             limit: stopped.err(),

@@ -78,7 +78,8 @@ impl SearchOptions {
 
     /// Whether `program` is one of those that are searched.
     pub(crate) fn allows(&self, program: &Term, base: &Base) -> bool {
-        program.words().all(|word| base.words().contains(word))
+        !program.has_lambda()
+            && program.words().all(|word| base.words().contains(word))
             && (!self.flat || program.words().count() == program.size())
     }
 
@@ -164,6 +165,8 @@ pub struct Found {
     pub undecided: Vec<Term>,
     /// The least size that a program could have if it came of one of those.
     pub undecided_from: Option<usize>,
+    /// With [`SearchOptions::all`], the undecided candidates that could tie with the programs.
+    pub undecided_ties: usize,
     /// The first size that was not exhausted.
     pub lower_bound: usize,
     /// Why no program exists.
@@ -187,6 +190,7 @@ impl Found {
             undecided: Vec::new(),
             lower_bound: 0,
             undecided_from: None,
+            undecided_ties: 0,
             reason: None,
             limit: None,
             nodes: 0,

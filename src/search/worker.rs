@@ -35,7 +35,7 @@ pub(super) struct Round<'a> {
     /// The most fuel that one candidate may take.
     pub fuel: i64,
     /// Set once a candidate is undecided. No larger program can be proved smallest then, and slow
-    /// candidates of this size do not bear on its own; so they get no more than a brief look.
+    /// candidates of this size matter only as ties; so they get no more than a brief look.
     pub moot: AtomicBool,
     /// Set while a thread has nothing to do.
     pub hungry: AtomicBool,
@@ -141,7 +141,11 @@ impl<'a> Worker<'a> {
             Ok(partial) => self.expand(&partial, arrival),
             Err(Halt::Dead) => true,
             Err(Halt::Stalled) if self.thorough || self.round.moot.load(Relaxed) => {
-                self.round.table.record(arrival.origin, FOR_GOOD);
+                // With its holes ended it is another term than it will be with more to spend.
+                let ended = arrival.budget < self.problem.cheapest;
+                self.round
+                    .table
+                    .record(arrival.origin, if ended { arrival.budget } else { FOR_GOOD });
                 self.leave_undecided(arrival.origin)
             }
             Err(Halt::Stalled) => self.hand_back(true),
@@ -213,11 +217,11 @@ impl<'a> Worker<'a> {
         }
         if let Some((shard, _)) = self.round.share.filter(|(_, at)| !arrival.owned && budget <= *at)
         {
-            // Another shard's term may count as failed here: to meet it again with less to spend is
-            // to have reached it by a dearer way, which no smallest program takes.
+            // To meet another shard's term again with less to spend is to have reached it by a dearer
+            // way, which no smallest program takes. With just as much, it may be a tie of this shard's.
             if !shard.owns((key >> 64) as u64) {
                 self.harvest.cut = true;
-                return self.record(key, budget);
+                return budget == 0 || self.record(key, budget - 1);
             }
             arrival.owned = true;
         }
@@ -351,7 +355,7 @@ impl<'a> Worker<'a> {
 
     /// Once on record, an undecided candidate counts as failed: any later visit would cost no less.
     fn leave_undecided(&mut self, key: Key) -> bool {
-        self.round.moot.store(true, Relaxed);
+        self.round.moot.fetch_or(!self.round.all, Relaxed);
         self.harvest.undecided.push((key, self.candidate()));
         true
     }

@@ -169,3 +169,53 @@ fn a_goal_too_large_to_search_is_compiled() {
     let found = piped(&["find", "--json"], goal.as_bytes()).json();
     assert_eq!((&found["status"], &found["minimal"]), (&json!("found"), &json!(false)));
 }
+
+#[test]
+fn a_lambda_goal_is_not_its_own_program() {
+    let found = find(&[r"A\ B\ [B A]", "--base", "cake k", "--max-size", "5"]);
+    assert_eq!(found["status"], "unknown");
+}
+
+/// Runs `find` where `slow` is `dip`, after more steps than the finder spends on a candidate.
+fn find_slowly(args: &[&str]) -> Value {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, "slow == [[[] zap] rep400] rep400 dip\nbrisk == [[] zap] rep400 dip")
+        .unwrap();
+    find(&[args, &["--load", file.path().to_str().unwrap()]].concat())
+}
+
+#[test]
+fn a_tie_that_is_too_slow_is_owned_up_to_and_hides_no_other() {
+    let found = find_slowly(&["dip", "--base", "dip slow brisk", "--all"]);
+    assert_eq!(
+        (&found["programs"], &found["undecided_ties"]),
+        (&json!(["dip", "brisk"]), &json!(1))
+    );
+}
+
+#[test]
+fn the_answer_is_never_longer_than_the_program_given() {
+    assert_eq!(
+        find_slowly(&["slow", "--base", "slow i cons sip zap"])["programs"],
+        json!(["slow"])
+    );
+}
+
+#[test]
+fn shards_keep_ties_that_meet_where_they_divide() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name: &str| folder.path().join(name).to_str().unwrap().to_owned();
+    let rules = path("pairs.comb");
+    std::fs::write(&rules, "su == swap unit\nuc == unit cat\nsc == swap cat").unwrap();
+    let costs = ["--cost", "su=2", "--cost", "uc=2", "--cost", "sc=2", "--max-size", "12"];
+    let search =
+        [&["cake", "--base", "su uc sc mlatu", "--all", "--flat", "--load", &rules], &costs[..]]
+            .concat();
+    let files = ["0", "1", "2", "3"].map(|index| {
+        find(&[&search[..], &["--shard", &format!("{index}/4"), "--state", &path(index)]].concat());
+        path(index)
+    });
+    let merged =
+        catcomb(&[&["merge", "--json"][..], &files.each_ref().map(String::as_str)].concat()).json();
+    assert_eq!(merged["programs"], find(&search)["programs"]);
+}

@@ -178,7 +178,22 @@ fn samples_of_version_1_resume() {
         let so_far = catcomb(&["merge", "--json", file.to_str().unwrap()]).json();
         assert_eq!((&so_far["finished"], &so_far["unfinished"]), (&json!(false), &json!([0])));
         assert!(so_far["nodes"].as_u64().or(so_far["judged"].as_u64()) > Some(0));
-        assert_eq!(answer(&catcomb(&with(search, &file, &[]))), answer(&uninterrupted(search)));
+        let runs = [catcomb(&with(search, &file, &[])), uninterrupted(search)];
+        let [resumed, fresh] = runs.map(|run| without_constructions(answer(&run)));
+        assert_eq!(resumed, fresh);
+    }
+}
+
+/// Which construction a budget of nodes yields depends on the finder's tuning, and a sample keeps
+/// those of the release that saved it.
+fn without_constructions(value: Value) -> Value {
+    match value {
+        Value::Array(items) => items.into_iter().map(without_constructions).collect(),
+        Value::Object(mut fields) => {
+            fields.remove("constructions");
+            fields.into()
+        }
+        other => other,
     }
 }
 

@@ -7,7 +7,7 @@ use super::automaton::{Automaton, REJECT, START, State};
 use super::bound::{Needs, Orders};
 use super::closure::FORESIGHT;
 use super::cycle::Cycles;
-use super::endgame::Endgame;
+use super::endgame::{Endgame, MOST_ITEMS};
 use super::frontier::{Candidate, Harvest, Path, Task};
 use super::key::Keys;
 use super::machine::{Filling, Focus, Halt, LARGEST_TERM, Machine};
@@ -200,11 +200,15 @@ impl<'a> Worker<'a> {
                 return Err(Halt::Dead);
             }
         }
-        if summary.size > LARGEST_TERM || summary.holes.trailing_ones() >= WILDCARD {
-            return Err(Halt::Stalled);
-        }
         let items = start..self.machine.done.len();
-        Ok(Partial { items, holes: summary.holes, shared: summary.shared, needs })
+        let partial = Partial { items, holes: summary.holes, shared: summary.shared, needs };
+        if summary.size > LARGEST_TERM || summary.holes.trailing_ones() >= WILDCARD {
+            // The bare machine only looks at what is run, so size is nothing to it.
+            let fails =
+                budget / problem.cheapest <= MOST_ITEMS && self.fails_bare(&partial, budget);
+            return Err(if fails { Halt::Dead } else { Halt::Stalled });
+        }
+        Ok(partial)
     }
 
     fn expand(&mut self, partial: &Partial, mut arrival: Arrival) -> bool {

@@ -2,10 +2,11 @@
 
 use std::path::PathBuf;
 
-use catcomb::{Candidate, Completeness, Diagnostic, Error, Quotations, Scope, Shard};
+use catcomb::{Candidate, Completeness, Error, Quotations, Scope, Shard};
 use catcomb::{Survey, SurveyOptions, survey};
 use serde_json::json;
 
+use super::search::Saving;
 use super::{Context, Report, Status};
 
 /// Search for new bases, and rank them by simplicity
@@ -72,20 +73,13 @@ pub fn run(args: &Args, context: &mut Context<'_>) -> Result<Report, Error> {
     let mut options = SurveyOptions::default();
     options.threads = args.threads.map_or(0, usize::from);
     (options.state, options.shard) = (args.state.clone(), args.shard);
-    let mut failing = false;
+    let mut saving = Saving::default();
     let survey = survey(&scope, &options, &context.limits, &mut |survey| {
         let (judged, found) = (survey.judged(), survey.found.len());
         context.frontend.status(&format!("{judged} candidates judged, {found} bases"));
-        let was_failing = std::mem::replace(&mut failing, survey.unsaved.is_some());
-        if let Some(why) = survey.unsaved.as_ref().filter(|_| !was_failing) {
-            let help = "the search goes on, and keeps trying to save";
-            context.frontend.warn(&Diagnostic::new(why).with_help(help));
-        }
+        saving.check(survey.unsaved.as_deref(), context.frontend);
     })?;
-    if let Some(why) = &survey.unsaved {
-        let help = "the file holds an earlier state of the search";
-        context.frontend.warn(&Diagnostic::new(why).with_help(help));
-    }
+    Saving::conclude(survey.unsaved.as_deref(), context.frontend);
     Ok(report(&survey, args.list_open))
 }
 

@@ -80,20 +80,40 @@ fn shuffles(word: &str, context: &Context<'_>) -> bool {
     rule.is_some_and(|rule| rule.effect.body().tokens().chunks(3).all(is_item))
 }
 
+/// Tells the user when a state file cannot be saved.
+#[derive(Debug, Default)]
+pub struct Saving {
+    failing: bool,
+}
+
+impl Saving {
+    /// Warns once each time saving starts to fail.
+    pub fn check(&mut self, unsaved: Option<&str>, frontend: &mut dyn Frontend) {
+        let was_failing = std::mem::replace(&mut self.failing, unsaved.is_some());
+        if let Some(why) = unsaved.filter(|_| !was_failing) {
+            let help = "the search goes on, and keeps trying to save";
+            frontend.warn(&Diagnostic::new(why).with_help(help));
+        }
+    }
+
+    /// Warns if the last save of a search failed.
+    pub fn conclude(unsaved: Option<&str>, frontend: &mut dyn Frontend) {
+        if let Some(why) = unsaved {
+            let help = "the file holds an earlier state of the search";
+            frontend.warn(&Diagnostic::new(why).with_help(help));
+        }
+    }
+}
+
 /// Passes a search's progress on to `frontend`, with one warning each time saving starts to fail.
 pub fn watch(
     frontend: &mut dyn Frontend,
     dialect: Dialect,
     rules: &Rules,
 ) -> impl FnMut(&Progress) {
-    let mut failing = false;
+    let mut saving = Saving::default();
     move |progress| {
-        let was_failing = std::mem::replace(&mut failing, progress.unsaved.is_some());
-        if let Some(why) = progress.unsaved.as_ref().filter(|_| !was_failing) {
-            frontend.warn(
-                &Diagnostic::new(why).with_help("the search goes on, and keeps trying to save"),
-            );
-        }
+        saving.check(progress.unsaved.as_deref(), frontend);
         let best = progress.best.as_ref().map(|(program, _)| dialect.show(program, rules));
         frontend.progress(progress, best.as_deref());
     }
@@ -136,11 +156,7 @@ pub fn report(
     shard: Option<Shard>,
     context: &mut Context<'_>,
 ) -> Report {
-    if let Some(why) = &found.unsaved {
-        context
-            .frontend
-            .warn(&Diagnostic::new(why).with_help("the file holds an earlier state of the search"));
-    }
+    Saving::conclude(found.unsaved.as_deref(), context.frontend);
     let show = |term: &Term| context.show(term);
     let (status, name) = match found.status {
         SearchStatus::Found => (Status::Yes, "found"),
@@ -155,8 +171,8 @@ pub fn report(
         "minimal": found.minimal,
         "undecided": found.undecided.len(),
         "undecided_from": found.undecided_from,
-    "undecided_ties": found.undecided_ties,
-    "lower_bound": found.lower_bound,
+        "undecided_ties": found.undecided_ties,
+        "lower_bound": found.lower_bound,
         "reason": found.reason,
         "limit": found.limit.as_ref().map(ToString::to_string),
         "nodes": found.nodes,

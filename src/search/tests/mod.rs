@@ -1,5 +1,6 @@
 //! The search, held against a plain enumerator that prunes nothing.
 
+mod counts;
 mod equations;
 mod loops;
 

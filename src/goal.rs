@@ -52,7 +52,7 @@ impl Goal {
         let mut enough: Option<(Vec<Name>, Term)> = None;
         let (params, body) = loop {
             limits.admit(arity)?;
-            let params = (0..arity).map(|at| format!("#{at}").into()).collect();
+            let params = (0..arity).map(Name::internal).collect();
             let inputs = Effect::new(params, Term::default());
             let given = inputs.inputs();
             let body =

@@ -149,7 +149,7 @@ impl Compiler<'_> {
             let Some(program) = self.toolkit.program(tool).filter(|it| it.size() > 2) else {
                 continue;
             };
-            let name = Name::from(format!("#{}", self.toolkit.name(tool)));
+            let name = Name::internal(format_args!("stone {}", self.toolkit.name(tool)));
             rules.define(Rule {
                 name: name.clone(),
                 effect: self.toolkit.effect(tool).clone(),
@@ -207,7 +207,7 @@ impl Compiler<'_> {
         let lower = |code: &[Item]| {
             self.toolkit.lower(code, |_| Token::Word(rule.name.clone()), limits).map(Term::new)
         };
-        let start = Term::word("#item").quoted().then(&lower(&code)?);
+        let start = Term::word(Name::internal("item")).quoted().then(&lower(&code)?);
         let run = |limits: &Limits| {
             reduce(&start, self.toolkit.rules, self.toolkit.options.quotations, limits)
         };

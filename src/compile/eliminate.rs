@@ -302,7 +302,7 @@ impl Eliminator<'_> {
         let mut inert: FxHashMap<Item, Name> = FxHashMap::default();
         let mut spell = |item: Item| {
             let next = inert.len();
-            Token::Word(inert.entry(item).or_insert_with(|| format!("#{next}").into()).clone())
+            Token::Word(inert.entry(item).or_insert_with(|| Name::internal(next)).clone())
         };
         let program = Term::new(self.toolkit.lower(&self.check[0], &mut spell, self.limits)?);
         let result = reduce(&program, rules, options.quotations, self.limits)?.term;

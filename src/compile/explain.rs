@@ -165,7 +165,7 @@ fn effect_of(scene: Scene<'_>, vars: &[u32], code: &[Item]) -> Result<Option<Ter
             Item::Tool(tool) if tool.is_builtin() => Token::Word(scene.toolkit.name(tool).clone()),
             Item::Tool(_) => return Ok(None),
             Item::Var(_) | Item::Const(_) => {
-                let name = Name::from(format!("#{item:?}"));
+                let name = Name::internal(format_args!("{item:?}"));
                 items.insert(name.clone(), item);
                 Token::Word(name)
             }

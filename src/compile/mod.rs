@@ -325,7 +325,7 @@ fn as_effect(term: &Term) -> Option<Effect> {
     if body.iter().any(|token| matches!(token, Token::Bind(_) | Token::End)) {
         return None;
     }
-    let mut names: Vec<Name> = (0..arity).map(|at| format!("#{at}").into()).collect();
+    let mut names: Vec<Name> = (0..arity).map(Name::internal).collect();
     let body = Term::opened(body, &names);
     names.reverse();
     Some(Effect::new(names, body))

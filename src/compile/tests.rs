@@ -87,7 +87,7 @@ fn invariants_hold_of_random_programs() {
             let run = reduce(&inputs.inputs().then(&program), &rules, quotations, &limits);
             let Ok(result) = run else { continue };
             // A word that is short of quotations is no part of a pure result.
-            if result.term.words().all(|word| word.starts_with('#')) {
+            if result.term.words().all(|word| word.is_internal()) {
                 results += 1;
                 let done = Effect::new(inputs.params().to_vec(), result.term);
                 let rules: Vec<String> = rules.loaded().map(ToString::to_string).collect();

@@ -222,7 +222,7 @@ impl<'a> Toolkit<'a> {
     }
 
     fn instance(&self, program: &Term, limits: &Limits) -> Result<Option<Instance>, Limit> {
-        let term = Term::word("#hole").quoted().then(program);
+        let term = Term::word(Name::internal("hole")).quoted().then(program);
         let Some(term) = self.normal_form(&term, limits)? else { return Ok(None) };
         let foreign =
             |token: &Token| matches!(token, Token::Word(word) if !self.base.words().contains(word));

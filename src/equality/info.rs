@@ -99,10 +99,10 @@ fn effect(
 ) -> Result<Effect, Limit> {
     // Each parameter costs two names and their table entries, beside its three tokens.
     limits.admit(arity.saturating_mul(8))?;
-    let params = (0..arity).map(|at| Name::from(format!("#{at}"))).collect();
+    let params = (0..arity).map(Name::internal).collect();
     let unnamed = Effect::new(params, Term::default());
     let body = reduce(&unnamed.inputs().then(term), rules, quotations, limits)?.term;
-    let mut fresh = FreshNames::avoiding(body.words().filter(|word| !word.starts_with('#')));
+    let mut fresh = FreshNames::avoiding(body.words().filter(|word| !word.is_internal()));
     let letters = std::iter::repeat_with(|| fresh.letter());
     let mut names: Vec<Name> = letters.filter(|name| !rules.defines(name)).take(arity).collect();
     names.reverse();

@@ -105,7 +105,7 @@ impl Search<'_> {
 
     /// A word that no text can spell, and that no enclosing level has used.
     fn variable(&self, level: usize) -> Name {
-        format!("#meet{}", self.names + level).into()
+        Name::internal(format_args!("meet{}", self.names + level))
     }
 
     /// Reduces both sides in every order, the smallest and nearest terms first.

@@ -160,7 +160,7 @@ impl Golfer<'_, '_> {
     }
 
     fn sweep_all(&mut self, search: &Search<'_>, budget: u32, width: usize) -> Option<Candidate> {
-        let hole = Name::from("#a");
+        let hole = Name::internal("window a");
         self.sweep(search, &Term::word(hole.clone()), &[hole], budget, width)
     }
 
@@ -209,7 +209,7 @@ impl Golfer<'_, '_> {
     }
 
     fn rewrite_windows(&mut self, current: &Candidate) -> Option<Candidate> {
-        let holes = &["#a", "#b"].map(Name::from)[..self.rng.usize(1..=2)];
+        let holes = &["window a", "window b"].map(Name::internal)[..self.rng.usize(1..=2)];
         let mut sketch = current.programs[0].clone();
         for hole in holes {
             let longest = self.rng.usize(..24 / holes.len());

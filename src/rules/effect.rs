@@ -53,7 +53,7 @@ impl Effect {
     /// The same effect with parameters that no text can spell, so that they are inert under any
     /// rules and a body can be reduced. They are never shown.
     pub(crate) fn anonymous(&self) -> Effect {
-        self.renamed((0..self.arity()).map(|index| Name::from(format!("#{index}"))).collect())
+        self.renamed((0..self.arity()).map(Name::internal).collect())
     }
 
     /// The same effect with its parameters named `A`, `B` and so on from the top.

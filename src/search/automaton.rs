@@ -13,7 +13,7 @@ use super::problem::{Choice, Problem};
 use crate::goal::Goal;
 use crate::limits::Limits;
 use crate::rules::{Effect, Rules};
-use crate::term::{Term, Token};
+use crate::term::{Name, Term, Token};
 
 pub(super) type State = u32;
 
@@ -173,7 +173,8 @@ impl Automaton {
 
 /// The run as a term, with an inert word of its own in each quotation.
 fn spell(choices: &[Choice], problem: &Problem) -> Term {
-    let mut unknowns = (0..).map(|number| Term::word(format!("#x{number}")).quoted());
+    let mut unknowns =
+        (0..).map(|number| Term::word(Name::internal(format_args!("unknown{number}"))).quoted());
     let item = |&choice: &Choice| match problem.word_of(choice) {
         Some(word) => Term::word(word.clone()),
         None => unknowns.next().unwrap_or_default(),
@@ -202,7 +203,7 @@ fn literal_cost(body: &Term, problem: &Problem) -> Option<u32> {
     let cost = |token: &Token| match token {
         Token::Open => problem.quote_cost(),
         Token::Close => Some(0),
-        Token::Word(name) if name.starts_with("#x") => {
+        Token::Word(name) if name.is_internal() && problem.words.find(name).is_none() => {
             (body.words().filter(|&word| word == name).count() == 1).then_some(0)
         }
         Token::Word(name) => problem.word_cost(name),

@@ -26,7 +26,7 @@ impl<'a> Search<'a> {
         }
         let anonymous = effect.anonymous();
         let (inputs, goal) = (anonymous.inputs(), anonymous.body().clone());
-        let hole = Name::from("#hole");
+        let hole = Name::internal("hole");
         let start = inputs.clone().then(&Term::word(hole.clone()));
         let sketch =
             Sketch { start, holes: vec![hole], goal: goal.clone(), comparison: Comparison::Exact };

@@ -207,8 +207,7 @@ impl<'a> Search<'a> {
 
     /// What is known, now that the search has ended as `stopped` says.
     pub fn found(&self, stopped: Result<(), Limit>) -> Found {
-        let holes =
-            self.problem.holes.iter().filter(|hole| hole.starts_with('?')).cloned().collect();
+        let holes = self.problem.holes.iter().filter(|hole| !hole.is_internal()).cloned().collect();
         if let Some(reason) = &self.obstacle {
             return Found { holes, ..Found::none(reason.clone()) };
         }

@@ -169,7 +169,7 @@ fn plain<'e>(
             .effect(rules, Quotations::Opaque, limits)
             .map_or(0, |it| it.arity());
         let spare = (0..needed.saturating_sub(arity) + SPARE_ITEMS)
-            .map(|at| Name::from(format!("#spare{at}")));
+            .map(|at| Name::internal(format_args!("spare{at}")));
         let spare = Effect::new(spare.collect(), Term::default());
         let params = [spare.params(), effect.params()].concat();
         return Some(Plain {
@@ -204,10 +204,15 @@ fn join(
         plains.iter().flat_map(|plain| plain.side.words().chain(plain.effect.body().words()));
     let mut letters = FreshNames::avoiding(given);
     for (number, Plain { side, effect }) in plains.iter().enumerate() {
-        let effect = effect
-            .renamed((0..effect.arity()).map(|at| format!("#{number}.{at}").into()).collect());
+        let effect = effect.renamed(
+            (0..effect.arity()).map(|at| Name::internal(format_args!("{number}.{at}"))).collect(),
+        );
         names.extend(effect.params().iter().rev().map(|param| (param.clone(), letters.letter())));
-        let wall = if number == 0 { Term::default() } else { Term::word(format!("#wall{number}")) };
+        let wall = if number == 0 {
+            Term::default()
+        } else {
+            Term::word(Name::internal(format_args!("wall{number}")))
+        };
         start = start.then(&wall).then(&effect.inputs()).then(side);
         goal = goal.then(&wall).then(effect.body());
     }

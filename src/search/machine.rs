@@ -4,7 +4,7 @@
 use super::problem::{Comparison, Problem};
 use super::store::{CLOSE, HOLES, Id, Kind, OPEN, REDEX, Store};
 use super::words::Op;
-use crate::term::Term;
+use crate::term::{Name, Term};
 
 /// Why a term was not brought to rest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -257,14 +257,14 @@ impl<'a> Machine<'a> {
         focus
     }
 
-    /// The term that `items` stand for, with `?` and a number for a hole and `#` for junk.
+    /// The term that `items` stand for, with internal names for holes and junk.
     pub fn term(&self, items: &[Id]) -> Term {
         let item = |&item: &Id| match self.store.node(item).kind {
             Kind::Quote => self.term(self.store.contents(item)).quoted(),
-            Kind::Hole => Term::word(format!("?{item}")),
+            Kind::Hole => Term::word(Name::internal(format_args!("hole{item}"))),
             _ => match self.problem.words.all().get((item - HOLES) as usize) {
                 Some(word) => Term::word(word.name.clone()),
-                None => Term::word("#"),
+                None => Term::word(Name::internal("junk")),
             },
         };
         items.iter().map(item).collect()

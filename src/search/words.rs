@@ -89,7 +89,8 @@ impl Words {
                 Token::Bind(_) => {
                     emitted += arity as usize;
                     limits.admit(emitted)?;
-                    let lifted = self.number(&format!("#lambda{}", self.list.len()).into());
+                    let lifted =
+                        self.number(&Name::internal(format_args!("lambda{}", self.list.len())));
                     body.extend((0..arity).map(Op::Keep).chain([Op::Word(lifted)]));
                     outer.push((word, std::mem::take(&mut body)));
                     word = lifted;

@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use crate::term::Name;
+
 /// Signs that stand for `==`.
 pub(crate) const EQUALS_SIGNS: &str = "≜⇒≔≝≡";
 /// Signs that stand for `--`.
@@ -52,7 +54,8 @@ pub(crate) fn read_barred(text: &str) -> Option<(String, usize)> {
     loop {
         let (at, c) = chars.next()?;
         match c {
-            '|' => return (!after_blank).then_some((name, at + 2)),
+            '|' if after_blank || name.starts_with(Name::INTERNAL) => return None,
+            '|' => return Some((name, at + 2)),
             '\n' | '\r' => return None,
             '\\' => name.push(match chars.next()?.1 {
                 'n' => '\n',

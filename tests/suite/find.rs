@@ -1,5 +1,6 @@
 use std::process::Stdio;
 
+use catcomb::Term;
 use serde_json::{Value, json};
 
 use crate::support::{binary, catcomb, piped};
@@ -218,4 +219,22 @@ fn shards_keep_ties_that_meet_where_they_divide() {
     let merged =
         catcomb(&[&["merge", "--json"][..], &files.each_ref().map(String::as_str)].concat()).json();
     assert_eq!(merged["programs"], find(&search)["programs"]);
+}
+
+#[test]
+fn no_spelling_is_taken_for_an_internal_name() {
+    for word in ["|#0|", "|#hole|", "|#x0|", "|#lambda2|", "|#0.0|", "|#meet0|"] {
+        let goal = format!("[A] -- {word}");
+        assert_eq!(find(&[&goal, "--base", "i dip"])["status"], "none", "{word}");
+        let compiled = catcomb(&["compile", &goal]).stdout;
+        let result = catcomb(&["reduce", &format!("[A] {compiled}")]).stdout;
+        assert_eq!(result.trim(), word);
+    }
+    assert_eq!(piped(&["find"], b"[A] -- |\0#0|").code, 2);
+
+    let (rules, limits) = (catcomb::Rules::builtin(), catcomb::Limits::default());
+    let goal = catcomb::Goal::Program("zap".parse::<Term>().unwrap().then(&Term::word("\0#0")));
+    let (base, options) = (catcomb::Base::parse("i dip", &rules).unwrap(), Default::default());
+    let found = catcomb::find(&goal, &base, &rules, &options, &limits, &mut |_| {}).unwrap();
+    assert_eq!(found.status, catcomb::SearchStatus::None);
 }

@@ -35,8 +35,7 @@ fn check_provers(seed: u64) -> usize {
         let size = rng.usize(sizes);
         random_program(&mut rng, &base, size)
     });
-    let (hole, again) =
-        (Term::word("#hole"), ["dup i", "dup dup i", "dup dup cat i"][rng.usize(..3)]);
+    let (hole, again) = (Term::word("?x"), ["dup i", "dup dup i", "dup dup cat i"][rng.usize(..3)]);
     let (body, tail) = if rng.bool() { (body.then(&hole), tail) } else { (body, tail.then(&hole)) };
     let start = "[Z] [Y] [X]"
         .parse::<Term>()
@@ -44,7 +43,7 @@ fn check_provers(seed: u64) -> usize {
         .then(&body.quoted())
         .then(&again.parse().unwrap())
         .then(&tail);
-    let filled = start.replace(|word| (&**word == "#hole").then_some(&filling));
+    let filled = start.replace(|word| (&**word == "?x").then_some(&filling));
     let Some(result) =
         reduce(&filled, &rules, quotations, &limits).ok().filter(|result| result.steps > 10)
     else {
@@ -52,7 +51,7 @@ fn check_provers(seed: u64) -> usize {
     };
     let sketch = Sketch {
         start,
-        holes: vec!["#hole".into()],
+        holes: vec!["?x".into()],
         goal: result.term,
         comparison: Comparison::Exact,
     };

@@ -20,6 +20,9 @@ pub enum Error {
     /// No result was found, for this reason, and none was ruled out.
     #[error("unknown: {0}")]
     Unknown(String),
+    /// catcomb caught itself in a contradiction, and so claims nothing.
+    #[error("internal error: {0}; nothing is claimed, and this is a fault in catcomb to report")]
+    Internal(String),
     /// A limit was reached first.
     #[error(transparent)]
     Limit(#[from] Limit),

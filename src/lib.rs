@@ -9,10 +9,13 @@
 //! # Ok::<(), catcomb::Error>(())
 //! ```
 //!
+//! [`tutorial`] works through the main job, finding the smallest program, as a compiler would use it.
+//!
 //! The library prints nothing and never exits. Whatever can run for long takes [`Limits`].
 
 mod error;
 mod limits;
+mod parallel;
 mod term;
 
 mod syntax;
@@ -29,14 +32,19 @@ mod goal;
 
 mod state;
 
+mod obstacle;
+
+mod query;
+
 mod search;
 mod shuffle;
 
 mod compile;
 
-mod find;
-
 mod bases;
+mod improve;
+
+mod find;
 
 mod numbers;
 mod translate;
@@ -48,14 +56,19 @@ pub use dialect::Dialect;
 pub use equality::{Claims, Class, Comparison, Info, Outcome, Theory, Verdict};
 pub use equality::{equal, info, normal_form};
 pub use error::{Diagnostic, Error, Place};
-pub use find::{Merged, Shards, find, solve};
+pub use find::{Finder, Merged, Shards, find, solve};
 pub use goal::Goal;
 pub use limits::{Limit, Limits};
+#[doc(hidden)]
 pub use numbers::{library, names};
+pub use query::{Found, Progress, SearchOptions, SearchStatus};
 pub use reduce::{Quotations, Reduced, Step, Trace, reduce};
 pub use rules::{Base, Effect, Rule, Rules};
-pub use search::{Found, Progress, SearchOptions, SearchStatus};
 pub use state::Shard;
 pub use syntax::decode;
 pub use term::{Name, Term, Token};
 pub use translate::Notation;
+
+#[cfg(test)]
+mod testing;
+pub mod tutorial;

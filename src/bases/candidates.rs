@@ -8,9 +8,9 @@ use std::ops::{ControlFlow, Range};
 use serde::{Deserialize, Serialize};
 
 use super::Completeness;
-use crate::compile::Profile;
 use crate::error::{Diagnostic, Error};
 use crate::limits::{Limit, Limits};
+use crate::obstacle::Profile;
 use crate::rules::Effect;
 use crate::term::{Name, Term, Token};
 

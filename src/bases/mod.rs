@@ -13,9 +13,9 @@ pub use survey::{Candidate, Survey, SurveyOptions, survey};
 use crate::compile::{Compiler, Effort, Tool};
 use crate::error::Error;
 use crate::limits::{Limit, Limits};
+use crate::query::SearchOptions;
 use crate::reduce::Quotations;
 use crate::rules::{Base, Rules};
-use crate::search::SearchOptions;
 use crate::term::{Name, Term};
 
 /// The largest class of effects that a base builds all of.

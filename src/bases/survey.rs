@@ -5,7 +5,6 @@ use std::collections::BTreeMap;
 use std::mem::take;
 use std::ops::{ControlFlow, Range};
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
@@ -13,12 +12,13 @@ use serde_json::json;
 
 use super::candidates::{Candidates, NAMES, Scope};
 use super::{Completeness, LINEAR, judge_with};
-use crate::compile::{Effort, Invariants, Profile, Tool};
+use crate::compile::{Effort, Tool};
 use crate::error::Error;
 use crate::limits::{Limit, Limits};
+use crate::obstacle::{Invariants, Profile};
+use crate::parallel;
 use crate::reduce::Quotations;
 use crate::rules::{Base, Rule, Rules};
-use crate::search::SearchOptions;
 use crate::state::{Shard, StateFile};
 
 /// A base that was found, or left open. Its text is in catcomb's own notation.
@@ -131,9 +131,9 @@ pub fn survey(
         let failure = file.as_mut().and_then(|file| file.save(survey).err());
         survey.unsaved = failure.map(|error| error.to_string());
     };
-    let threads = SearchOptions { threads: options.threads, ..SearchOptions::default() };
+    let threads = parallel::thread_count(options.threads);
     let mut saved_at = Instant::now();
-    let stopped = survey.run(shard, threads.thread_count(), limits, &mut |survey| {
+    let stopped = survey.run(shard, threads, limits, &mut |survey| {
         if saved_at.elapsed() >= SAVE_EVERY {
             save(survey);
             saved_at = Instant::now();
@@ -248,25 +248,15 @@ impl Survey {
         threads: usize,
         limits: &Limits,
     ) -> Result<usize, Error> {
-        let (next, began) = (AtomicUsize::new(0), Instant::now());
-        let work = || {
-            let take = || jobs.get(next.fetch_add(1, Ordering::Relaxed));
-            std::iter::from_fn(|| (began.elapsed() < TURN).then(take)?)
-                .map(|job| (job, examine(job, candidates, &self.scope, limits)))
-                .collect::<Vec<_>>()
-        };
-        let mut results = std::thread::scope(|scope| {
-            let others: Vec<_> = (1..threads.min(jobs.len())).map(|_| scope.spawn(work)).collect();
-            let mut results = work();
-            for other in others {
-                results
-                    .extend(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-            }
-            results
-        });
-        results.sort_by_key(|(job, _)| job.number);
+        let began = Instant::now();
+        let results = parallel::map_while(
+            jobs,
+            threads,
+            || began.elapsed() < TURN,
+            |job| examine(job, candidates, &self.scope, limits),
+        );
         let judged = results.len();
-        for (job, result) in results {
+        for (job, result) in jobs.iter().zip(results) {
             match result? {
                 (verdict, candidate) if verdict == self.scope.class => self.found.push(candidate),
                 (Completeness::Unknown, candidate) => {
@@ -323,7 +313,7 @@ fn examine(
         let known = builtin.iter().find(|rule| rule.effect == effect).map(|rule| rule.name.clone());
         let name =
             known.or_else(|| names.next().map(|&name| name.into())).expect("a name for each");
-        own.push(Rule { name, effect, help: None });
+        own.push(Rule::new(name, effect));
     }
     own.iter().for_each(|rule| rules.define(rule.clone()));
     let base = Base::new(own.iter().map(|rule| rule.name.clone()));

@@ -43,7 +43,8 @@ pub struct Cli {
     pub settings: Settings,
 }
 
-const AFTER_HELP: &str = "Exit status: 0 yes, 1 no, 2 bad input, 3 a limit was reached first.";
+const AFTER_HELP: &str =
+    "Exit status: 0 yes, 1 no, 2 bad input, 3 a limit was reached first, 4 a fault in catcomb.";
 
 #[derive(Debug, Subcommand)]
 pub enum Command {

@@ -10,6 +10,8 @@ pub enum Status {
     No = 1,
     BadInput = 2,
     Limit = 3,
+    /// catcomb caught itself in a contradiction.
+    Internal = 4,
 }
 
 /// A result in both of its forms.
@@ -26,6 +28,7 @@ impl Status {
         match error {
             Error::Limit(_) | Error::Unknown(_) => Status::Limit,
             Error::Impossible(_) => Status::No,
+            Error::Internal(_) => Status::Internal,
             _ => Status::BadInput,
         }
     }
@@ -37,6 +40,7 @@ pub fn error_json(error: &Error) -> Value {
         let kind = match error {
             Error::Limit(_) => "limit",
             Error::Unknown(_) => "unknown",
+            Error::Internal(_) => "internal",
             _ => "impossible",
         };
         return json!({ "error": error.to_string(), "kind": kind });

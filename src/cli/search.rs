@@ -3,8 +3,7 @@
 use std::path::PathBuf;
 
 use catcomb::{Base, Diagnostic, Dialect, Error, Found, Name, Progress, Rules};
-use catcomb::{SearchOptions, SearchStatus, Shard, Term, Token};
-use serde_json::{Value, json};
+use catcomb::{SearchOptions, SearchStatus, Shard, Term};
 
 use super::{Context, Frontend, Report, Status};
 
@@ -59,10 +58,7 @@ impl Flags {
         options.max_size = self.max_size;
         options.max_nodes = self.max_nodes;
         options.quote_cost = self.quote_cost;
-        // Forth has no quotations but those of its return stack.
-        let forth = context.dialect == Dialect::Forth && !base.has_return_stack();
-        options.flat =
-            self.flat || (forth && base.words().iter().all(|word| shuffles(word, context)));
+        options.flat = self.flat;
         options.state.clone_from(&self.state);
         options.shard = self.shard;
         options.threads = self.threads.map_or(0, usize::from);
@@ -72,12 +68,6 @@ impl Flags {
         }
         Ok((base, options))
     }
-}
-
-fn shuffles(word: &str, context: &Context<'_>) -> bool {
-    let is_item = |item: &[Token]| matches!(item, [Token::Open, Token::Word(_), Token::Close]);
-    let rule = context.rules.get(word, &context.limits).ok().flatten();
-    rule.is_some_and(|rule| rule.effect.body().tokens().chunks(3).all(is_item))
 }
 
 /// Tells the user when a state file cannot be saved.
@@ -158,41 +148,22 @@ pub fn report(
 ) -> Report {
     Saving::conclude(found.unsaved.as_deref(), context.frontend);
     let show = |term: &Term| context.show(term);
-    let (status, name) = match found.status {
-        SearchStatus::Found => (Status::Yes, "found"),
-        SearchStatus::None => (Status::No, "none"),
-        SearchStatus::Unknown => (Status::Limit, "unknown"),
+    let status = match found.status {
+        SearchStatus::Found => Status::Yes,
+        SearchStatus::None => Status::No,
+        SearchStatus::Unknown => Status::Limit,
     };
-    let mut lines: Vec<String> = found.programs.iter().map(show).collect();
-    let mut json = json!({
-        "status": name,
-        "size": found.size,
-        "programs": lines,
-        "minimal": found.minimal,
-        "undecided": found.undecided.len(),
-        "undecided_from": found.undecided_from,
-        "undecided_ties": found.undecided_ties,
-        "lower_bound": found.lower_bound,
-        "reason": found.reason,
-        "limit": found.limit.as_ref().map(ToString::to_string),
-        "nodes": found.nodes,
-    });
-    if !found.holes.is_empty() {
-        let named = |filling: &Vec<Term>| {
-            found.holes.iter().map(Name::to_string).zip(filling.iter().map(show)).collect()
+    let mut json = found.to_json(context.dialect, &context.rules);
+    let equations = |filling: &Vec<Term>| {
+        let equation = |(hole, program): (&Name, &Term)| {
+            format!("{hole} == {}", show(program)).trim_end().to_owned()
         };
-        let solutions: Vec<Vec<(String, String)>> = found.fillings.iter().map(named).collect();
-        let equation = |(hole, program): &(String, String)| {
-            format!("{hole} == {program}").trim_end().to_owned()
-        };
-        lines = solutions
-            .iter()
-            .map(|holes| holes.iter().map(equation).collect::<Vec<_>>().join(", "))
-            .collect();
-        let objects: Vec<Value> = solutions.into_iter().map(Value::from_iter).collect();
-        json["holes"] = objects.first().cloned().unwrap_or_else(|| json!({}));
-        json["solutions"] = objects.into();
-    }
+        found.holes.iter().zip(filling).map(equation).collect::<Vec<_>>().join(", ")
+    };
+    let lines: Vec<String> = match found.holes.is_empty() {
+        true => found.programs.iter().map(show).collect(),
+        false => found.fillings.iter().map(equations).collect(),
+    };
     let mut remarks = vec![summary(found, shard)];
     if list_undecided {
         let undecided: Vec<String> = found.undecided.iter().map(show).collect();

@@ -168,14 +168,20 @@ fn trial(mut command: Command, settings: &Settings) -> Result<u32, Error> {
     let settings = Settings { timeout: Some(time), ..settings.clone() };
     // The trial has a terminal of its own, so that its notes are never shown.
     let stopped = within(&settings, Rules::builtin(), &mut Terminal::new(false), |context| {
-        let result = command.run(context);
+        let result = match &command {
+            Command::Find(args) => {
+                super::find::answer(args, context).map(|it| it.found.lower_bound)
+            }
+            Command::Solve(args) => super::solve::answer(args, context).map(|it| it.lower_bound),
+            other => other.run(context).map(|_| 0),
+        };
         match context.limits.interrupt.load(std::sync::atomic::Ordering::Relaxed) {
             true => Err(catcomb::Limit::Interrupted.into()),
             false => result,
         }
     });
     match stopped {
-        Ok(report) => Ok(report.json["lower_bound"].as_u64().map_or(0, |size| size as u32)),
+        Ok(size) => Ok(size as u32),
         Err(Error::Limit(catcomb::Limit::Time)) => Ok(0),
         Err(error) => Err(error),
     }

@@ -1,6 +1,6 @@
 //! `catcomb solve`
 
-use catcomb::{Diagnostic, Error, Theory, solve};
+use catcomb::{Diagnostic, Error, Found, Theory, solve};
 
 use super::equal::TheoryArgs;
 use super::search::{Flags, report, watch};
@@ -19,6 +19,11 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, context: &mut Context<'_>) -> Result<Report, Error> {
+    let found = answer(args, context)?;
+    Ok(report(&found, args.flags.list_undecided, args.flags.shard, context))
+}
+
+pub fn answer(args: &Args, context: &mut Context<'_>) -> Result<Found, Error> {
     let eta = args.theory.theory(context)? == Theory::Eta;
     let given = (!args.equations.is_empty()).then(|| args.equations.join("\n"));
     let source = context.argument(given.as_deref())?;
@@ -34,14 +39,5 @@ pub fn run(args: &Args, context: &mut Context<'_>) -> Result<Report, Error> {
     }
     let (base, options) = args.flags.read(context)?;
     let Context { rules, limits, frontend, dialect, .. } = context;
-    let found = solve(
-        &equations,
-        eta,
-        &base,
-        rules,
-        &options,
-        limits,
-        &mut watch(*frontend, *dialect, rules),
-    )?;
-    Ok(report(&found, args.flags.list_undecided, options.shard, context))
+    solve(&equations, eta, &base, rules, &options, limits, &mut watch(*frontend, *dialect, rules))
 }

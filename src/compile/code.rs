@@ -1,7 +1,7 @@
 //! Code under construction: shared pieces that know their cost, so that trying a plan is cheap.
 
-use super::item::Item;
-use super::toolkit::{Tool, Toolkit};
+use super::symbol::{Symbol, Tool};
+use super::toolkit::Toolkit;
 
 /// A piece of code in an [`Arena`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,7 +30,7 @@ impl Code {
 #[derive(Clone, Copy, Debug)]
 enum Node {
     Empty,
-    Item(Item),
+    Symbol(Symbol),
     Then(u32, u32),
     Quote(u32),
     Repeat(u32, u32),
@@ -66,17 +66,17 @@ impl<'a> Arena<'a> {
     }
 
     pub fn tool(&mut self, tool: Tool) -> Code {
-        self.add(Node::Item(Item::Tool(tool)), self.toolkit.cost(tool), 0)
+        self.add(Node::Symbol(Symbol::Tool(tool)), self.toolkit.cost(tool), 0)
     }
 
     /// Code for an item that is kept as it is.
-    pub fn constant(&mut self, item: Item) -> Code {
-        let later = if let Item::Var(var) = item { 1 << (var % 64) } else { 0 };
-        self.add(Node::Item(item), 0, later)
+    pub fn constant(&mut self, item: Symbol) -> Code {
+        let later = if let Symbol::Var(var) = item { 1 << (var % 64) } else { 0 };
+        self.add(Node::Symbol(item), 0, later)
     }
 
     pub fn is(&self, code: Code, tool: Tool) -> bool {
-        matches!(self.nodes[code.id as usize], Node::Item(item) if item == Item::Tool(tool))
+        matches!(self.nodes[code.id as usize], Node::Symbol(item) if item == Symbol::Tool(tool))
     }
 
     pub fn then(&mut self, first: Code, second: Code) -> Code {
@@ -162,18 +162,22 @@ impl<'a> Arena<'a> {
     }
 
     /// The items of `code`; none if there are more than `most`.
-    pub fn write(&self, code: Code, most: usize) -> Option<Vec<Item>> {
+    pub fn write(&self, code: Code, most: usize) -> Option<Vec<Symbol>> {
         let mut out = Vec::new();
         let mut pending = vec![self.nodes[code.id as usize]];
         let node = |id: u32| self.nodes[id as usize];
         while let Some(next) = pending.pop() {
             match next {
                 Node::Empty | Node::Repeat(_, 0) => {}
-                Node::Item(_) if out.len() == most => return None,
-                Node::Item(item) => out.push(item),
+                Node::Symbol(_) if out.len() == most => return None,
+                Node::Symbol(item) => out.push(item),
                 Node::Then(first, second) => pending.extend([node(second), node(first)]),
                 Node::Quote(body) => {
-                    pending.extend([Node::Item(Item::Close), node(body), Node::Item(Item::Open)]);
+                    pending.extend([
+                        Node::Symbol(Symbol::Close),
+                        node(body),
+                        Node::Symbol(Symbol::Open),
+                    ]);
                 }
                 Node::Repeat(body, times) => {
                     pending.extend([Node::Repeat(body, times - 1), node(body)]);

@@ -2,15 +2,16 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Compiler;
-use super::invariant::{counts, reachable};
-use super::item::Item;
-use super::toolkit::{Tool, briefly, is_allowed};
+use super::compiler::Compiler;
+use super::symbol::{Symbol, Tool};
+use super::toolkit::{briefly, is_allowed};
 use crate::error::Error;
 use crate::limits::{Limit, Limits};
+use crate::obstacle::{counts, reachable};
+use crate::query::{Found, SearchOptions, SearchStatus};
 use crate::reduce::reduce;
 use crate::rules::{Base, Effect, Rule, Rules};
-use crate::search::{Found, SearchOptions, SearchStatus, exhaust};
+use crate::search::exhaust;
 use crate::term::{Name, Term, Token, partners};
 
 /// How hard to search for constructions.
@@ -150,11 +151,7 @@ impl Compiler<'_> {
                 continue;
             };
             let name = Name::internal(format_args!("stone {}", self.toolkit.name(tool)));
-            rules.define(Rule {
-                name: name.clone(),
-                effect: self.toolkit.effect(tool).clone(),
-                help: None,
-            });
+            rules.define(Rule::new(name.clone(), self.toolkit.effect(tool).clone()));
             words.push(name.clone());
             programs.insert(name, program.clone());
         }
@@ -194,17 +191,17 @@ impl Compiler<'_> {
         copies: usize,
         limits: &Limits,
     ) -> Result<Option<Term>, Limit> {
-        let empties = |count: usize| [Item::Open, Item::Close].repeat(count);
-        let mut code = vec![Item::Tool(Tool::UNIT)];
+        let empties = |count: usize| [Symbol::Open, Symbol::Close].repeat(count);
+        let mut code = vec![Symbol::Tool(Tool::UNIT)];
         if place > 0 {
             code.extend(
-                [vec![Item::Open], empties(place), vec![Item::Close, Item::Tool(Tool::DIP)]]
+                [vec![Symbol::Open], empties(place), vec![Symbol::Close, Symbol::Tool(Tool::DIP)]]
                     .concat(),
             );
         }
         code.extend(empties(rule.effect.arity() - place - 1));
-        code.push(Item::Const(0));
-        let lower = |code: &[Item]| {
+        code.push(Symbol::Const(0));
+        let lower = |code: &[Symbol]| {
             self.toolkit.lower(code, |_| Token::Word(rule.name.clone()), limits).map(Term::new)
         };
         let start = Term::word(Name::internal("item")).quoted().then(&lower(&code)?);
@@ -217,18 +214,18 @@ impl Compiler<'_> {
         let partner = partners(tokens);
         for at in (0..tokens.len()).rev().filter(|&at| tokens[at] == Token::Close) {
             if !matches!(tokens[partner[at]..at], [_, Token::Word(_)]) {
-                code.push(Item::Tool(Tool::I));
+                code.push(Symbol::Tool(Tool::I));
             } else if beneath < copies {
-                code.push(Item::Open);
+                code.push(Symbol::Open);
                 beneath += 1;
             } else {
-                code.push(Item::Tool(Tool::ZAP));
+                code.push(Symbol::Tool(Tool::ZAP));
             }
         }
-        while beneath > 0 && code.pop_if(|item| *item == Item::Open).is_some() {
+        while beneath > 0 && code.pop_if(|item| *item == Symbol::Open).is_some() {
             beneath -= 1;
         }
-        code.extend([Item::Close, Item::Tool(Tool::DIP)].repeat(beneath));
+        code.extend([Symbol::Close, Symbol::Tool(Tool::DIP)].repeat(beneath));
         lower(&code).map(Some)
     }
 }

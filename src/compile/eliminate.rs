@@ -5,13 +5,14 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::attempt::{Algorithm, Attempt};
 use super::explain::{Explainer, Rewrite, Scene};
+use super::forms::lambda;
 use super::groups::groups;
-use super::item::{Constants, Item, Unit};
 use super::plan::plan;
 use super::published::Abstraction;
-use super::toolkit::{MISSING, Tool, Toolkit, briefly, is_allowed, shape};
-use super::{Algorithm, lambda};
+use super::symbol::{Constants, Symbol, Tool, Unit};
+use super::toolkit::{MISSING, Toolkit, briefly, is_allowed, shape};
 use crate::limits::{Limit, Limits};
 use crate::reduce::{bound_form, reduce};
 use crate::term::{Name, Term, Token};
@@ -38,26 +39,6 @@ impl From<Limit> for Failure {
     }
 }
 
-/// How to make one attempt.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Attempt {
-    /// [`Algorithm::Best`] stands for the splitting algorithm alone.
-    pub algorithm: Algorithm,
-    /// 0 gives the cheapest code that is found; others give other code of about that cost.
-    pub seed: u64,
-    pub explain: bool,
-    /// The cost of a program already at hand.
-    pub to_beat: Option<u64>,
-    /// The length of the whole term. The longer it is, the less is tried for each part of it.
-    pub length: usize,
-}
-
-impl Attempt {
-    pub fn new(algorithm: Algorithm, seed: u64, explain: bool) -> Attempt {
-        Attempt { algorithm, seed, explain, to_beat: None, length: 0 }
-    }
-}
-
 /// A checked program.
 #[derive(Clone, Debug)]
 pub(super) struct Draft {
@@ -72,9 +53,9 @@ struct Eliminator<'a> {
     limits: &'a Limits,
     constants: Constants,
     /// What stands for each word met so far; nothing, if its code is empty.
-    words: FxHashMap<Name, Option<Item>>,
+    words: FxHashMap<Name, Option<Symbol>>,
     /// Each unit with its inputs and code, and what that must reduce to.
-    check: [Vec<Item>; 2],
+    check: [Vec<Symbol>; 2],
     explainer: Option<Explainer>,
     /// The tools that a published algorithm has written, and how many more items it may read.
     written: u64,
@@ -125,7 +106,7 @@ impl Eliminator<'_> {
             } else if let Some(rule) = rules.get(&word, self.limits)? {
                 let tool = shape(&rule.effect).and_then(|shape| self.toolkit.lookup(&shape));
                 if let Some(tool) = tool.filter(|&tool| self.toolkit.cost(tool) < MISSING) {
-                    self.constants.code(&[Item::Tool(tool)])
+                    self.constants.code(&[Symbol::Tool(tool)])
                 } else if open.insert(word.clone()) {
                     let definition = self.definition(lambda(&rule.effect))?;
                     let mentioned: Vec<_> = definition.words().map(|w| (w.clone(), None)).collect();
@@ -153,7 +134,7 @@ impl Eliminator<'_> {
         Ok(briefly(&rule, self.limits, reduce)?.unwrap_or(rule))
     }
 
-    fn term(&mut self, term: &Term) -> Result<Vec<Item>, Failure> {
+    fn term(&mut self, term: &Term) -> Result<Vec<Symbol>, Failure> {
         let tokens = term.tokens();
         // The name of each open lambda, and where its body starts in `out`.
         let (mut names, mut starts, mut out) = (Vec::new(), Vec::new(), Vec::new());
@@ -163,13 +144,13 @@ impl Eliminator<'_> {
             match token {
                 Token::Open => {
                     quotations += 1;
-                    out.push(Item::Open);
+                    out.push(Symbol::Open);
                 }
                 Token::Close => {
                     quotations -= 1;
-                    out.push(Item::Close);
+                    out.push(Symbol::Close);
                 }
-                Token::Var(index) => out.push(Item::Var(starts.len() as u32 - 1 - index)),
+                Token::Var(index) => out.push(Symbol::Var(starts.len() as u32 - 1 - index)),
                 Token::Word(word) => {
                     let item = self.words[word];
                     if frozen && item.and_then(|item| self.constants.spelling(item)) != Some(word) {
@@ -199,20 +180,22 @@ impl Eliminator<'_> {
     }
 
     /// Code for `unit` that holds only constants and the variables of enclosing lambdas.
-    fn unit(&mut self, mut unit: Unit, names: &[Name]) -> Result<Vec<Item>, Failure> {
+    fn unit(&mut self, mut unit: Unit, names: &[Name]) -> Result<Vec<Symbol>, Failure> {
         self.limits.poll()?;
         let mut out = Vec::new();
         let code = if self.attempt.algorithm == Algorithm::Best {
             // Outer variables become further parameters, so the code is finished for good.
             let first = unit.params.last().copied().unwrap_or(0);
-            let outer = |item: &Item| match *item {
-                Item::Var(var) if var < first => Some(var),
+            let outer = |item: &Symbol| match *item {
+                Symbol::Var(var) if var < first => Some(var),
                 _ => None,
             };
             let mut outer: Vec<u32> = unit.body.iter().filter_map(outer).collect();
             outer.sort_unstable_by(|a, b| b.cmp(a));
             outer.dedup();
-            out.extend(outer.iter().flat_map(|&var| [Item::Open, Item::Var(var), Item::Close]));
+            out.extend(
+                outer.iter().flat_map(|&var| [Symbol::Open, Symbol::Var(var), Symbol::Close]),
+            );
             unit.params.extend(outer);
             let Eliminator { toolkit, limits, ref constants, attempt, .. } = *self;
             let (mut rest, scene) = (unit.clone(), Scene { toolkit, constants, names, limits });
@@ -228,9 +211,10 @@ impl Eliminator<'_> {
         } else {
             self.abstracted(&unit, names)?
         };
-        let inputs = unit.params.iter().flat_map(|&var| [Item::Open, Item::Var(var), Item::Close]);
+        let inputs =
+            unit.params.iter().flat_map(|&var| [Symbol::Open, Symbol::Var(var), Symbol::Close]);
         // An inert word keeps one check from reaching into the one before it.
-        let barrier = Item::Var(u32::MAX);
+        let barrier = Symbol::Var(u32::MAX);
         self.check[0].extend(inputs.chain(code.iter().copied()).chain([barrier]));
         self.check[1].extend(unit.body.into_iter().chain([barrier]));
         self.limits.admit(self.check[0].len())?;
@@ -240,7 +224,7 @@ impl Eliminator<'_> {
 
     /// Applies a published algorithm to each variable in turn. The deepest must go first: its
     /// lambda is the innermost.
-    fn abstracted(&mut self, unit: &Unit, names: &[Name]) -> Result<Vec<Item>, Failure> {
+    fn abstracted(&mut self, unit: &Unit, names: &[Name]) -> Result<Vec<Symbol>, Failure> {
         let first_constant = self.constants.next();
         let mut body = unit.body.clone();
         for (index, &var) in unit.params.iter().enumerate() {
@@ -261,7 +245,8 @@ impl Eliminator<'_> {
                 }
             }
             let done = abstraction.done;
-            self.written += done.iter().filter(|item| matches!(item, Item::Tool(_))).count() as u64;
+            self.written +=
+                done.iter().filter(|item| matches!(item, Symbol::Tool(_))).count() as u64;
             self.work = self.work.saturating_sub(body.len() as u64);
             match self.attempt.to_beat {
                 Some(cost) if self.written > cost || self.work == 0 => return Err(Failure::Beaten),
@@ -272,18 +257,18 @@ impl Eliminator<'_> {
         Ok(self.constants.unfold(&body, first_constant, self.limits)?)
     }
 
-    fn finish(self, code: &[Item]) -> Result<Draft, Failure> {
+    fn finish(self, code: &[Symbol]) -> Result<Draft, Failure> {
         let Eliminator { toolkit, limits, ref constants, .. } = self;
         let code = constants.unfold(code, 0, limits)?;
-        let lacking = |item: &Item| match *item {
-            Item::Tool(tool) if toolkit.cost(tool) == MISSING => Some(tool),
+        let lacking = |item: &Symbol| match *item {
+            Symbol::Tool(tool) if toolkit.cost(tool) == MISSING => Some(tool),
             _ => None,
         };
         if let Some(tool) = code.iter().chain(&self.check[0]).find_map(lacking) {
             return Err(Failure::Lacks(tool));
         }
-        let word = |item: Item| constants.spelling(item).expect("finished code holds only words");
-        let spell = |item: Item| Token::Word(word(item).clone());
+        let word = |item: Symbol| constants.spelling(item).expect("finished code holds only words");
+        let spell = |item: Symbol| Token::Word(word(item).clone());
         let program = Term::new(toolkit.lower(&code, spell, limits)?);
         if !is_allowed(&program, toolkit.base) {
             return Err(Failure::Unwritable);
@@ -299,8 +284,8 @@ impl Eliminator<'_> {
 
     fn verify(&self) -> Result<(), Failure> {
         let Toolkit { rules, options, .. } = self.toolkit;
-        let mut inert: FxHashMap<Item, Name> = FxHashMap::default();
-        let mut spell = |item: Item| {
+        let mut inert: FxHashMap<Symbol, Name> = FxHashMap::default();
+        let mut spell = |item: Symbol| {
             let next = inert.len();
             Token::Word(inert.entry(item).or_insert_with(|| Name::internal(next)).clone())
         };

@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use super::item::{Constants, Item, Unit};
 use super::plan::Plan;
 use super::published::{Abstraction, Piece};
+use super::symbol::{Constants, Symbol, Unit};
 use super::toolkit::Toolkit;
 use crate::limits::{Limit, Limits};
 use crate::reduce::{Quotations, reduce};
@@ -56,18 +56,20 @@ impl<'a> Writer<'a> {
         self.tokens.push(Token::Bind(self.scene.names[var as usize].clone()));
     }
 
-    fn write(&mut self, items: &[Item]) -> Result<(), Limit> {
+    fn write(&mut self, items: &[Symbol]) -> Result<(), Limit> {
         let Scene { toolkit, constants, names, limits } = self.scene;
         for item in constants.unfold(items, 0, limits)? {
             self.tokens.push(match item {
-                Item::Open => Token::Open,
-                Item::Close => Token::Close,
-                Item::Tool(tool) => Token::Word(toolkit.name(tool).clone()),
-                Item::Var(var) => match self.levels.get(&var) {
+                Symbol::Open => Token::Open,
+                Symbol::Close => Token::Close,
+                Symbol::Tool(tool) => Token::Word(toolkit.name(tool).clone()),
+                Symbol::Var(var) => match self.levels.get(&var) {
                     Some(level) => Token::Var(self.levels.len() as u32 - 1 - level),
                     None => Token::Word(names[var as usize].clone()),
                 },
-                Item::Const(_) => Token::Word(constants.spelling(item).expect("unfolded").clone()),
+                Symbol::Const(_) => {
+                    Token::Word(constants.spelling(item).expect("unfolded").clone())
+                }
             });
         }
         Ok(())
@@ -79,7 +81,7 @@ impl<'a> Writer<'a> {
     }
 }
 
-fn term(scene: Scene<'_>, params: &[u32], items: &[Item]) -> Result<Term, Limit> {
+fn term(scene: Scene<'_>, params: &[u32], items: &[Symbol]) -> Result<Term, Limit> {
     let mut writer = Writer::new(scene, params);
     writer.write(items)?;
     Ok(writer.finish())
@@ -113,7 +115,7 @@ impl Explainer {
         writer.write(&state.done)?;
         for piece in state.pending.iter().rev() {
             match piece {
-                Piece::Item(item) => writer.write(&[*item])?,
+                Piece::Symbol(item) => writer.write(&[*item])?,
                 Piece::Keep(range) => writer.write(&state.body[range.clone()])?,
                 Piece::Abstract(range) => {
                     writer.bind(params[0]);
@@ -140,8 +142,8 @@ impl Explainer {
     }
 
     /// The steps, and then the construction of each tool of `code` that is not a word of the base.
-    pub fn finish(mut self, toolkit: &Toolkit<'_>, code: &[Item]) -> Vec<Rewrite> {
-        let tool = |item: &Item| if let Item::Tool(tool) = item { Some(*tool) } else { None };
+    pub fn finish(mut self, toolkit: &Toolkit<'_>, code: &[Symbol]) -> Vec<Rewrite> {
+        let tool = |item: &Symbol| if let Symbol::Tool(tool) = item { Some(*tool) } else { None };
         for tool in code.iter().filter_map(tool).collect::<BTreeSet<_>>() {
             let from = Term::word(toolkit.name(tool).clone());
             if let Some(to) = toolkit.program(tool).filter(|program| **program != from) {
@@ -154,17 +156,19 @@ impl Explainer {
 
 /// The lambda term that `code` stands for, found by running it on `vars`. None if it also uses
 /// what the code before it has left.
-fn effect_of(scene: Scene<'_>, vars: &[u32], code: &[Item]) -> Result<Option<Term>, Limit> {
-    let inputs = vars.iter().flat_map(|&var| [Item::Open, Item::Var(var), Item::Close]);
-    let mut items: FxHashMap<Name, Item> = FxHashMap::default();
+fn effect_of(scene: Scene<'_>, vars: &[u32], code: &[Symbol]) -> Result<Option<Term>, Limit> {
+    let inputs = vars.iter().flat_map(|&var| [Symbol::Open, Symbol::Var(var), Symbol::Close]);
+    let mut items: FxHashMap<Name, Symbol> = FxHashMap::default();
     let mut tokens = Vec::new();
     for item in inputs.chain(code.iter().copied()) {
         tokens.push(match item {
-            Item::Open => Token::Open,
-            Item::Close => Token::Close,
-            Item::Tool(tool) if tool.is_builtin() => Token::Word(scene.toolkit.name(tool).clone()),
-            Item::Tool(_) => return Ok(None),
-            Item::Var(_) | Item::Const(_) => {
+            Symbol::Open => Token::Open,
+            Symbol::Close => Token::Close,
+            Symbol::Tool(tool) if tool.is_builtin() => {
+                Token::Word(scene.toolkit.name(tool).clone())
+            }
+            Symbol::Tool(_) => return Ok(None),
+            Symbol::Var(_) | Symbol::Const(_) => {
                 let name = Name::internal(format_args!("{item:?}"));
                 items.insert(name.clone(), item);
                 Token::Word(name)
@@ -175,9 +179,9 @@ fn effect_of(scene: Scene<'_>, vars: &[u32], code: &[Item]) -> Result<Option<Ter
     let result = reduce(&Term::new(tokens), &rules, Quotations::Transparent, scene.limits)?.term;
     let item = |token: &Token| match token {
         Token::Word(name) => items.get(name).copied(),
-        Token::Open => Some(Item::Open),
-        _ => Some(Item::Close),
+        Token::Open => Some(Symbol::Open),
+        _ => Some(Symbol::Close),
     };
-    let body: Option<Vec<Item>> = result.tokens().iter().map(item).collect();
+    let body: Option<Vec<Symbol>> = result.tokens().iter().map(item).collect();
     body.map(|body| term(scene, vars, &body)).transpose()
 }

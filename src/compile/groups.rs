@@ -4,11 +4,11 @@
 //! the body. Removed one at a time, each skips what it does not need in one `dip`, but must pass
 //! through the quotations that the earlier ones left. A mixture is usually best.
 
-use super::eliminate::Attempt;
-use super::item::{Item, Unit};
+use super::attempt::Attempt;
 use super::plan::plan;
 use super::split::noise;
-use super::toolkit::{MISSING, Tool, Toolkit};
+use super::symbol::{Symbol, Tool, Unit};
+use super::toolkit::{MISSING, Toolkit};
 use crate::limits::{Limit, Limits};
 
 /// The most variables, and the most variables times items, for which groups are tried.
@@ -20,7 +20,7 @@ const GROUP: usize = 7;
 #[derive(Clone)]
 struct State {
     sizes: Vec<usize>,
-    body: Vec<Item>,
+    body: Vec<Symbol>,
     score: u64,
 }
 
@@ -69,24 +69,24 @@ pub(super) fn groups(
 
 /// Roughly what it will cost to remove `later` from `body`: a `cons` for each term that holds a
 /// variable, and a `dip` wherever the term before does not hold it.
-fn outlook(body: &[Item], later: &[u32], toolkit: &Toolkit<'_>) -> u64 {
+fn outlook(body: &[Symbol], later: &[u32], toolkit: &Toolkit<'_>) -> u64 {
     let (mut conses, mut dips) = (0, 0);
     // The variables of the current sequence so far, and of its last term.
     let (mut all, mut last, mut enclosing) = (0u64, u64::MAX, Vec::new());
     for item in body {
         let term = match item {
-            Item::Open => {
+            Symbol::Open => {
                 enclosing.push((all, last));
                 (all, last) = (0, u64::MAX);
                 continue;
             }
-            Item::Close => {
+            Symbol::Close => {
                 let inside = all;
                 (all, last) = enclosing.pop().unwrap_or_default();
                 inside
             }
-            Item::Var(var) => later.iter().position(|it| it == var).map_or(0, |at| 1 << at),
-            Item::Const(_) | Item::Tool(_) => 0,
+            Symbol::Var(var) => later.iter().position(|it| it == var).map_or(0, |at| 1 << at),
+            Symbol::Const(_) | Symbol::Tool(_) => 0,
         };
         conses += u64::from(term.count_ones());
         dips += u64::from((term & !last).count_ones());

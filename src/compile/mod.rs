@@ -3,51 +3,47 @@
 //! Variables are removed in terms of a few built-in words, the *tools*. The toolkit holds a checked
 //! construction of each in the base, and its cost guides the choice among them.
 
+mod attempt;
+mod forms;
+mod symbol;
+mod toolkit;
+
 mod code;
-mod derive;
-mod eliminate;
-mod explain;
-mod groups;
-mod invariant;
-mod item;
-mod plan;
 mod published;
 mod route;
 mod split;
+
+mod plan;
+
+mod explain;
+mod groups;
+
+mod eliminate;
+
+mod compiler;
+
+mod derive;
+
 #[cfg(test)]
 mod tests;
-mod toolkit;
 
-use rustc_hash::FxHashMap;
-
+pub use attempt::Algorithm;
+use attempt::Attempt;
+pub(crate) use compiler::Compiler;
+use compiler::Forms;
 pub(crate) use derive::Effort;
-use eliminate::{Attempt, Draft, Failure, eliminate};
+use eliminate::{Draft, Failure};
 pub use explain::Rewrite;
-use invariant::Property;
-pub(crate) use invariant::{Invariants, Profile};
-pub(crate) use toolkit::Tool;
-use toolkit::Toolkit;
+pub(crate) use forms::lambda;
+pub(crate) use symbol::Tool;
 
-use crate::error::{Error, excerpt};
+use crate::error::Error;
 use crate::goal::Goal;
-use crate::limits::{Limit, Limits};
-use crate::reduce::{Quotations, bound_form, reduce};
+use crate::limits::Limits;
+use crate::query::SearchOptions;
+use crate::reduce::Quotations;
 use crate::rules::{Base, Effect, Rules};
-use crate::search::SearchOptions;
-use crate::term::{Name, Term, Token};
-
-/// A way to remove variables.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Algorithm {
-    /// Brent Kerby's, with `i`, `dip`, `cons`, `dup` and `zap`.
-    Kerby,
-    /// Remo Dentato's rules 1 to 5, with 3a, 4a, 4b, 4c and 5a.
-    Dentato,
-    /// The smallest result of those two, of splitting the goal, and of a brief search.
-    #[default]
-    Best,
-}
+use crate::term::Term;
 
 /// How to compile.
 #[derive(Clone, Debug, Default)]
@@ -134,199 +130,4 @@ pub fn compile(
             search(None, Effort::FULL.nodes)?.ok_or_else(|| compiler.explain(failure, algorithm))
         }
     }
-}
-
-/// A compiler for one base. Its constructions are derived once, so that each call is cheap.
-#[derive(Clone, Debug)]
-pub(crate) struct Compiler<'a> {
-    pub toolkit: Toolkit<'a>,
-    invariants: Invariants,
-    /// The tools that a search has ruled out, with the reason.
-    exhausted: FxHashMap<Tool, String>,
-}
-
-/// A goal as the compiler sees it.
-struct Forms {
-    /// Lambda terms that equal it, the preferred one first.
-    sources: Vec<Term>,
-    /// Its effect, if it has one whose body holds no lambda.
-    effect: Option<Effect>,
-}
-
-impl<'a> Compiler<'a> {
-    /// A compiler with the constructions that follow from the lemmas; [`Compiler::derive`] searches
-    /// for more. Of `options`, the kind of quotations and the costs count.
-    pub fn new(
-        base: &'a Base,
-        rules: &'a Rules,
-        options: &'a SearchOptions,
-        limits: &Limits,
-    ) -> Result<Self, Limit> {
-        let invariants = Invariants::of(base, rules, options.quotations, limits)?;
-        let toolkit = Toolkit::new(base, rules, options, limits)?;
-        Ok(Compiler { toolkit, invariants, exhausted: FxHashMap::default() })
-    }
-
-    /// A checked program for `effect`, whose body is in normal form, if the constructions so far
-    /// give one. Nothing is searched for. Seed 0 gives the cheapest; others vary the choices.
-    pub fn program(
-        &self,
-        effect: &Effect,
-        seed: u64,
-        limits: &Limits,
-    ) -> Result<Option<Term>, Limit> {
-        let attempt = Attempt::new(Algorithm::Best, seed, false);
-        match self.draft(&[lambda(effect)], attempt, limits) {
-            Ok(draft) => Ok(Some(draft.program)),
-            Err(Failure::Limit(limit)) => Err(limit),
-            Err(_) => Ok(None),
-        }
-    }
-
-    /// The forms of `goal`, unless an invariant of the base rules it out.
-    fn forms(&self, goal: &Goal, algorithm: Algorithm, limits: &Limits) -> Result<Forms, Error> {
-        let Toolkit { rules, options: &SearchOptions { quotations, .. }, .. } = self.toolkit;
-        let written = match goal {
-            Goal::Effect(effect) => lambda(effect),
-            Goal::Program(program) => program.clone(),
-        };
-        let bind = |limits: &Limits| bound_form(&written, rules, quotations, limits);
-        let bound = toolkit::briefly(&written, limits, bind)?;
-        let effect = bound.as_ref().and_then(as_effect);
-        if let Some(bound) = &bound {
-            self.admit(bound, effect.as_ref())?;
-        }
-        let normal = match bound {
-            Some(_) if effect.is_none() => {
-                let run = |limits: &Limits| Ok(reduce(&written, rules, quotations, limits)?.term);
-                toolkit::briefly(&written, limits, run)?
-            }
-            bound => bound,
-        };
-        // A published algorithm is shown on the lambdas as they were written.
-        let as_written = algorithm != Algorithm::Best && written.has_lambda();
-        let mut sources: Vec<Term> = normal.into_iter().collect();
-        sources.insert(if as_written { 0 } else { sources.len() }, written);
-        sources.dedup();
-        Ok(Forms { sources, effect })
-    }
-
-    /// Fails if no program over the base has the normal form `bound`.
-    fn admit(&self, bound: &Term, effect: Option<&Effect>) -> Result<(), Error> {
-        let base = self.toolkit.base;
-        let names = bound.tokens().iter().filter_map(|token| match token {
-            Token::Bind(name) => Some(name),
-            _ => None,
-        });
-        for (name, uses) in names.zip(bound.variable_uses()) {
-            let verb = match uses {
-                0 if self.invariants.keeps(Property::NoDrop) => "drops",
-                2.. if self.invariants.keeps(Property::NoCopy) => "copies",
-                _ => continue,
-            };
-            let name = excerpt(name);
-            let reason = format!("the goal {verb} `{name}`, and no word of {base} {verb} an item");
-            return Err(Error::Impossible(reason));
-        }
-        // Inert words stay in the program, where the invariants do not expect them.
-        let pure = effect.filter(|effect| toolkit::shape(effect).is_some());
-        match pure.and_then(|effect| self.invariants.forbid(effect)) {
-            Some(invariant) => {
-                Err(Error::Impossible(format!("{base} cannot build the goal: {invariant}")))
-            }
-            None => Ok(()),
-        }
-    }
-
-    /// The program that `attempt` gives for the first of `sources` that it can compile; or, for
-    /// [`Algorithm::Best`], the cheapest of all algorithms and sources.
-    fn draft(&self, sources: &[Term], attempt: Attempt, limits: &Limits) -> Result<Draft, Failure> {
-        let algorithms = match attempt {
-            Attempt { algorithm: Algorithm::Best, seed: 0, .. } => {
-                &[Algorithm::Best, Algorithm::Dentato, Algorithm::Kerby][..]
-            }
-            _ => &[attempt.algorithm],
-        };
-        let (mut best, mut failure): (Option<Draft>, _) = (None, None);
-        for (&algorithm, source) in
-            algorithms.iter().flat_map(|it| sources.iter().map(move |s| (it, s)))
-        {
-            let to_beat = best.as_ref().map(|draft| draft.cost);
-            match eliminate(
-                source,
-                &self.toolkit,
-                Attempt { algorithm, to_beat, ..attempt },
-                limits,
-            ) {
-                Ok(draft) if attempt.algorithm != Algorithm::Best => return Ok(draft),
-                Ok(draft) => best = Some(draft),
-                Err(stop @ Failure::Limit(Limit::Time | Limit::Interrupted)) => return Err(stop),
-                Err(other) => failure = failure.or(Some(other)),
-            }
-        }
-        best.ok_or_else(|| failure.unwrap_or(Failure::Inexact))
-    }
-
-    fn explain(&self, failure: Failure, algorithm: Algorithm) -> Error {
-        let toolkit = &self.toolkit;
-        let base = toolkit.base;
-        Error::Unknown(match failure {
-            Failure::Limit(limit) => return limit.into(),
-            Failure::Lacks(tool) => {
-                let kind = if toolkit.transparent() { "" } else { " with opaque quotations" };
-                let why = match self.obstacle(tool) {
-                    Some(invariant) => format!("{base} has none: {invariant}"),
-                    None => format!("none was found in {base}"),
-                };
-                let word = toolkit.name(tool);
-                format!(
-                    "compiling this needs a construction of `{word}`{kind}, and {why}; `find` searches for the goal itself"
-                )
-            }
-            Failure::Unwritable => {
-                "the goal needs a quotation, and a return stack allows only `>r X r>`".into()
-            }
-            Failure::Recursive(word) => {
-                format!("`{}` is defined in terms of itself; add it to the base", excerpt(&word))
-            }
-            Failure::Inexact | Failure::Beaten if algorithm == Algorithm::Best => format!(
-                "no program over {base} was found that leaves the goal's opaque quotations as written"
-            ),
-            Failure::Inexact | Failure::Beaten => {
-                "this algorithm's program is right only with transparent quotations; \
-                 try --algorithm best"
-                    .into()
-            }
-        })
-    }
-}
-
-/// `effect` as a term: a lambda for each parameter, top first, and then the body.
-pub(crate) fn lambda(effect: &Effect) -> Term {
-    let levels: FxHashMap<&Name, u32> = effect.params().iter().rev().zip(0..).collect();
-    let mut tokens: Vec<Token> = effect.params().iter().rev().cloned().map(Token::Bind).collect();
-    let mut depth = effect.arity() as u32;
-    for token in effect.body().tokens() {
-        depth = token.depth_after(depth);
-        tokens.push(match token {
-            Token::Word(word) if levels.contains_key(word) => Token::Var(depth - 1 - levels[word]),
-            other => other.clone(),
-        });
-    }
-    tokens.extend(std::iter::repeat_n(Token::End, effect.arity()));
-    Term::new(tokens)
-}
-
-/// The effect that `term` is, if it is some lambdas around a body that has none.
-fn as_effect(term: &Term) -> Option<Effect> {
-    let tokens = term.tokens();
-    let arity = tokens.iter().take_while(|token| matches!(token, Token::Bind(_))).count();
-    let body = &tokens[arity..tokens.len() - arity];
-    if body.iter().any(|token| matches!(token, Token::Bind(_) | Token::End)) {
-        return None;
-    }
-    let mut names: Vec<Name> = (0..arity).map(Name::internal).collect();
-    let body = Term::opened(body, &names);
-    names.reverse();
-    Some(Effect::new(names, body))
 }

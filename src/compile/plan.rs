@@ -3,12 +3,12 @@
 
 use rustc_hash::FxHashMap;
 
+use super::attempt::Attempt;
 use super::code::Code;
-use super::eliminate::Attempt;
-use super::item::{Item, Unit};
 use super::route::Stretch;
 use super::split::{LOOKUP, Notes, Part, Splitter};
-use super::toolkit::{MISSING, Tool, Toolkit};
+use super::symbol::{Symbol, Tool, Unit};
+use super::toolkit::{MISSING, Toolkit};
 use crate::limits::{Limit, Limits};
 
 /// The longest quotation for which both ways to build it are tried.
@@ -59,9 +59,9 @@ struct Planner<'a> {
 }
 
 pub(super) struct Plan {
-    pub code: Vec<Item>,
+    pub code: Vec<Symbol>,
     /// If asked for: the code of each stretch, shorter ones first, with its rule and variables.
-    pub stretches: Vec<(&'static str, Vec<u32>, Vec<Item>)>,
+    pub stretches: Vec<(&'static str, Vec<u32>, Vec<Symbol>)>,
 }
 
 /// Code that takes the parameters of `unit`, and becomes its body; other variables stay
@@ -90,7 +90,7 @@ pub(super) fn plan(
         }
     }
     let Splitter { arena, notes, .. } = planner.splitter;
-    let mut room = limits.memory / size_of::<Item>() / 8;
+    let mut room = limits.memory / size_of::<Symbol>() / 8;
     let mut write = |code: Code| {
         let items = arena.write(code, room).ok_or(Limit::Memory(limits.memory))?;
         room = room.saturating_sub(items.len());
@@ -109,22 +109,22 @@ pub(super) fn plan(
 }
 
 impl Planner<'_> {
-    fn body(&mut self, body: &[Item], numbers: &FxHashMap<u32, u32>) -> Result<Code, Limit> {
+    fn body(&mut self, body: &[Symbol], numbers: &FxHashMap<u32, u32>) -> Result<Code, Limit> {
         let (mut elements, mut enclosing) = (Vec::new(), Vec::new());
         for &item in body {
             match item {
-                Item::Open => enclosing.push(elements.len()),
-                Item::Close => {
+                Symbol::Open => enclosing.push(elements.len()),
+                Symbol::Close => {
                     let inside = elements.split_off(enclosing.pop().unwrap_or(0));
                     elements.push(self.quotation(inside)?);
                 }
-                Item::Var(var) if numbers.contains_key(&var) => {
+                Symbol::Var(var) if numbers.contains_key(&var) => {
                     let (var, run) = (numbers[&var], self.splitter.arena.tool(Tool::I));
                     elements.push(Element::Bare(Part::of_var(
                         var,
                         run,
                         None,
-                        vec![Item::Var(var)],
+                        vec![Symbol::Var(var)],
                     )));
                 }
                 _ => {
@@ -277,7 +277,7 @@ impl Planner<'_> {
                 Element::Quoted(parts, _) => out.extend(parts),
                 Element::Bare(Part { stretch, .. }) => out.push(match stretch.vars[..] {
                     [var] => {
-                        let source = vec![Item::Open, Item::Var(var), Item::Close];
+                        let source = vec![Symbol::Open, Symbol::Var(var), Symbol::Close];
                         Part::of_var(var, Code::EMPTY, Some(1), source)
                     }
                     _ => Part::closed(self.splitter.arena.quote(stretch.code)),
@@ -299,8 +299,8 @@ impl Planner<'_> {
     }
 }
 
-fn quoted_source(inside: &[Element]) -> Option<Vec<Item>> {
-    let mut source = vec![Item::Open];
+fn quoted_source(inside: &[Element]) -> Option<Vec<Symbol>> {
+    let mut source = vec![Symbol::Open];
     for element in inside {
         let part = match element {
             Element::Bare(part) => part,
@@ -308,6 +308,6 @@ fn quoted_source(inside: &[Element]) -> Option<Vec<Item>> {
         };
         source.extend(part.source.as_ref().filter(|more| source.len() + more.len() < LOOKUP)?);
     }
-    source.push(Item::Close);
+    source.push(Symbol::Close);
     Some(source)
 }

@@ -2,49 +2,48 @@
 
 use std::ops::Range;
 
-use super::Algorithm;
-use super::item::Item;
-use super::toolkit::Tool;
+use super::attempt::Algorithm;
+use super::symbol::{Symbol, Tool};
 
 /// A piece of what a rule rewrites to. Ranges are runs of whole terms of the body.
 #[derive(Clone, Debug)]
 pub(super) enum Piece {
-    Item(Item),
+    Symbol(Symbol),
     /// Terms in which the variable does not occur, as they stand.
     Keep(Range<usize>),
     /// Terms from which the variable is still to be abstracted.
     Abstract(Range<usize>),
 }
 
-const OPEN: Piece = Piece::Item(Item::Open);
-const CLOSE: Piece = Piece::Item(Item::Close);
+const OPEN: Piece = Piece::Symbol(Symbol::Open);
+const CLOSE: Piece = Piece::Symbol(Symbol::Close);
 
 const fn tool(tool: Tool) -> Piece {
-    Piece::Item(Item::Tool(tool))
+    Piece::Symbol(Symbol::Tool(tool))
 }
 
 /// The removal of one variable from a body, a rule at a time. The term so far is `done`, and then
 /// `pending` from last to first.
 pub(super) struct Abstraction<'a> {
     algorithm: Algorithm,
-    pub body: &'a [Item],
+    pub body: &'a [Symbol],
     /// For each item, the end of the term that it starts.
     ends: Vec<usize>,
     /// For each place, how often the variable occurs before it.
     occurrences: Vec<usize>,
-    pub done: Vec<Item>,
+    pub done: Vec<Symbol>,
     pub pending: Vec<Piece>,
 }
 
 impl<'a> Abstraction<'a> {
-    pub fn new(algorithm: Algorithm, var: u32, body: &'a [Item]) -> Self {
+    pub fn new(algorithm: Algorithm, var: u32, body: &'a [Symbol]) -> Self {
         let mut ends: Vec<usize> = (1..=body.len()).collect();
         let (mut occurrences, mut open) = (vec![0], Vec::new());
         for (at, item) in body.iter().enumerate() {
-            occurrences.push(occurrences[at] + usize::from(*item == Item::Var(var)));
+            occurrences.push(occurrences[at] + usize::from(*item == Symbol::Var(var)));
             match item {
-                Item::Open => open.push(at),
-                Item::Close => ends[open.pop().unwrap_or(at)] = at + 1,
+                Symbol::Open => open.push(at),
+                Symbol::Close => ends[open.pop().unwrap_or(at)] = at + 1,
                 _ => {}
             }
         }
@@ -56,7 +55,7 @@ impl<'a> Abstraction<'a> {
     pub fn step(&mut self) -> Option<&'static str> {
         loop {
             match self.pending.pop()? {
-                Piece::Item(item) => self.done.push(item),
+                Piece::Symbol(item) => self.done.push(item),
                 Piece::Keep(range) => self.done.extend_from_slice(&self.body[range]),
                 Piece::Abstract(range) => {
                     let (rule, pieces) = match self.algorithm {

@@ -6,7 +6,8 @@
 //! consed onto the left code, which then travels as one item. So a variable costs a constant.
 
 use super::code::{Arena, Code};
-use super::toolkit::{MISSING, Tool};
+use super::symbol::Tool;
+use super::toolkit::MISSING;
 
 /// The code for a stretch of a body.
 #[derive(Clone, Debug)]

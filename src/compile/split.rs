@@ -9,9 +9,9 @@ use rustc_hash::FxHashMap;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::code::{Arena, Code};
-use super::item::Item;
 use super::route::{Router, Stretch};
-use super::toolkit::{Tool, Toolkit};
+use super::symbol::{Symbol, Tool};
+use super::toolkit::Toolkit;
 use crate::limits::{Limit, Limits};
 
 /// The longest stretch, in items, that is looked up among the toolkit's effects.
@@ -30,7 +30,7 @@ pub(super) struct Part {
     /// travels for the price of one variable, but must be opened and sorted out where it is used.
     pub packed: Option<Stretch>,
     /// Its items, if it is short and holds nothing but variables and brackets.
-    pub source: Option<Vec<Item>>,
+    pub source: Option<Vec<Symbol>>,
     /// How often variables occur in it.
     pub weight: usize,
 }
@@ -41,7 +41,7 @@ impl Part {
         Part { stretch, packed: None, source: None, weight: 0 }
     }
 
-    pub fn of_var(var: u32, code: Code, pushes: Option<usize>, source: Vec<Item>) -> Part {
+    pub fn of_var(var: u32, code: Code, pushes: Option<usize>, source: Vec<Symbol>) -> Part {
         let stretch = Stretch { vars: vec![var], code, pushes, closes: None };
         Part { stretch, packed: None, source: Some(source), weight: 1 }
     }
@@ -200,8 +200,8 @@ impl<'a> Splitter<'a> {
     /// Finishes a part made by `rule`. There may be a cheaper word for what it does.
     pub fn settle(&mut self, part: &mut Part, mut rule: &'static str) {
         let Stretch { vars, code, .. } = &mut part.stretch;
-        let rank = |item: &Item| match item {
-            Item::Var(var) => Item::Var(vars.partition_point(|other| other < var) as u32),
+        let rank = |item: &Symbol| match item {
+            Symbol::Var(var) => Symbol::Var(vars.partition_point(|other| other < var) as u32),
             other => *other,
         };
         let shape =

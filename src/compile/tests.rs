@@ -1,4 +1,5 @@
 use super::*;
+use crate::reduce::reduce;
 use crate::syntax::equations;
 
 fn effect(text: &str) -> Effect {
@@ -6,23 +7,6 @@ fn effect(text: &str) -> Effect {
         Goal::Effect(effect) => effect.anonymous(),
         Goal::Program(_) => panic!("{text} is no effect"),
     }
-}
-
-fn random_term(rng: &mut fastrand::Rng, words: &[&str], size: usize) -> String {
-    let (mut text, mut open) = (String::new(), 0);
-    for _ in 0..size {
-        if rng.u8(..5) < 2 {
-            text += "[";
-            open += 1;
-        } else if !words.is_empty() {
-            text += &format!(" {} ", words[rng.usize(..words.len())]);
-        }
-        while open > 0 && rng.bool() {
-            text += "]";
-            open -= 1;
-        }
-    }
-    text + &"]".repeat(open)
 }
 
 #[test]
@@ -56,48 +40,4 @@ fn seeds_vary_the_program_and_costs_steer_it() {
     assert!(plain[0].words().any(|word| &**word == "sip"));
     options.costs.insert("sip".into(), 100);
     assert!(programs(&options)[0].words().all(|word| &**word != "sip"));
-}
-
-/// Whatever a random program over a random base does, no invariant of the base forbids it.
-#[test]
-fn invariants_hold_of_random_programs() {
-    let mut rng = fastrand::Rng::with_seed(7);
-    let limits = Limits { memory: 1 << 22, ..Limits::default() }.with_steps(200);
-    let probes = ["A", "[A] [A]", "[B] A", "[[B] A]", "[A] [B]", "A [B]", "[B A]", "B [A] A"];
-    let probes = probes.map(|body| effect(&format!("[B] [A] -- {body}")));
-    let (mut used, mut results) = (Vec::new(), 0);
-    for round in 0..4000 {
-        let quotations = if round % 4 == 0 { Quotations::Opaque } else { Quotations::Transparent };
-        let mut rules = Rules::builtin();
-        let names = &["p", "q", "r"][..rng.usize(1..=3)];
-        for name in names {
-            let params = &["C", "B", "A"][rng.usize(..3)..];
-            let words = [params, if rng.u8(..8) == 0 { &names[..1] } else { &[] }].concat();
-            let size = rng.usize(..7);
-            let body = random_term(&mut rng, &words, size);
-            rules.load(&format!("[{}] {name} == {body}", params.join("] ["))).unwrap();
-        }
-        let base = Base::parse(&names.join(" "), &rules).unwrap();
-        let invariants = Invariants::of(&base, &rules, quotations, &limits).unwrap();
-        used.extend(probes.iter().flat_map(|probe| invariants.broken_by(probe)));
-        for _ in 0..25 {
-            let inputs = effect(["[A] --", "[B] [A] --", "[C] [B] [A] --"][rng.usize(..3)]);
-            let size = rng.usize(1..10);
-            let program: Term = random_term(&mut rng, names, size).parse().unwrap();
-            let run = reduce(&inputs.inputs().then(&program), &rules, quotations, &limits);
-            let Ok(result) = run else { continue };
-            // A word that is short of quotations is no part of a pure result.
-            if result.term.words().all(|word| word.is_internal()) {
-                results += 1;
-                let done = Effect::new(inputs.params().to_vec(), result.term);
-                let rules: Vec<String> = rules.loaded().map(ToString::to_string).collect();
-                assert_eq!(invariants.forbid(&done), None, "{rules:?}: {program} does {done}");
-            }
-        }
-    }
-    assert!(results > 20_000, "{results}");
-    // The test would say little about an invariant that never held.
-    for property in invariant::PROPERTIES {
-        assert!(used.iter().any(|it| it.property == property), "{property:?}");
-    }
 }

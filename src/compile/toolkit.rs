@@ -4,34 +4,14 @@ use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
 
-use super::item::Item;
+use super::symbol::{NAMED, Symbol, Tool};
 use crate::goal::Goal;
 use crate::limits::{Limit, Limits};
+use crate::query::SearchOptions;
 use crate::reduce::{Quotations, reduce};
 use crate::rules::{Base, DIP, Effect, Rules};
-use crate::search::SearchOptions;
 use crate::syntax::equations;
 use crate::term::{Name, Term, Token};
-
-/// An effect made only of its parameters, as an index into a [`Toolkit`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct Tool(u32);
-
-/// The tools that algorithms refer to. Each is the effect of the built-in word of that name.
-macro_rules! tools {
-    ($($constant:ident $word:literal),*) => {
-        #[allow(clippy::upper_case_acronyms)]
-        enum Position { $($constant),* }
-        impl Tool { $(pub const $constant: Tool = Tool(Position::$constant as u32);)* }
-        const NAMED: &[&str] = &[$($word),*];
-    };
-}
-
-tools!(
-    I "i", ZAP "zap", DUP "dup", CONS "cons", DIP "dip", SIP "sip", RUN "run", COSP "cosp",
-    SWAP "swap", OVER "over", DIG "dig", UNIT "unit", CAT "cat", SWAT "swat", TAKE "take",
-    TACK "tack", K "k", SAP "sap"
-);
 
 impl Tool {
     /// The effect of one of the named tools.
@@ -52,15 +32,15 @@ pub(super) const MISSING: u64 = 1 << 50;
 const STEPS: u64 = 100_000;
 
 /// An effect up to renaming: its arity, and its body with the parameters numbered from the deepest.
-pub(super) type Shape = (usize, Vec<Item>);
+pub(super) type Shape = (usize, Vec<Symbol>);
 
 /// The shape of `effect`, if it is made only of its parameters.
 pub(super) fn shape(effect: &Effect) -> Option<Shape> {
     let numbers: FxHashMap<&Name, u32> = effect.params().iter().zip(0..).collect();
     let item = |token: &Token| match token {
-        Token::Open => Some(Item::Open),
-        Token::Close => Some(Item::Close),
-        Token::Word(word) => numbers.get(word).map(|&number| Item::Var(number)),
+        Token::Open => Some(Symbol::Open),
+        Token::Close => Some(Symbol::Close),
+        Token::Word(word) => numbers.get(word).map(|&number| Symbol::Var(number)),
         _ => None,
     };
     Some((effect.arity(), effect.body().tokens().iter().map(item).collect::<Option<_>>()?))
@@ -104,7 +84,7 @@ impl Catalogue {
     }
 }
 
-type Lemma = (Tool, Vec<Item>);
+type Lemma = (Tool, Vec<Symbol>);
 
 /// The built-in words, and the lemmas about them.
 static BUILTIN: LazyLock<(Catalogue, Vec<Lemma>)> = LazyLock::new(|| {
@@ -117,9 +97,9 @@ static BUILTIN: LazyLock<(Catalogue, Vec<Lemma>)> = LazyLock::new(|| {
         .filter_map(|rule| Some((&rule.name, catalogue.add(&rule.name, &rule.effect)?)))
         .collect();
     let item = |token: &Token| match token {
-        Token::Word(word) => Item::Tool(tools[word]),
-        Token::Open => Item::Open,
-        _ => Item::Close,
+        Token::Word(word) => Symbol::Tool(tools[word]),
+        Token::Open => Symbol::Open,
+        _ => Symbol::Close,
     };
     let lemmas = equations(include_str!("../../data/lemmas.comb")).expect("lemmas parse");
     let lemmas = lemmas.iter().map(|lemma| {
@@ -288,11 +268,11 @@ impl<'a> Toolkit<'a> {
     }
 
     /// The cost of `items` once lowered, leaving out constants and variables.
-    pub(super) fn estimate(&self, items: &[Item]) -> u64 {
+    pub(super) fn estimate(&self, items: &[Symbol]) -> u64 {
         let cost = |at: usize| match (items[at], items.get(at + 1)) {
-            (Item::Close, Some(&Item::Tool(tool))) => self.instance_cost(tool),
-            (Item::Close, _) => self.brackets(),
-            (Item::Tool(tool), _) if at == 0 || items[at - 1] != Item::Close => self.cost(tool),
+            (Symbol::Close, Some(&Symbol::Tool(tool))) => self.instance_cost(tool),
+            (Symbol::Close, _) => self.brackets(),
+            (Symbol::Tool(tool), _) if at == 0 || items[at - 1] != Symbol::Close => self.cost(tool),
             _ => 0,
         };
         (0..items.len()).map(cost).fold(0, u64::saturating_add)
@@ -302,8 +282,8 @@ impl<'a> Toolkit<'a> {
     /// `leaf` spells the constants and variables.
     pub(super) fn lower(
         &self,
-        items: &[Item],
-        mut leaf: impl FnMut(Item) -> Token,
+        items: &[Symbol],
+        mut leaf: impl FnMut(Symbol) -> Token,
         limits: &Limits,
     ) -> Result<Vec<Token>, Limit> {
         // Right to left, since the tool after a quotation decides how the quotation opens.
@@ -312,19 +292,19 @@ impl<'a> Toolkit<'a> {
         let mut items = items.iter().rev().peekable();
         while let Some(&item) = items.next() {
             let tokens = match item {
-                Item::Tool(tool) => match &self.entry(tool).instance {
-                    Some(instance) if items.next_if_eq(&&Item::Close).is_some() => {
+                Symbol::Tool(tool) => match &self.entry(tool).instance {
+                    Some(instance) if items.next_if_eq(&&Symbol::Close).is_some() => {
                         openers.push(&instance.before);
                         &instance.after[..]
                     }
                     _ => self.program(tool).map_or(&[][..], Term::tokens),
                 },
-                Item::Close => {
+                Symbol::Close => {
                     openers.push(&[Token::Open]);
                     &[Token::Close]
                 }
-                Item::Open => openers.pop().unwrap_or_default(),
-                Item::Var(_) | Item::Const(_) => &[leaf(item)],
+                Symbol::Open => openers.pop().unwrap_or_default(),
+                Symbol::Var(_) | Symbol::Const(_) => &[leaf(item)],
             };
             out.extend(tokens.iter().rev().cloned());
             limits.admit(out.len())?;

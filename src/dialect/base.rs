@@ -52,7 +52,8 @@ impl Dialect {
         if words.is_empty() && !return_stack {
             return Err(Diagnostic::new("the base has no words").into());
         }
-        Ok(Base::new(words).with_return_stack(return_stack))
+        let base = Base::new(words).with_return_stack(return_stack);
+        Ok(if self == Dialect::Forth { base.without_quotations(rules) } else { base })
     }
 
     /// `word` where only a word can stand, as in a base or as the name of a rule that fired.

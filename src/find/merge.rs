@@ -6,11 +6,12 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 
 use super::question::Question;
-use super::restore;
+use super::saved::restore;
 use crate::bases::{Scope, Survey};
 use crate::error::{Diagnostic, Error};
 use crate::limits::{Limit, Limits};
-use crate::search::{Found, Frontier, SearchStatus};
+use crate::query::{Found, SearchStatus};
+use crate::search::Frontier;
 use crate::state::{Contents, damaged};
 
 /// Which shards of a search were there to merge.
@@ -158,6 +159,9 @@ fn programs(files: &[(Contents, &Path)], limits: &Limits) -> Result<Merged, Erro
 
     let complete = shards.missing.is_empty() && shards.unfinished.is_empty();
     shards.finished = search.obstacle.is_some() || (complete && search.frontier.pending.is_empty());
+    if shards.missing.is_empty() {
+        search.audit()?;
+    }
     let last = (search.frontier.size as usize).checked_sub(1);
     let limit = last.filter(|_| complete && !shards.finished).map(Limit::Size);
     let mut found = search.found(limit.map_or(Ok(()), Err));

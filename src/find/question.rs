@@ -5,14 +5,15 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use crate::compile::Invariants;
 use crate::equality::Theory;
 use crate::error::{Diagnostic, Error};
 use crate::goal::Goal;
 use crate::limits::Limits;
+use crate::obstacle::{Invariants, Obstacle};
+use crate::query::SearchOptions;
 use crate::reduce::Quotations;
 use crate::rules::{Base, Effect, Rules};
-use crate::search::{Search, SearchOptions};
+use crate::search::Search;
 use crate::term::{Name, Term};
 
 /// What is to be found.
@@ -37,7 +38,7 @@ impl Subject {
                 if search.obstacle.is_none() && plain {
                     let broken =
                         Invariants::of(base, rules, options.quotations, limits)?.forbid(effect);
-                    search.obstacle = broken.map(|invariant| invariant.to_string());
+                    search.obstacle = broken.map(Obstacle::Invariant);
                 }
                 Ok(search)
             }

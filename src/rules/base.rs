@@ -4,8 +4,11 @@ use std::fmt;
 
 use rustc_hash::FxHashSet;
 
-use crate::syntax::equations;
-use crate::term::{Name, Term};
+use super::Rules;
+use crate::error::{Diagnostic, Error, excerpt};
+use crate::limits::Limits;
+use crate::syntax::{Equation, equations};
+use crate::term::{Name, Term, Token};
 
 /// Stands in a base for Forth's return stack.
 pub(crate) const RETURN_STACK: &str = ">r";
@@ -26,13 +29,14 @@ pub struct Base {
     /// With a return stack, the last is [`DIP`].
     words: Vec<Name>,
     return_stack: bool,
+    flat: bool,
 }
 
 impl Base {
     pub(crate) fn new(words: impl IntoIterator<Item = Name>) -> Base {
         let mut seen = FxHashSet::default();
         let words = words.into_iter().filter(|word| seen.insert(word.clone())).collect();
-        Base { words, return_stack: false }
+        Base { words, return_stack: false, flat: false }
     }
 
     /// This base with a return stack, if `wanted`. With `dip` among its words it needs none.
@@ -44,11 +48,50 @@ impl Base {
         self
     }
 
+    /// This base as a language without quotations means it: they are allowed only if the user has
+    /// asked for a word that runs or builds one.
+    pub(crate) fn without_quotations(self, rules: &Rules) -> Base {
+        let is_item = |item: &[Token]| matches!(item, [Token::Open, Token::Word(_), Token::Close]);
+        let only_leaves_items = |word: &Name| {
+            let rule = rules.get(word, &Limits::default()).ok().flatten();
+            rule.is_some_and(|rule| rule.effect.body().tokens().chunks(3).all(is_item))
+        };
+        Base { flat: self.words.iter().all(only_leaves_items), ..self }
+    }
+
+    /// Whether programs over this base must do without quotations.
+    pub(crate) fn is_flat(&self) -> bool {
+        self.flat
+    }
+
+    /// The base of `words`, by catcomb's names for them. Each must have a rule.
+    ///
+    /// ```
+    /// use catcomb::{Base, Rules};
+    ///
+    /// let rules = Rules::builtin();
+    /// assert_eq!(Base::from_words(["cake", "k"], &rules)?.to_string(), "{cake k}");
+    /// assert!(Base::from_words(["cake", "tea"], &rules).is_err());
+    /// # Ok::<(), catcomb::Error>(())
+    /// ```
+    pub fn from_words<W: Into<Name>>(
+        words: impl IntoIterator<Item = W>,
+        rules: &Rules,
+    ) -> Result<Base, Error> {
+        let base = Base::new(words.into_iter().map(W::into));
+        let message = match base.words.iter().find(|word| !rules.defines(word)) {
+            Some(word) => format!("the base word `{}` has no rule", excerpt(word)),
+            None if base.words.is_empty() => "the base has no words".into(),
+            None => return Ok(base),
+        };
+        Err(Diagnostic::new(message).into())
+    }
+
     /// The bases that have names.
     pub fn named() -> Vec<(Name, Base)> {
         let lines = equations(include_str!("../../data/bases.comb")).expect("named bases parse");
         let words = |term: &Term| term.words().cloned().collect::<Vec<Name>>();
-        let read = |line: &super::Equation| {
+        let read = |line: &Equation| {
             let [name, members] = [0, 1].map(|side| words(&line.sides[side].parsed.term));
             let (marks, members): (Vec<Name>, _) =
                 members.into_iter().partition(|word| &**word == RETURN_STACK);

@@ -5,7 +5,8 @@ use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::error::{Diagnostic, excerpt};
+use crate::error::{Diagnostic, Error, excerpt};
+use crate::limits::Limits;
 use crate::syntax::FreshNames;
 use crate::term::{Name, Term, Token};
 
@@ -21,6 +22,46 @@ pub struct Effect {
 impl Effect {
     pub(crate) fn new(params: Vec<Name>, body: Term) -> Effect {
         Effect { params, body }
+    }
+
+    /// The effect that takes `params`, deepest first, and leaves `body`. They must be distinct.
+    ///
+    /// ```
+    /// let dip = catcomb::Effect::from_parts(["B", "A"], "A [B]".parse()?)?;
+    /// assert_eq!(dip.to_string(), "[B] [A] -- A [B]");
+    /// assert!(catcomb::Effect::from_parts(["A", "A"], "A".parse()?).is_err());
+    /// # Ok::<(), catcomb::Error>(())
+    /// ```
+    pub fn from_parts<P: Into<Name>>(
+        params: impl IntoIterator<Item = P>,
+        body: Term,
+    ) -> Result<Effect, Error> {
+        let params: Vec<Name> = params.into_iter().map(P::into).collect();
+        let mut seen = FxHashSet::default();
+        match params.iter().find(|&name| !seen.insert(name)) {
+            Some(name) => Err(Diagnostic::new(appears_twice(name)).into()),
+            None => Ok(Effect { params, body }),
+        }
+    }
+
+    /// The effect that takes `inputs` items and leaves those at `outputs`. Both are counted from
+    /// the deepest, which is 0.
+    ///
+    /// ```
+    /// let over = catcomb::Effect::from_shuffle(2, &[0, 1, 0])?;
+    /// assert_eq!(over.to_string(), "[B] [A] -- [B] [A] [B]");
+    /// assert!(catcomb::Effect::from_shuffle(2, &[2]).is_err());
+    /// # Ok::<(), catcomb::Error>(())
+    /// ```
+    pub fn from_shuffle(inputs: usize, outputs: &[usize]) -> Result<Effect, Error> {
+        Limits::default().admit(inputs)?;
+        let params: Vec<Name> = (0..inputs).map(Name::internal).collect();
+        let item = |&output: &usize| match params.get(output) {
+            Some(param) => Ok(Term::word(param.clone()).quoted()),
+            None => Err(Diagnostic::new(format!("there is no input {output} among {inputs}"))),
+        };
+        let body = outputs.iter().map(item).collect::<Result<Term, Diagnostic>>()?;
+        Ok(Effect { params, body }.lettered())
     }
 
     /// The parameters, deepest first.
@@ -86,6 +127,10 @@ impl fmt::Display for Effect {
     }
 }
 
+fn appears_twice(param: &str) -> String {
+    format!("the parameter `{}` appears twice", excerpt(param))
+}
+
 /// Reads `tokens`, which lie at `spans` of `source`, as a list of parameters: `[B] [A]`.
 pub(crate) fn parameters(
     source: &str,
@@ -98,8 +143,7 @@ pub(crate) fn parameters(
             Ok(name.clone())
         }
         [Token::Open, Token::Word(name), Token::Close] => {
-            let message = format!("the parameter `{}` appears twice", excerpt(name));
-            Err(Diagnostic::at(source, spans[1].clone(), message))
+            Err(Diagnostic::at(source, spans[1].clone(), appears_twice(name)))
         }
         _ => Err(Diagnostic::at(source, spans[0].clone(), "expected a parameter, such as `[A]`")),
     };

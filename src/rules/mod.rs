@@ -35,6 +35,11 @@ pub struct Rule {
 }
 
 impl Rule {
+    /// The rule that gives the word `name` this effect. [`Rules::define`] puts it in force.
+    pub fn new(name: impl Into<Name>, effect: Effect) -> Rule {
+        Rule { name: name.into(), effect, help: None }
+    }
+
     /// Reads the first two sides of `equation` as a rule.
     pub(crate) fn from_equation(source: &str, equation: &Equation) -> Result<Rule, Error> {
         let help = "a rule looks like `[B] [A] dip == A [B]`";

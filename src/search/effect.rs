@@ -1,16 +1,21 @@
 //! The search for a stack effect.
 
-use super::engine::Search;
-use super::options::SearchOptions;
-use super::problem::{Comparison, Problem, Ruling, Sketch};
-use super::reach;
+use super::drive::Search;
+use super::problem::{self, Comparison, Problem, Ruling, Sketch};
+use super::prune;
 use crate::error::{Diagnostic, Error};
-use crate::limits::Limits;
+use crate::limits::{Limit, Limits};
+use crate::query::SearchOptions;
 use crate::reduce::reduce;
 use crate::rules::{Base, Effect, Rules};
 use crate::term::{Name, Term};
 
 impl<'a> Search<'a> {
+    /// Fails if `effect` or `base` is too large to search.
+    pub fn admit(effect: &Effect, base: &Base) -> Result<(), Limit> {
+        problem::admit([3 * effect.arity() + 1, effect.body().tokens().len(), base.words().len()])
+    }
+
     /// The search for a program with `effect`, whose body is in normal form.
     pub fn for_effect(
         effect: &Effect,
@@ -35,19 +40,18 @@ impl<'a> Search<'a> {
             Some(at) => effect.params()[at].clone(),
             None => word.clone(),
         };
-        let obstacle = reach::obstacle(&problem, &spell);
-        let limits = limits.for_checking();
-        let judge = move |programs: &[Term]| match reduce(
+        let obstacle = prune::obstacle(&problem, &spell);
+        let judge = move |programs: &[Term], limits: &Limits| match reduce(
             &inputs.clone().then(&programs[0]),
             rules,
             options.quotations,
-            &limits,
+            limits,
         ) {
             Ok(reduced) if reduced.term == goal => Ruling::Right,
             Ok(_) => Ruling::Wrong,
             Err(_) => Ruling::Unknown,
         };
-        let mut search = Search::new(problem, rules, options, Box::new(judge));
+        let mut search = Search::new(problem, rules, options, limits, Box::new(judge));
         search.obstacle = obstacle;
         Ok(search)
     }

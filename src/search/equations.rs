@@ -6,14 +6,14 @@
 
 use rustc_hash::FxHashMap;
 
-use super::engine::Search;
-use super::options::SearchOptions;
+use super::drive::Search;
 use super::problem::{Comparison, Problem, Ruling, Sketch};
-use super::reach;
+use super::prune;
 use crate::equality::{Theory, Verdict, equal, normal_form};
 use crate::error::{Diagnostic, Error};
 use crate::goal::Goal;
 use crate::limits::Limits;
+use crate::query::SearchOptions;
 use crate::reduce::Quotations;
 use crate::rules::{Base, Effect, Rules};
 use crate::syntax::FreshNames;
@@ -68,7 +68,7 @@ impl<'a> Search<'a> {
         let comparison = if eta { Comparison::Lenient } else { Comparison::Exact };
         let (sketch, names) = join(&plains, &holes, comparison);
         let mut problem = Problem::new(sketch, base, rules, options, limits)?;
-        let obstacle = reach::obstacle(&problem, &|word| names.get(word).unwrap_or(word).clone());
+        let obstacle = prune::obstacle(&problem, &|word| names.get(word).unwrap_or(word).clone());
         let obstacle = match obstacle {
             // The reason is plainer where the items are there to be lost.
             Some(reason) if !eta && options.quotations == Quotations::Transparent => {
@@ -97,10 +97,9 @@ impl<'a> Search<'a> {
             problem.pruning.table = false;
         }
 
-        let limits = limits
-            .for_checking()
-            .with_steps(size + if all_plain { SIDE_STEPS } else { CANDIDATE_STEPS });
-        let judge = move |programs: &[Term]| {
+        let steps = size + if all_plain { SIDE_STEPS } else { CANDIDATE_STEPS };
+        let judge = move |programs: &[Term], limits: &Limits| {
+            let limits = limits.with_steps(steps);
             let filling =
                 |word: &Name| holes.iter().position(|hole| hole == word).map(|at| &programs[at]);
             let mut ruling = Ruling::Right;
@@ -115,7 +114,7 @@ impl<'a> Search<'a> {
             }
             ruling
         };
-        let mut search = Search::new(problem, rules, options, Box::new(judge));
+        let mut search = Search::new(problem, rules, options, limits, Box::new(judge));
         search.obstacle = obstacle;
         Ok(search)
     }

@@ -1,54 +1,31 @@
-//! The exhaustive search for smallest programs.
+//! The exhaustive search for smallest programs. Every cut that it makes is a proof, so a fault here
+//! can cause a false claim. What only guesses is in `improve`.
 //!
 //! A candidate is run while it is written. Its unwritten parts are *holes*, and a hole is filled
 //! only when the reduction cannot go on without it, so one failure rules out every completion.
+//! docs/search.md has a glossary and works one search through.
 
-mod options;
-
-mod powers;
-mod target;
-mod words;
-
-mod bound;
-mod problem;
-
-mod key;
-mod machine;
-mod store;
-
-mod automaton;
-mod closure;
-mod cycle;
-mod endgame;
-mod reach;
-mod slow;
-mod table;
-
-mod frontier;
-mod pool;
+pub(crate) mod problem;
 mod tally;
-mod trail;
-mod worker;
 
-mod beam;
-mod taste;
+pub(crate) mod machine;
+
+mod diverge;
+pub(crate) mod prune;
+
+mod drive;
 
 mod effect;
-mod engine;
 mod equations;
 
 #[cfg(test)]
 mod tests;
 
-pub(crate) use beam::{BYTES_PER_PLACE, Sweep};
-pub(crate) use engine::Search;
-pub(crate) use frontier::{Candidate, Frontier, ORDER};
-pub use options::{Found, Progress, SearchOptions, SearchStatus};
-pub(crate) use pool::STACK;
-pub(crate) use taste::Taste;
+pub(crate) use drive::{Candidate, Frontier, ORDER, Search};
 
 use crate::error::Error;
 use crate::limits::Limits;
+use crate::query::{Found, Progress, SearchOptions};
 use crate::rules::{Base, Effect, Rules};
 
 /// Tries every program over `base`, size by size, until one has `effect`.

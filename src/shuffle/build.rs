@@ -1,7 +1,7 @@
 //! A program for a shuffle that is too large to exhaust: built by sorting, then shortened.
 
 use super::meet::shortest;
-use super::moves::{Action, Item, Move, cost, row};
+use super::moves::{Action, Move, Slot, cost, row};
 use crate::limits::{Limit, Limits};
 
 /// The lengths of the runs of moves that are solved again. Any gain starts them over.
@@ -46,7 +46,7 @@ pub(super) fn build(
     else {
         return Ok(None);
     };
-    let phrase = |from: &[Item], to: &[Item]| {
+    let phrase = |from: &[Slot], to: &[Slot]| {
         shortest(&row(from.iter().copied()), &row(to.iter().copied()), moves, usize::MAX, limits)
     };
     let (drop, copy, swap) =
@@ -91,7 +91,7 @@ pub(super) fn shorten(
     moves: &[Move],
     limits: &Limits,
 ) -> Result<(), Limit> {
-    let after = |start: &[Item], run: &[usize]| {
+    let after = |start: &[Slot], run: &[usize]| {
         let (mut now, mut next) = (start.to_vec(), Vec::new());
         for &index in run {
             moves[index].action.forwards(&now, &mut next);
@@ -103,7 +103,7 @@ pub(super) fn shorten(
     let mut pass = 0;
     while let Some(&width) = WIDTHS.get(pass) {
         let mut gained = false;
-        let (mut at, mut start) = (0, row(0..arity as Item));
+        let (mut at, mut start) = (0, row(0..arity as Slot));
         while at < path.len() && start.len() <= DEEPEST_SHORTENED && windows < MOST_WINDOWS {
             windows += 1;
             let window = at..path.len().min(at + width);

@@ -10,7 +10,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::moves::{ANY, Item, JUNK, Move};
+use super::moves::{ANY, JUNK, Move, Slot};
 use crate::limits::{Limit, Limits};
 
 /// What a state takes besides its items, with its share of tables that are growing.
@@ -18,7 +18,7 @@ const STATE_BYTES: usize = 160;
 const TRIE_NODE_BYTES: usize = 40;
 
 struct State {
-    row: Rc<[Item]>,
+    row: Rc<[Slot]>,
     cost: usize,
     /// The state and the move that first reached this one at its cost.
     from: (u32, u32),
@@ -28,7 +28,7 @@ struct State {
 #[derive(Default)]
 struct Half {
     states: Vec<State>,
-    index: FxHashMap<Rc<[Item]>, u32>,
+    index: FxHashMap<Rc<[Slot]>, u32>,
     /// The other ways to reach a state at its cost, if all programs are wanted.
     ties: FxHashMap<u32, Vec<(u32, u32)>>,
     /// The states not yet expanded, by cost. One that got cheaper stays under its old cost too.
@@ -37,16 +37,16 @@ struct Half {
 }
 
 impl Half {
-    fn starting_at(row: &[Item]) -> Half {
+    fn starting_at(row: &[Slot]) -> Half {
         let mut half = Half::default();
         half.reach(row, 0, (0, 0), false);
         half
     }
 
-    fn reach(&mut self, row: &[Item], cost: usize, from: (u32, u32), keep_ties: bool) {
+    fn reach(&mut self, row: &[Slot], cost: usize, from: (u32, u32), keep_ties: bool) {
         let id = match self.index.get(row) {
             None => {
-                let (row, id) = (Rc::<[Item]>::from(row), self.states.len() as u32);
+                let (row, id) = (Rc::<[Slot]>::from(row), self.states.len() as u32);
                 self.bytes += STATE_BYTES + size_of_val(&*row);
                 self.index.insert(row.clone(), id);
                 self.states.push(State { row, cost, from });
@@ -105,7 +105,7 @@ impl Half {
 #[derive(Default)]
 struct Trie {
     /// From a node and an item to a node. The roots are keyed by `u32::MAX` and the length.
-    edges: FxHashMap<(u32, Item), u32>,
+    edges: FxHashMap<(u32, Slot), u32>,
     /// The pattern that ends at each node, where one does.
     patterns: Vec<u32>,
     /// How many patterns it holds.
@@ -113,9 +113,9 @@ struct Trie {
 }
 
 impl Trie {
-    fn insert(&mut self, pattern: &[Item]) {
+    fn insert(&mut self, pattern: &[Slot]) {
         let mut node = u32::MAX;
-        for item in [pattern.len() as Item].into_iter().chain(pattern.iter().copied()) {
+        for item in [pattern.len() as Slot].into_iter().chain(pattern.iter().copied()) {
             node = *self.edges.entry((node, item)).or_insert_with(|| {
                 self.patterns.push(0);
                 self.patterns.len() as u32 - 1
@@ -125,8 +125,8 @@ impl Trie {
         self.count += 1;
     }
 
-    fn matches(&self, row: &[Item], pending: &mut Vec<(u32, usize)>, mut visit: impl FnMut(u32)) {
-        pending.extend(self.edges.get(&(u32::MAX, row.len() as Item)).map(|&root| (root, 0)));
+    fn matches(&self, row: &[Slot], pending: &mut Vec<(u32, usize)>, mut visit: impl FnMut(u32)) {
+        pending.extend(self.edges.get(&(u32::MAX, row.len() as Slot)).map(|&root| (root, 0)));
         while let Some((node, at)) = pending.pop() {
             let Some(&item) = row.get(at) else {
                 visit(self.patterns[node as usize]);
@@ -160,22 +160,22 @@ pub(super) struct Meeting<'a> {
 
 impl<'a> Meeting<'a> {
     pub fn new(
-        start: &[Item],
-        goal: &[Item],
+        start: &[Slot],
+        goal: &[Slot],
         moves: &'a [Move],
         all: bool,
         limits: &'a Limits,
     ) -> Self {
-        let mut kept: Vec<Item> = goal.iter().copied().filter(|&item| item < JUNK).collect();
+        let mut kept: Vec<Slot> = goal.iter().copied().filter(|&item| item < JUNK).collect();
         kept.sort_unstable();
         kept.dedup();
-        let numbered = |item: &Item, other| match kept.binary_search(item) {
-            Ok(number) => number as Item,
+        let numbered = |item: &Slot, other| match kept.binary_search(item) {
+            Ok(number) => number as Slot,
             Err(_) if *item > ANY => *item,
             Err(_) => other,
         };
-        let start: Vec<Item> = start.iter().map(|item| numbered(item, JUNK)).collect();
-        let goal: Vec<Item> = goal.iter().map(|item| numbered(item, ANY)).collect();
+        let start: Vec<Slot> = start.iter().map(|item| numbered(item, JUNK)).collect();
+        let goal: Vec<Slot> = goal.iter().map(|item| numbered(item, ANY)).collect();
         // If no word shrinks the stack, a row longer than the goal is lost; and so for growing.
         let shuffles = || moves.iter().filter_map(|step| step.action.shuffle());
         let shrinks = shuffles().any(|(arity, outputs)| outputs.len() < arity);
@@ -253,8 +253,8 @@ impl<'a> Meeting<'a> {
             for (index, step) in self.moves.iter().enumerate() {
                 self.nodes += 1;
                 // No word brings back an input that is gone.
-                let mut keeps_all = |row: &[Item]| {
-                    let mut fresh = |item: Item| {
+                let mut keeps_all = |row: &[Slot]| {
+                    let mut fresh = |item: Slot| {
                         std::mem::replace(&mut seen[item as usize], self.nodes) != self.nodes
                     };
                     row.iter().filter(|&&item| item < JUNK && fresh(item)).count() == self.needed
@@ -315,8 +315,8 @@ impl<'a> Meeting<'a> {
 
 /// The cheapest moves from `start` to `goal`, if they cost less than `bound` and are soon found.
 pub(super) fn shortest(
-    start: &[Item],
-    goal: &[Item],
+    start: &[Slot],
+    goal: &[Slot],
     moves: &[Move],
     bound: usize,
     limits: &Limits,

@@ -3,20 +3,20 @@
 use crate::error::Error;
 use crate::goal::Goal;
 use crate::limits::{Limit, Limits};
+use crate::query::SearchOptions;
 use crate::rules::{Base, DIP, Rules};
-use crate::search::SearchOptions;
 use crate::term::{Name, Term, Token};
 
 /// An input's number, or one of the marks below.
-pub(super) type Item = u32;
+pub(super) type Slot = u32;
 
 /// Stands between the stacks, which are held as one row: the data stack from its bottom, then the
 /// return stack from its top. So `>r` and `r>` move only this mark.
-pub(super) const TOP: Item = Item::MAX;
+pub(super) const TOP: Slot = Slot::MAX;
 /// In a pattern, a place whose item is dropped later.
-pub(super) const ANY: Item = Item::MAX - 1;
+pub(super) const ANY: Slot = Slot::MAX - 1;
 /// Any input that the goal does not keep; telling them apart would only multiply the states.
-pub(super) const JUNK: Item = Item::MAX - 2;
+pub(super) const JUNK: Slot = Slot::MAX - 2;
 
 /// A word's rule has this many steps to show that it is a shuffle.
 const MOST_STEPS: u64 = 100_000;
@@ -66,17 +66,17 @@ pub(super) fn moves(
 }
 
 /// `items` on the data stack, and nothing on the return stack.
-pub(super) fn row(items: impl IntoIterator<Item = Item>) -> Vec<Item> {
+pub(super) fn row(items: impl IntoIterator<Item = Slot>) -> Vec<Slot> {
     items.into_iter().chain([TOP]).collect()
 }
 
-pub(super) fn top(row: &[Item]) -> usize {
+pub(super) fn top(row: &[Slot]) -> usize {
     row.iter().position(|&item| item == TOP).unwrap_or(row.len())
 }
 
 impl Action {
     /// Puts in `out` what this makes of `row`; false if a stack is too short.
-    pub fn forwards(&self, row: &[Item], out: &mut Vec<Item>) -> bool {
+    pub fn forwards(&self, row: &[Slot], out: &mut Vec<Slot>) -> bool {
         let top = top(row);
         out.clear();
         match self {
@@ -101,7 +101,7 @@ impl Action {
 
     /// Puts in `out` the pattern of just those rows that this turns into a match for `pattern`;
     /// false if there are none.
-    pub fn backwards(&self, pattern: &[Item], out: &mut Vec<Item>) -> bool {
+    pub fn backwards(&self, pattern: &[Slot], out: &mut Vec<Slot>) -> bool {
         let (arity, outputs) = match self {
             Action::Word { arity, outputs, .. } => (arity, outputs),
             Action::ToReturn => return Action::FromReturn.forwards(pattern, out),

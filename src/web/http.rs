@@ -11,7 +11,7 @@ use serde_json::json;
 const HEAD_BYTES: usize = 64 << 10;
 const BODY_BYTES: usize = 1 << 20;
 /// The time that a client has to send a whole request, and to take each whole message.
-const PATIENCE: Duration = Duration::from_secs(5);
+const MESSAGE_TIME: Duration = Duration::from_secs(5);
 
 pub const OK: &str = "200 OK";
 const BAD: &str = "400 Bad Request";
@@ -95,7 +95,7 @@ impl Write for Timed<'_> {
 
 /// The request on `stream`; none if the client sent nothing, as browsers do to be ready.
 pub fn read(stream: &TcpStream) -> Result<Option<Request>, Refusal> {
-    let mut stream = Timed::new(stream, PATIENCE);
+    let mut stream = Timed::new(stream, MESSAGE_TIME);
     let unfinished = || Refusal::new("408 Request Timeout", "the request was not finished in time");
     let (mut bytes, mut chunk) = (Vec::new(), [0; 4096]);
     loop {
@@ -174,7 +174,7 @@ fn body_length(head: &httparse::Request<'_, '_>) -> Result<usize, Refusal> {
 }
 
 pub fn write(stream: &TcpStream, text: &str) -> io::Result<()> {
-    Timed::new(stream, PATIENCE).write_all(text.as_bytes())
+    Timed::new(stream, MESSAGE_TIME).write_all(text.as_bytes())
 }
 
 /// The head of a response, but for its last line.

@@ -224,7 +224,7 @@ fn every_explained_step_is_a_true_equation() {
 fn a_refusal_names_the_variable() {
     for (goal, base, reason) in [
         ("( keep lose -- keep )", "j' i", "drops `lose`"),
-        ("[Y] [X] -- [X] Y [X]", "cons sap", "copies `X`"),
+        ("[Y] [X] -- [X] Y [X]", "cons sap", "a copy of `X`"),
         (r"P\ [Q\ P]", "coup sap", "drops `Q`"),
         ("dip", "s k", "after it runs"),
     ] {

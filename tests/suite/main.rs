@@ -14,6 +14,7 @@ mod equality;
 mod find;
 mod limits;
 mod pasted;
+mod proofs;
 #[cfg(all(feature = "repl", unix))]
 mod repl;
 #[cfg(feature = "web")]

@@ -8,7 +8,7 @@
 use rustc_hash::FxHashMap;
 
 use super::bytes;
-use super::heap::{Heap, Item, Kind};
+use super::heap::{Heap, Kind, Packed};
 use crate::term::{Name, Term, Token};
 
 /// More quotations than any stack holds.
@@ -18,13 +18,13 @@ pub(super) const NEVER: usize = usize::MAX / 4;
 #[derive(Clone, Copy)]
 pub(super) struct Operand {
     pub register: usize,
-    pub overlay: Item,
+    pub overlay: Packed,
 }
 
 impl Operand {
-    const EMPTY: Operand = Operand::constant(Item::EMPTY);
+    const EMPTY: Operand = Operand::constant(Packed::EMPTY);
 
-    const fn constant(item: Item) -> Operand {
+    const fn constant(item: Packed) -> Operand {
         Operand { register: NEVER, overlay: item }
     }
 
@@ -33,7 +33,7 @@ impl Operand {
     }
 
     fn register(register: usize) -> Operand {
-        Operand { register, overlay: Item::EMPTY }
+        Operand { register, overlay: Packed::EMPTY }
     }
 }
 
@@ -136,7 +136,7 @@ impl Code {
     }
 
     /// Every item that the templates hold.
-    pub fn constants(&mut self) -> impl Iterator<Item = &mut Item> {
+    pub fn constants(&mut self) -> impl Iterator<Item = &mut Packed> {
         let operands = self.templates.iter_mut().flat_map(|template| {
             let Template { joins, pushed, next, deferred, .. } = template;
             let halves = joins.iter_mut().flat_map(|join| &mut join.halves);
@@ -146,7 +146,7 @@ impl Code {
     }
 
     /// A whole term as one item. `None` if the code and the heap outgrow `room` bytes.
-    pub fn term(&mut self, term: &Term, heap: &mut Heap, room: usize) -> Option<Item> {
+    pub fn term(&mut self, term: &Term, heap: &mut Heap, room: usize) -> Option<Packed> {
         self.read(&[], term, heap, room)?;
         let whole = self.sequence(0, heap);
         self.draft.bodies.clear();
@@ -212,12 +212,12 @@ impl Code {
         Some(())
     }
 
-    fn word(&mut self, name: &Name) -> Item {
+    fn word(&mut self, name: &Name) -> Packed {
         let index = self.words.get(name).copied().unwrap_or_else(|| {
             self.words.insert(name.clone(), self.templates.len());
             self.add(Template::inert(), Label { name: name.clone(), resolved: false })
         });
-        Item::new(Kind::Word, index)
+        Packed::new(Kind::Word, index)
     }
 
     fn add(&mut self, template: Template, label: Label) -> usize {
@@ -260,7 +260,7 @@ impl Code {
         let template = self.add(template, Label { name: name.clone(), resolved: true });
         if reach == level {
             heap.reserve(1);
-            let closed = heap.node(Kind::Closure, [Item::number(template), Item::EMPTY]);
+            let closed = heap.node(Kind::Closure, [Packed::number(template), Packed::EMPTY]);
             return Operand::constant(closed);
         }
         self.body().reach = self.body().reach.min(reach);

@@ -6,7 +6,7 @@ use super::{bytes, push_reserved};
 ///
 /// Invariant: the contents of a quotation are never themselves a quoted item, so one bit suffices.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Item(u64);
+pub(super) struct Packed(u64);
 
 /// What an item's index means.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,19 +29,19 @@ pub(super) enum Kind {
     Close,
 }
 
-impl Item {
-    pub const EMPTY: Item = Item(0);
+impl Packed {
+    pub const EMPTY: Packed = Packed(0);
     /// The start of a quotation, in a result that is being written out.
-    pub const OPEN: Item = Item::EMPTY.quoted();
-    pub const CLOSE: Item = Item::new(Kind::Close, 0);
-    pub const END: Item = Item::new(Kind::End, 0);
+    pub const OPEN: Packed = Packed::EMPTY.quoted();
+    pub const CLOSE: Packed = Packed::new(Kind::Close, 0);
+    pub const END: Packed = Packed::new(Kind::End, 0);
 
-    pub const fn new(kind: Kind, index: usize) -> Item {
-        Item((index as u64) << 4 | (kind as u64) << 1)
+    pub const fn new(kind: Kind, index: usize) -> Packed {
+        Packed((index as u64) << 4 | (kind as u64) << 1)
     }
 
-    pub const fn number(value: usize) -> Item {
-        Item::new(Kind::Empty, value)
+    pub const fn number(value: usize) -> Packed {
+        Packed::new(Kind::Empty, value)
     }
 
     pub fn kind(self) -> Kind {
@@ -70,17 +70,17 @@ impl Item {
         self.0 & 1 != 0
     }
 
-    pub const fn quoted(self) -> Item {
-        Item(self.0 | 1)
+    pub const fn quoted(self) -> Packed {
+        Packed(self.0 | 1)
     }
 
-    pub fn contents(self) -> Item {
-        Item(self.0 & !1)
+    pub fn contents(self) -> Packed {
+        Packed(self.0 & !1)
     }
 
     /// Whichever of the two is not the empty term, quoted if either is.
-    pub fn overlay(self, other: Item) -> Item {
-        Item(self.0 | other.0)
+    pub fn overlay(self, other: Packed) -> Packed {
+        Packed(self.0 | other.0)
     }
 
     fn in_heap(self) -> bool {
@@ -91,7 +91,7 @@ impl Item {
 /// Invariant: a node refers only to older nodes, so collecting takes one pass in each direction.
 #[derive(Default)]
 pub(super) struct Heap {
-    nodes: Vec<[Item; 2]>,
+    nodes: Vec<[Packed; 2]>,
 }
 
 impl Heap {
@@ -103,7 +103,7 @@ impl Heap {
         bytes(&self.nodes)
     }
 
-    pub fn get(&self, item: Item) -> [Item; 2] {
+    pub fn get(&self, item: Packed) -> [Packed; 2] {
         self.nodes[item.index()]
     }
 
@@ -113,8 +113,8 @@ impl Heap {
     }
 
     #[inline(always)]
-    pub fn node(&mut self, kind: Kind, halves: [Item; 2]) -> Item {
-        let item = Item::new(kind, self.nodes.len());
+    pub fn node(&mut self, kind: Kind, halves: [Packed; 2]) -> Packed {
+        let item = Packed::new(kind, self.nodes.len());
         push_reserved(&mut self.nodes, halves);
         item
     }
@@ -122,19 +122,19 @@ impl Heap {
     /// `left` then `right`, never quoted. Empty halves vanish, so however often an empty quotation
     /// is doubled, walking a term costs no more than the tokens it holds.
     #[inline(always)]
-    pub fn join(&mut self, left: Item, right: Item) -> Item {
-        if left != Item::EMPTY && right != Item::EMPTY {
+    pub fn join(&mut self, left: Packed, right: Packed) -> Packed {
+        if left != Packed::EMPTY && right != Packed::EMPTY {
             return self.node(Kind::Pair, [left, right]);
         }
         match left.overlay(right) {
-            only if only.is_quoted() => self.node(Kind::Pair, [only, Item::EMPTY]),
+            only if only.is_quoted() => self.node(Kind::Pair, [only, Packed::EMPTY]),
             only => only,
         }
     }
 
     /// The environment `outer` with `value` bound at `level`, which is one past its last.
     /// Each entry also points far back, as in Myers's applicative stack, for logarithmic look-up.
-    pub fn bind(&mut self, outer: Item, level: usize, value: Item) -> Item {
+    pub fn bind(&mut self, outer: Packed, level: usize, value: Packed) -> Packed {
         let farther = || {
             let near = self.entry(outer)?;
             let middle = self.entry(near.jump)?;
@@ -142,12 +142,12 @@ impl Heap {
             (near.level - middle.level == middle.level - far.level).then_some(middle.jump)
         };
         let jump = farther().unwrap_or(outer);
-        let binding = self.node(Kind::Pair, [Item::number(level), value]);
+        let binding = self.node(Kind::Pair, [Packed::number(level), value]);
         let links = self.node(Kind::Pair, [outer, jump]);
         self.node(Kind::Pair, [binding, links])
     }
 
-    pub fn look_up(&self, mut environment: Item, level: usize) -> Item {
+    pub fn look_up(&self, mut environment: Packed, level: usize) -> Packed {
         loop {
             let entry = self.entry(environment).expect("every variable is bound");
             if entry.level == level {
@@ -158,15 +158,15 @@ impl Heap {
         }
     }
 
-    fn entry(&self, environment: Item) -> Option<Entry> {
-        (environment != Item::EMPTY).then(|| {
+    fn entry(&self, environment: Packed) -> Option<Entry> {
+        (environment != Packed::EMPTY).then(|| {
             let [[level, value], [outer, jump]] = self.get(environment).map(|half| self.get(half));
             Entry { level: level.index(), value, outer, jump }
         })
     }
 
     /// Whether the items are pairwise built alike. Gives up, with `false`, after `effort` nodes.
-    pub fn alike(&self, left: &[Item], right: &[Item], mut effort: usize) -> bool {
+    pub fn alike(&self, left: &[Packed], right: &[Packed], mut effort: usize) -> bool {
         let mut halves = Vec::new();
         let mut pairs = left.iter().copied().zip(right.iter().copied());
         while let Some((a, b)) = halves.pop().or_else(|| pairs.next()) {
@@ -183,9 +183,9 @@ impl Heap {
     }
 
     /// Slides the nodes that `roots` reach to the front, and says where they went.
-    pub fn compact(&mut self, roots: impl Iterator<Item = Item>) -> Moves {
+    pub fn compact(&mut self, roots: impl Iterator<Item = Packed>) -> Moves {
         let mut live = vec![0u64; self.nodes.len().div_ceil(64)];
-        let mark = |live: &mut [u64], item: Item| {
+        let mark = |live: &mut [u64], item: Packed| {
             if item.in_heap() {
                 live[item.index() / 64] |= 1 << (item.index() % 64);
             }
@@ -219,9 +219,9 @@ impl Heap {
 
 struct Entry {
     level: usize,
-    value: Item,
-    outer: Item,
-    jump: Item,
+    value: Packed,
+    outer: Packed,
+    jump: Packed,
 }
 
 /// Where the nodes went in a compaction.
@@ -233,18 +233,18 @@ pub(super) struct Moves {
 }
 
 impl Moves {
-    pub fn survived(&self, item: Item) -> bool {
+    pub fn survived(&self, item: Packed) -> bool {
         !item.in_heap() || self.live[item.index() / 64] >> (item.index() % 64) & 1 != 0
     }
 
     /// The new form of an item that survived.
-    pub fn apply(&self, item: Item) -> Item {
+    pub fn apply(&self, item: Packed) -> Packed {
         if !item.in_heap() {
             return item;
         }
         let (block, bit) = (item.index() / 64, item.index() % 64);
         let index =
             self.before[block] + (self.live[block] & ((1 << bit) - 1)).count_ones() as usize;
-        Item((index as u64) << 4 | item.0 & 15)
+        Packed((index as u64) << 4 | item.0 & 15)
     }
 }

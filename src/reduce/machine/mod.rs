@@ -11,7 +11,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use self::code::Code;
-use self::heap::{Heap, Item, Kind};
+use self::heap::{Heap, Kind, Packed};
 use self::upkeep::{FUEL, Watch};
 use super::{Quotations, Reduced};
 use crate::limits::{Limit, Limits};
@@ -39,21 +39,21 @@ struct Machine<'a> {
     heap: Heap,
 
     /// The term being reduced is `stack`, then `continuation` from its last item to its first.
-    stack: Vec<Item>,
-    continuation: Vec<Item>,
+    stack: Vec<Packed>,
+    continuation: Vec<Packed>,
     /// The stack below this is in normal form and out of reach. The rest are quotations.
     floor: usize,
     /// For each lambda that did not fire, its template; `None` if it is fresh.
     binders: Vec<Option<usize>>,
 
     /// The result so far, a token an item.
-    written: Vec<Item>,
+    written: Vec<Packed>,
     /// What is still to be written, last first. Its quotations are not yet reduced.
-    unwritten: Vec<Item>,
+    unwritten: Vec<Packed>,
     /// The quotations that are open in `written`.
     open: Vec<Open>,
     /// Quotations already reduced: where their normal form is in `written`, and its steps.
-    known: FxHashMap<Item, (Range<usize>, u64)>,
+    known: FxHashMap<Packed, (Range<usize>, u64)>,
 
     steps: u64,
     /// The work left before the next [`Machine::upkeep`].
@@ -66,7 +66,7 @@ struct Machine<'a> {
 }
 
 struct Open {
-    quotation: Item,
+    quotation: Packed,
     start: usize,
     steps_before: u64,
 }
@@ -123,12 +123,12 @@ pub(super) fn normalise(
 
 impl Machine<'_> {
     /// Reduces `item` but for the insides of its quotations, and makes it the next to be written.
-    fn descend(&mut self, item: Item, mode: Mode) -> Result<(), Limit> {
+    fn descend(&mut self, item: Packed, mode: Mode) -> Result<(), Limit> {
         self.run(item, mode)?;
         self.admit(self.stack.len())?;
         if mode == Mode::Binding {
             let lambdas = self.stack.iter().filter(|item| item.is(Kind::Bind)).count();
-            self.unwritten.extend(std::iter::repeat_n(Item::END, lambdas));
+            self.unwritten.extend(std::iter::repeat_n(Packed::END, lambdas));
         }
         self.unwritten.extend(self.stack.drain(..).rev());
         self.floor = 0;
@@ -140,7 +140,7 @@ impl Machine<'_> {
         while let Some(item) = self.unwritten.pop() {
             if !item.is_quoted() {
                 self.written.push(item);
-                if item == Item::CLOSE {
+                if item == Packed::CLOSE {
                     self.remember();
                 }
             } else if let Some((tokens, steps)) = self.known.get(&item).cloned() {
@@ -153,8 +153,8 @@ impl Machine<'_> {
             } else {
                 let start = self.written.len();
                 self.open.push(Open { quotation: item, start, steps_before: self.steps });
-                self.written.push(Item::OPEN);
-                self.unwritten.push(Item::CLOSE);
+                self.written.push(Packed::OPEN);
+                self.unwritten.push(Packed::CLOSE);
                 self.descend(item.contents(), mode)?;
             }
             self.fuel -= 1;
@@ -200,7 +200,7 @@ impl Machine<'_> {
         // A lambda may be written many times, but never inside itself.
         let mut levels = vec![0; binders.len()];
         let mut depth = 0;
-        let token = |item: &Item| match item.kind() {
+        let token = |item: &Packed| match item.kind() {
             Kind::Word => Token::Word(labels[item.index()].name.clone()),
             Kind::Var => Token::Var((depth - levels[item.index()]) as u32),
             Kind::Bind => {

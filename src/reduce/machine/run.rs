@@ -3,14 +3,14 @@
 use std::mem::take;
 
 use super::code::{Join, Load, NEVER, Operand, Template};
-use super::heap::{Heap, Item, Kind};
+use super::heap::{Heap, Kind, Packed};
 use super::upkeep::FUEL;
 use super::{Machine, Mode, push_reserved};
 use crate::limits::Limit;
 
 /// The value of `operand`, when the registers start at `stack[base]`.
 #[inline(always)]
-fn value(stack: &[Item], base: usize, operand: &Operand) -> Item {
+fn value(stack: &[Packed], base: usize, operand: &Operand) -> Packed {
     match stack.get(base + operand.register) {
         Some(item) => item.contents().overlay(operand.overlay),
         None => operand.overlay,
@@ -18,7 +18,7 @@ fn value(stack: &[Item], base: usize, operand: &Operand) -> Item {
 }
 
 #[inline(always)]
-fn joined(stack: &[Item], base: usize, join: &Join, heap: &mut Heap) -> Item {
+fn joined(stack: &[Packed], base: usize, join: &Join, heap: &mut Heap) -> Packed {
     heap.join(value(stack, base, &join.halves[0]), value(stack, base, &join.halves[1]))
 }
 
@@ -28,12 +28,12 @@ fn joined(stack: &[Item], base: usize, join: &Join, heap: &mut Heap) -> Item {
 fn rewrite(
     template: &Template,
     base: usize,
-    mut rest: Item,
-    stack: &mut Vec<Item>,
-    continuation: &mut Vec<Item>,
-) -> Item {
+    mut rest: Packed,
+    stack: &mut Vec<Packed>,
+    continuation: &mut Vec<Packed>,
+) -> Packed {
     if template.runs {
-        if rest != Item::EMPTY {
+        if rest != Packed::EMPTY {
             push_reserved(continuation, rest);
         }
         for operand in &template.deferred {
@@ -72,7 +72,7 @@ fn rewrite(
 
 impl Machine<'_> {
     /// Reduces `item` onto the empty stack, without looking inside quotations.
-    pub(super) fn run(&mut self, mut item: Item, mode: Mode) -> Result<(), Limit> {
+    pub(super) fn run(&mut self, mut item: Packed, mode: Mode) -> Result<(), Limit> {
         self.watch.reset();
         loop {
             if self.fuel <= 0 {
@@ -82,7 +82,7 @@ impl Machine<'_> {
                 item = self.continuation.pop().expect("just pushed");
             }
             item = self.sprint(item, if mode == Mode::Frozen { NEVER } else { self.floor });
-            if item == Item::EMPTY && self.continuation.is_empty() {
+            if item == Packed::EMPTY && self.continuation.is_empty() {
                 return Ok(());
             }
             if !item.is_quoted() && !matches!(item.kind(), Kind::Pair | Kind::Empty) {
@@ -94,7 +94,7 @@ impl Machine<'_> {
     /// Pushes quotations and fires rules without lambdas, which is nearly all that most terms do,
     /// until the fuel runs out or something else comes. Returns the item that it stopped at.
     #[inline(never)]
-    fn sprint(&mut self, mut item: Item, floor: usize) -> Item {
+    fn sprint(&mut self, mut item: Packed, floor: usize) -> Packed {
         self.reserve(self.fuel);
         // As locals, these stay in the processor's registers.
         let (mut stack, mut continuation) = (take(&mut self.stack), take(&mut self.continuation));
@@ -107,7 +107,7 @@ impl Machine<'_> {
         while fuel > 0 {
             fuel -= 1;
             let [head, mut rest] =
-                if item.is(Kind::Pair) { heap.get(item) } else { [item, Item::EMPTY] };
+                if item.is(Kind::Pair) { heap.get(item) } else { [item, Packed::EMPTY] };
             if head.is_quoted() {
                 push_reserved(&mut stack, head);
             } else if head.is(Kind::Word)
@@ -125,15 +125,15 @@ impl Machine<'_> {
                 }
                 rest = rewrite(template, base, rest, &mut stack, &mut continuation);
             } else if head != item {
-                if rest != Item::EMPTY {
+                if rest != Packed::EMPTY {
                     push_reserved(&mut continuation, rest);
                 }
                 rest = head;
-            } else if head != Item::EMPTY {
+            } else if head != Packed::EMPTY {
                 break;
             }
             item = rest;
-            if item == Item::EMPTY {
+            if item == Packed::EMPTY {
                 let Some(next) = continuation.pop() else { break };
                 item = next;
             }
@@ -152,7 +152,7 @@ impl Machine<'_> {
     }
 
     /// Deals with any item but a quotation or a pair, and returns the item to go on with.
-    fn meet(&mut self, item: Item, mode: Mode) -> Result<Item, Limit> {
+    fn meet(&mut self, item: Packed, mode: Mode) -> Result<Packed, Limit> {
         match item.kind() {
             Kind::Closure => return self.lambda(item, mode),
             Kind::Word if mode != Mode::Frozen => {
@@ -167,14 +167,14 @@ impl Machine<'_> {
                     if short {
                         self.supply(arity, None);
                     }
-                    return Ok(self.fire_any(word, Item::EMPTY));
+                    return Ok(self.fire_any(word, Packed::EMPTY));
                 }
             }
             _ => {}
         }
         self.stack.push(item);
         self.floor = self.stack.len();
-        Ok(Item::EMPTY)
+        Ok(Packed::EMPTY)
     }
 
     fn count_step(&mut self) -> Result<(), Limit> {
@@ -186,14 +186,14 @@ impl Machine<'_> {
     }
 
     /// Fires a template that may hold lambdas, or be one's and use `environment`.
-    fn fire_any(&mut self, template: usize, environment: Item) -> Item {
+    fn fire_any(&mut self, template: usize, environment: Packed) -> Packed {
         let cost = self.code.templates[template].cost;
         self.fuel -= cost;
         self.reserve(cost);
         let Machine { code, heap, stack, continuation, .. } = self;
         let template = &code.templates[template];
         let base = stack.len() - template.arity;
-        stack.resize(stack.len() + template.loads.len() + template.joins.len(), Item::EMPTY);
+        stack.resize(stack.len() + template.loads.len() + template.joins.len(), Packed::EMPTY);
         let mut inner = environment;
         for load in &template.loads {
             match *load {
@@ -204,7 +204,7 @@ impl Machine<'_> {
                     stack[base + register] = heap.look_up(environment, level);
                 }
                 Load::Closure { register, template } => {
-                    let closure = [Item::number(template), inner];
+                    let closure = [Packed::number(template), inner];
                     stack[base + register] = heap.node(Kind::Closure, closure);
                 }
             }
@@ -212,10 +212,10 @@ impl Machine<'_> {
         for join in &template.joins {
             stack[base + join.register] = joined(stack, base, join, heap);
         }
-        rewrite(template, base, Item::EMPTY, stack, continuation)
+        rewrite(template, base, Packed::EMPTY, stack, continuation)
     }
 
-    fn lambda(&mut self, closure: Item, mode: Mode) -> Result<Item, Limit> {
+    fn lambda(&mut self, closure: Packed, mode: Mode) -> Result<Packed, Limit> {
         let [template, environment] = self.heap.get(closure);
         let template = template.index();
         if mode == Mode::Frozen {
@@ -227,7 +227,7 @@ impl Machine<'_> {
             // The lambda stays, and its body is reduced with a variable for the argument.
             self.supply(1, Some(template));
             if mode != Mode::Binding {
-                self.continuation.push(Item::END);
+                self.continuation.push(Packed::END);
             }
         }
         Ok(self.fire_any(template, environment))
@@ -238,8 +238,8 @@ impl Machine<'_> {
         let missing = self.floor + arity - self.stack.len();
         let new = self.binders.len()..self.binders.len() + missing;
         self.binders.resize(new.end, lambda);
-        let binds = new.clone().map(|index| Item::new(Kind::Bind, index));
-        let variables = new.rev().map(|index| Item::new(Kind::Var, index).quoted());
+        let binds = new.clone().map(|index| Packed::new(Kind::Bind, index));
+        let variables = new.rev().map(|index| Packed::new(Kind::Var, index).quoted());
         self.stack.splice(self.floor..self.floor, binds.chain(variables));
         self.floor += missing;
     }

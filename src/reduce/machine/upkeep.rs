@@ -1,6 +1,6 @@
 //! What the machine does now and then: keeps to its limits, frees memory, and looks for a loop.
 
-use super::heap::Item;
+use super::heap::Packed;
 use super::{Machine, bytes};
 use crate::limits::Limit;
 
@@ -20,7 +20,7 @@ const NURSERY: usize = 1 << 14;
 #[derive(Default)]
 pub(super) struct Watch {
     /// The stack above the floor, then the continuation.
-    state: Vec<Item>,
+    state: Vec<Packed>,
     /// How much of `state` is the stack; `None` if there is no state.
     stack: Option<usize>,
     looks: u64,
@@ -66,7 +66,7 @@ impl Machine<'_> {
         items + tables + self.code.bytes() + self.heap.bytes()
     }
 
-    fn roots(&mut self) -> impl Iterator<Item = &mut Item> {
+    fn roots(&mut self) -> impl Iterator<Item = &mut Packed> {
         let Machine { stack, continuation, unwritten, open, watch, code, .. } = self;
         let items = [stack, continuation, unwritten, &mut watch.state].into_iter().flatten();
         items.chain(open.iter_mut().map(|open| &mut open.quotation)).chain(code.constants())
@@ -109,7 +109,7 @@ impl Machine<'_> {
         watch.looks += 1;
         if watch.looks.is_power_of_two() {
             watch.state.clear();
-            watch.stack = (size * size_of::<Item>() <= self.room / 32).then_some(stack.len());
+            watch.stack = (size * size_of::<Packed>() <= self.room / 32).then_some(stack.len());
             if watch.stack.is_some() {
                 watch.state.extend(stack.iter().chain(&self.continuation));
             }

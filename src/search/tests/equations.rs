@@ -7,16 +7,15 @@ use crate::equality::{Theory, Verdict, equal};
 const SHAPES: [&str; 7] =
     ["?x == R", "L ?x == R", "?x ?x == R", "[?x] L == R", "L ?x ==", "?x L == R", "?x L == R ?x"];
 
-/// Returns whether the equation had a solution that is not empty.
-fn check_equation(seed: u64) -> bool {
-    let mut rng = fastrand::Rng::with_seed(seed);
-    let (base, rules, options) = random_problem(&mut rng);
+/// Returns 1 if the equation had a solution that is not empty.
+fn check_equation((world, shape, [left, answer], eta): (World, &str, [Index; 2], bool)) -> usize {
+    let (base, rules, options) = world.build();
     let limits = Limits { steps: 300, memory: 1 << 20, ..Limits::default() };
     let sizes = enumerate(&base, &options, 300);
     let programs = sizes.concat();
-    let mut random = |most: usize| programs[rng.usize(..most.min(programs.len()))].clone();
-    let (left, answer) = (random(20), random(usize::MAX));
-    let shape = SHAPES[rng.usize(..SHAPES.len())].replace('L', &left.to_string());
+    let left = left.get(&programs[..programs.len().min(20)]).clone();
+    let answer = answer.get(&programs).clone();
+    let shape = shape.replace('L', &left.to_string());
     let (sketch, rest) = shape.split_once("==").unwrap();
     let sketch: Term = sketch.parse().unwrap();
     let fill =
@@ -24,7 +23,7 @@ fn check_equation(seed: u64) -> bool {
     let right = if rest.contains('?') { left.clone() } else { fill(&sketch, &answer) };
     let equations = [[sketch, rest.replace('R', &right.to_string()).parse().unwrap()]];
 
-    let eta = options.quotations == Quotations::Transparent && rng.bool();
+    let eta = options.quotations == Quotations::Transparent && eta;
     let theory = if eta { Theory::Eta } else { options.quotations.into() };
     let holds = |program: &&Term| {
         let [left, right] = equations[0].each_ref().map(|side| fill(side, program));
@@ -41,12 +40,14 @@ fn check_equation(seed: u64) -> bool {
     let stopped = search.run(&limits, &mut |_| {});
     let found: BTreeSet<String> =
         search.found(stopped).programs.iter().map(Term::to_string).collect();
-    assert_eq!(found, expected, "seed {seed}: {equations:?} over {base} in the {theory} theory");
-    expected.iter().any(|program| !program.is_empty())
+    assert_eq!(found, expected, "{equations:?} over {base} in the {theory} theory");
+    expected.iter().any(|program| !program.is_empty()).into()
 }
 
 #[test]
 fn solving_finds_what_trying_every_program_does() {
-    let solved = (0..seeds(40).end * 8).filter(|&seed| check_equation(seed)).count();
+    let shapes = proptest::sample::select(&SHAPES[..]);
+    let cases = (world(), shapes, any::<[Index; 2]>(), any::<bool>());
+    let solved = check(320, cases, check_equation);
     assert!(solved > 80, "{solved}");
 }

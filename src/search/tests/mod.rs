@@ -3,31 +3,19 @@
 mod counts;
 mod equations;
 mod loops;
+mod planted;
 
 use std::collections::BTreeSet;
 
-use super::options::Pruning;
+use proptest::prelude::*;
+use proptest::sample::Index;
+
 use super::*;
 use crate::goal::Goal;
-use crate::reduce::Quotations;
-use crate::reduce::reduce;
+use crate::query::Pruning;
+use crate::reduce::{Quotations, reduce};
 use crate::term::{Name, Term};
-
-const WORDS: [&str; 22] = [
-    "zap", "i", "unit", "rep", "m", "run", "dup", "k", "z", "nip", "sap", "t", "dip", "cat",
-    "swap", "cons", "take", "sip", "cake", "cosp", "mud", "coup",
-];
-
-/// Words whose bodies hold other words, inert words, lambdas and themselves.
-const OWN_RULES: &str = r"
-    [B] [A] o == [cake] [k] A
-    [A] say == A out
-    [A] later == [A swap]
-    nil == []
-    both == A\ B\ [A] [B\ B A] B
-    [A] again == A [A] again
-";
-const OWN_WORDS: [&str; 6] = ["o", "say", "later", "nil", "both", "again"];
+use crate::testing::{World, builtin_word, check, shape, world};
 
 /// Every program over `base`, by size, for as many sizes as make about `most` programs.
 pub(super) fn enumerate(base: &Base, options: &SearchOptions, most: usize) -> Vec<Vec<Term>> {
@@ -52,25 +40,6 @@ pub(super) fn enumerate(base: &Base, options: &SearchOptions, most: usize) -> Ve
     sizes
 }
 
-pub(super) fn random_problem(rng: &mut fastrand::Rng) -> (Base, Rules, SearchOptions) {
-    let mut rules = Rules::builtin();
-    rules.load(OWN_RULES).unwrap();
-    let mut words: Vec<&str> =
-        (0..rng.usize(2..=4)).map(|_| WORDS[rng.usize(..WORDS.len())]).collect();
-    if rng.u8(..4) == 0 {
-        words[0] = OWN_WORDS[rng.usize(..OWN_WORDS.len())];
-    }
-    let options = SearchOptions {
-        quotations: if rng.bool() { Quotations::Opaque } else { Quotations::Transparent },
-        quote_cost: if rng.u8(..4) == 0 { 2 } else { 1 },
-        flat: rng.u8(..8) == 0,
-        costs: [(words[1].into(), if rng.u8(..5) == 0 { 2 } else { 1 })].into(),
-        threads: rng.usize(1..=3),
-        ..SearchOptions::default()
-    };
-    (Base::new(words.into_iter().map(Name::from)), rules, options)
-}
-
 /// No rule, each rule alone, and all together.
 fn prunings() -> Vec<Pruning> {
     let none = Pruning {
@@ -79,7 +48,7 @@ fn prunings() -> Vec<Pruning> {
         bounds: false,
         table: false,
         idle_holes: false,
-        reach: false,
+        start: false,
         endgame: false,
         loops: false,
         eager: true,
@@ -91,7 +60,7 @@ fn prunings() -> Vec<Pruning> {
         Pruning { bounds: true, ..none },
         Pruning { table: true, ..none },
         Pruning { idle_holes: true, ..none },
-        Pruning { reach: true, ..none },
+        Pruning { start: true, ..none },
         Pruning { endgame: true, ..none },
         Pruning { loops: true, ..none },
         Pruning { automaton: true, table: true, ..none },
@@ -103,12 +72,13 @@ fn prunings() -> Vec<Pruning> {
 
 /// Checks goals that some program reaches, and goals that perhaps none does. Returns how many
 /// had a program of more than three items.
-fn check_against_enumeration(seed: u64, most: usize) -> usize {
-    let mut rng = fastrand::Rng::with_seed(seed);
-    let (base, rules, options) = random_problem(&mut rng);
+fn check_against_enumeration(
+    (world, arity, picks, stranger, ties): (World, usize, [Index; 6], &str, u16),
+) -> usize {
+    let (base, rules, options) = world.build();
     let limits = Limits { steps: 300, memory: 1 << 20, ..Limits::default() };
-    let sizes = enumerate(&base, &options, most);
-    let params = ["Z", "Y", "X"][..rng.usize(1..=3)].iter().map(|&name| Name::from(name)).collect();
+    let sizes = enumerate(&base, &options, 12_000);
+    let params = ["Z", "Y", "W"][..arity].iter().map(|&name| Name::from(name)).collect();
     let frame = Effect::new(params, Term::default());
     let outcome = |program: &Term| {
         reduce(&frame.inputs().then(program), &rules, options.quotations, &limits)
@@ -120,11 +90,12 @@ fn check_against_enumeration(seed: u64, most: usize) -> usize {
 
     let results: Vec<&Term> =
         outcomes.iter().flatten().flatten().filter(|term| !term.has_lambda()).collect();
-    let is_plain = |term: &&Term| term.words().all(|word| frame.params().contains(word));
+    let is_plain = |term: &&Term| term.words().all(|word| !rules.defines(word));
     let plain: Vec<&Term> = results.iter().copied().filter(is_plain).collect();
-    let mut goals: Vec<Term> = (0..5).map(|_| plain[rng.usize(..plain.len())].clone()).collect();
-    goals.push(results[rng.usize(..results.len())].clone());
-    let (stranger, _) = Goal::read(WORDS[rng.usize(..WORDS.len())], &rules).unwrap();
+    let mut goals: Vec<Term> =
+        picks[..5].iter().map(|pick| plain[pick.index(plain.len())].clone()).collect();
+    goals.push(results[picks[5].index(results.len())].clone());
+    let (stranger, _) = Goal::read(stranger, &rules).unwrap();
     let stranger = stranger.effect(&rules, options.quotations, &limits).unwrap();
     if let Some(names) = frame.params().get(..stranger.arity()) {
         goals.push(stranger.renamed(names.to_vec()).body().clone());
@@ -142,12 +113,12 @@ fn check_against_enumeration(seed: u64, most: usize) -> usize {
         deep += usize::from(expected.as_ref().is_some_and(|(size, _)| *size > 3));
         let effect = Effect::new(frame.params().to_vec(), goal);
         let mut first = None;
-        for pruning in prunings() {
-            let all = rng.bool();
+        for (at, pruning) in prunings().into_iter().enumerate() {
+            let all = ties >> at & 1 == 1;
             let options =
                 SearchOptions { pruning, all, max_size: Some(sizes.len() - 1), ..options.clone() };
             let found = exhaust(&effect, &base, &rules, &options, &limits, &mut |_| {}).unwrap();
-            let context = format!("seed {seed}: {effect} over {base}, {options:?}");
+            let context = format!("{effect} over {base}, {options:?}");
             let Some((size, programs)) = &expected else {
                 assert_eq!(found.size, None, "{context}");
                 continue;
@@ -162,13 +133,25 @@ fn check_against_enumeration(seed: u64, most: usize) -> usize {
     deep
 }
 
-/// `CATCOMB_SEEDS` asks for a longer run.
-pub(super) fn seeds(usual: u64) -> std::ops::Range<u64> {
-    0..std::env::var("CATCOMB_SEEDS").map_or(usual, |seeds| seeds.parse().unwrap())
+#[test]
+fn every_pruning_rule_keeps_every_smallest_program() {
+    let cases = (world(), 1..=3usize, any::<[Index; 6]>(), builtin_word(), any::<u16>());
+    let deep = check(40, cases, check_against_enumeration);
+    assert!(deep > 40, "{deep}");
 }
 
 #[test]
-fn every_pruning_rule_keeps_every_smallest_program() {
-    let deep: usize = seeds(40).map(|seed| check_against_enumeration(seed, 12_000)).sum();
-    assert!(deep > 40, "{deep}");
+fn a_program_that_contradicts_the_search_is_an_internal_error() {
+    let (rules, limits, options) = (Rules::builtin(), Limits::default(), SearchOptions::default());
+    let effect = rules.get("swap", &limits).unwrap().unwrap().effect.clone();
+    let base = Base::parse("unit dip", &rules).unwrap();
+    let mut search = Search::for_effect(&effect, &base, &rules, &options, &limits).unwrap();
+    search.frontier.best = search.checked("unit dip".parse().unwrap());
+    search.frontier.size = 2;
+    assert!(search.audit().is_ok());
+    search.frontier.size = 19;
+    assert!(matches!(search.audit(), Err(Error::Internal(_))));
+    search.frontier.size = 0;
+    search.obstacle = Some(crate::obstacle::Obstacle::DeadStart);
+    assert!(matches!(search.audit(), Err(Error::Internal(_))));
 }

@@ -1,0 +1,186 @@
+//! A compiler for one base: what it can rule out, and the best of its algorithms' programs.
+
+use rustc_hash::FxHashMap;
+
+use super::attempt::{Algorithm, Attempt};
+use super::eliminate::{Draft, Failure, eliminate};
+use super::forms::{as_effect, lambda};
+use super::symbol::Tool;
+use super::toolkit::{self, Toolkit};
+use crate::error::{Error, excerpt};
+use crate::goal::Goal;
+use crate::limits::{Limit, Limits};
+use crate::obstacle::Invariants;
+use crate::query::SearchOptions;
+use crate::reduce::{bound_form, reduce};
+use crate::rules::{Base, Effect, Rules};
+use crate::term::{Term, Token};
+
+/// A compiler for one base. Its constructions are derived once, so that each call is cheap.
+#[derive(Clone, Debug)]
+pub(crate) struct Compiler<'a> {
+    pub toolkit: Toolkit<'a>,
+    pub(super) invariants: Invariants,
+    /// The tools that a search has ruled out, with the reason.
+    pub(super) exhausted: FxHashMap<Tool, String>,
+}
+
+/// A goal as the compiler sees it.
+pub(super) struct Forms {
+    /// Lambda terms that equal it, the preferred one first.
+    pub sources: Vec<Term>,
+    /// Its effect, if it has one whose body holds no lambda.
+    pub effect: Option<Effect>,
+}
+
+impl<'a> Compiler<'a> {
+    /// A compiler with the constructions that follow from the lemmas; [`Compiler::derive`] searches
+    /// for more. Of `options`, the kind of quotations and the costs count.
+    pub fn new(
+        base: &'a Base,
+        rules: &'a Rules,
+        options: &'a SearchOptions,
+        limits: &Limits,
+    ) -> Result<Self, Limit> {
+        let invariants = Invariants::of(base, rules, options.quotations, limits)?;
+        let toolkit = Toolkit::new(base, rules, options, limits)?;
+        Ok(Compiler { toolkit, invariants, exhausted: FxHashMap::default() })
+    }
+
+    /// A checked program for `effect`, whose body is in normal form, if the constructions so far
+    /// give one. Nothing is searched for. Seed 0 gives the cheapest; others vary the choices.
+    pub fn program(
+        &self,
+        effect: &Effect,
+        seed: u64,
+        limits: &Limits,
+    ) -> Result<Option<Term>, Limit> {
+        let attempt = Attempt::new(Algorithm::Best, seed, false);
+        match self.draft(&[lambda(effect)], attempt, limits) {
+            Ok(draft) => Ok(Some(draft.program)),
+            Err(Failure::Limit(limit)) => Err(limit),
+            Err(_) => Ok(None),
+        }
+    }
+
+    /// The forms of `goal`, unless an invariant of the base rules it out.
+    pub(super) fn forms(
+        &self,
+        goal: &Goal,
+        algorithm: Algorithm,
+        limits: &Limits,
+    ) -> Result<Forms, Error> {
+        let Toolkit { rules, options: &SearchOptions { quotations, .. }, .. } = self.toolkit;
+        let written = match goal {
+            Goal::Effect(effect) => lambda(effect),
+            Goal::Program(program) => program.clone(),
+        };
+        let bind = |limits: &Limits| bound_form(&written, rules, quotations, limits);
+        let bound = toolkit::briefly(&written, limits, bind)?;
+        let effect = bound.as_ref().and_then(as_effect);
+        if let Some(bound) = &bound {
+            self.admit(bound, effect.as_ref())?;
+        }
+        let normal = match bound {
+            Some(_) if effect.is_none() => {
+                let run = |limits: &Limits| Ok(reduce(&written, rules, quotations, limits)?.term);
+                toolkit::briefly(&written, limits, run)?
+            }
+            bound => bound,
+        };
+        // A published algorithm is shown on the lambdas as they were written.
+        let as_written = algorithm != Algorithm::Best && written.has_lambda();
+        let mut sources: Vec<Term> = normal.into_iter().collect();
+        sources.insert(if as_written { 0 } else { sources.len() }, written);
+        sources.dedup();
+        Ok(Forms { sources, effect })
+    }
+
+    /// Fails if no program over the base has the normal form `bound`.
+    fn admit(&self, bound: &Term, effect: Option<&Effect>) -> Result<(), Error> {
+        let base = self.toolkit.base;
+        let names = bound.tokens().iter().filter_map(|token| match token {
+            Token::Bind(name) => Some(name),
+            _ => None,
+        });
+        let counts = names.zip(bound.variable_uses()).map(|(name, uses)| (name.clone(), 1, uses));
+        if let Some(miscount) = self.invariants.counting().forbid(counts) {
+            return Err(Error::Impossible(miscount.to_string()));
+        }
+        // Inert words stay in the program, where the invariants do not expect them.
+        let pure = effect.filter(|effect| toolkit::shape(effect).is_some());
+        match pure.and_then(|effect| self.invariants.forbid(effect)) {
+            Some(invariant) => {
+                Err(Error::Impossible(format!("{base} cannot build the goal: {invariant}")))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// The program that `attempt` gives for the first of `sources` that it can compile; or, for
+    /// [`Algorithm::Best`], the cheapest of all algorithms and sources.
+    pub(super) fn draft(
+        &self,
+        sources: &[Term],
+        attempt: Attempt,
+        limits: &Limits,
+    ) -> Result<Draft, Failure> {
+        let algorithms = match attempt {
+            Attempt { algorithm: Algorithm::Best, seed: 0, .. } => {
+                &[Algorithm::Best, Algorithm::Dentato, Algorithm::Kerby][..]
+            }
+            _ => &[attempt.algorithm],
+        };
+        let (mut best, mut failure): (Option<Draft>, _) = (None, None);
+        for (&algorithm, source) in
+            algorithms.iter().flat_map(|it| sources.iter().map(move |s| (it, s)))
+        {
+            let to_beat = best.as_ref().map(|draft| draft.cost);
+            match eliminate(
+                source,
+                &self.toolkit,
+                Attempt { algorithm, to_beat, ..attempt },
+                limits,
+            ) {
+                Ok(draft) if attempt.algorithm != Algorithm::Best => return Ok(draft),
+                Ok(draft) => best = Some(draft),
+                Err(stop @ Failure::Limit(Limit::Time | Limit::Interrupted)) => return Err(stop),
+                Err(other) => failure = failure.or(Some(other)),
+            }
+        }
+        best.ok_or_else(|| failure.unwrap_or(Failure::Inexact))
+    }
+
+    pub(super) fn explain(&self, failure: Failure, algorithm: Algorithm) -> Error {
+        let toolkit = &self.toolkit;
+        let base = toolkit.base;
+        Error::Unknown(match failure {
+            Failure::Limit(limit) => return limit.into(),
+            Failure::Lacks(tool) => {
+                let kind = if toolkit.transparent() { "" } else { " with opaque quotations" };
+                let why = match self.obstacle(tool) {
+                    Some(invariant) => format!("{base} has none: {invariant}"),
+                    None => format!("none was found in {base}"),
+                };
+                let word = toolkit.name(tool);
+                format!(
+                    "compiling this needs a construction of `{word}`{kind}, and {why}; `find` searches for the goal itself"
+                )
+            }
+            Failure::Unwritable => {
+                "the goal needs a quotation, and a return stack allows only `>r X r>`".into()
+            }
+            Failure::Recursive(word) => {
+                format!("`{}` is defined in terms of itself; add it to the base", excerpt(&word))
+            }
+            Failure::Inexact | Failure::Beaten if algorithm == Algorithm::Best => format!(
+                "no program over {base} was found that leaves the goal's opaque quotations as written"
+            ),
+            Failure::Inexact | Failure::Beaten => {
+                "this algorithm's program is right only with transparent quotations; \
+                 try --algorithm best"
+                    .into()
+            }
+        })
+    }
+}

@@ -1,0 +1,133 @@
+//! What a search answers.
+
+use std::time::Duration;
+
+use serde_json::{Value, json};
+
+use crate::dialect::Dialect;
+use crate::limits::Limit;
+use crate::obstacle::Obstacle;
+use crate::rules::Rules;
+use crate::term::{Name, Term};
+
+/// Whether a search has a program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SearchStatus {
+    /// It has; [`Found::minimal`] says whether none is smaller.
+    Found,
+    /// No program of any size exists.
+    None,
+    /// A limit came first.
+    Unknown,
+}
+
+/// The outcome of a search.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Found {
+    /// Whether there is a program.
+    pub status: SearchStatus,
+    /// The size of the programs.
+    pub size: Option<usize>,
+    /// The smallest programs known. The ordinary reducer has checked each.
+    pub programs: Vec<Term>,
+    /// For `solve`, the holes. With several, each of `programs` has one quotation for each.
+    pub holes: Vec<Name>,
+    /// For `solve`, each of `programs` as one program for each hole.
+    pub fillings: Vec<Vec<Term>>,
+    /// Whether it is proved that no program is smaller.
+    pub minimal: bool,
+    /// Smaller candidates that ran into a limit and were not ruled out.
+    pub undecided: Vec<Term>,
+    /// The least size that a program could have if it came of one of those.
+    pub undecided_from: Option<usize>,
+    /// With [`SearchOptions::all`], the undecided candidates that could tie with the programs.
+    pub undecided_ties: usize,
+    /// The first size that was not exhausted.
+    pub lower_bound: usize,
+    /// Why no program exists.
+    pub reason: Option<String>,
+    /// What stopped the search before it was finished.
+    pub limit: Option<Limit>,
+    /// How many partial programs were visited.
+    pub nodes: u64,
+    /// Why the state file is out of date, if it is.
+    pub unsaved: Option<String>,
+}
+
+impl Found {
+    /// Nothing is known yet.
+    pub(crate) fn unknown() -> Found {
+        Found {
+            status: SearchStatus::Unknown,
+            size: None,
+            programs: Vec::new(),
+            minimal: false,
+            undecided: Vec::new(),
+            lower_bound: 0,
+            undecided_from: None,
+            undecided_ties: 0,
+            reason: None,
+            limit: None,
+            nodes: 0,
+            holes: Vec::new(),
+            fillings: Vec::new(),
+            unsaved: None,
+        }
+    }
+
+    /// No program exists, because of `obstacle`.
+    pub(crate) fn none(obstacle: &Obstacle) -> Found {
+        let reason = Some(obstacle.to_string());
+        Found { status: SearchStatus::None, reason, ..Found::unknown() }
+    }
+
+    /// The object that `catcomb find --json` and `catcomb solve --json` print, with the programs
+    /// written in `dialect`. docs/finding.md lists its keys.
+    pub fn to_json(&self, dialect: Dialect, rules: &Rules) -> Value {
+        let show = |term: &Term| dialect.show(term, rules);
+        let mut json = json!({
+            "status": match self.status {
+                SearchStatus::Found => "found",
+                SearchStatus::None => "none",
+                SearchStatus::Unknown => "unknown",
+            },
+            "size": self.size,
+            "programs": Vec::from_iter(self.programs.iter().map(show)),
+            "minimal": self.minimal,
+            "undecided": self.undecided.len(),
+            "undecided_from": self.undecided_from,
+            "undecided_ties": self.undecided_ties,
+            "lower_bound": self.lower_bound,
+            "reason": self.reason,
+            "limit": self.limit.as_ref().map(ToString::to_string),
+            "nodes": self.nodes,
+        });
+        if !self.holes.is_empty() {
+            let object = |filling: &Vec<Term>| -> Value {
+                self.holes.iter().map(Name::to_string).zip(filling.iter().map(show)).collect()
+            };
+            json["holes"] = self.fillings.first().map_or_else(|| json!({}), object);
+            json["solutions"] = self.fillings.iter().map(object).collect();
+        }
+        json
+    }
+}
+
+/// How far a running search has come.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The size being searched; every smaller one is exhausted.
+    pub size: usize,
+    /// Partial programs visited so far.
+    pub nodes: u64,
+    /// Nodes a second.
+    pub rate: f64,
+    /// The time left for this size, estimated from the growth of the sizes before it.
+    pub remaining: Option<Duration>,
+    /// The smallest program so far, and its size.
+    pub best: Option<(Term, usize)>,
+    /// Why the state file is out of date, if it is.
+    pub unsaved: Option<String>,
+}

@@ -1,0 +1,49 @@
+//! What searching part of the tree has shown, and the proof of "no program exists" that follows.
+//!
+//! **Claim.** If every program of some size fails, and each for a reason of [`Extent::AnySize`],
+//! and none is undecided, then no program of any size reaches the goal.
+//!
+//! **Argument.** Follow the choices of a smallest working program through the tree of that size.
+//! No size so far has a solution, so the program is larger, and its path is broken off somewhere.
+//! It is not dead and the automaton does not reject it, so the reason is one of
+//! [`Extent::ThisSize`]. But there was no such reason.
+
+/// For which budgets a failure is known.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Extent {
+    /// More to spend would not help.
+    AnySize,
+    /// The reason counted on the budget, or may have.
+    ThisSize,
+}
+
+/// What became of the programs below a term.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Outcome {
+    /// All of them fail, or are listed as undecided. Only this may go into the table.
+    Failed(Extent),
+    /// Some are solutions, or were left for a later task. The extent is that of the others.
+    Open(Extent),
+}
+
+impl Outcome {
+    pub const DEAD: Outcome = Outcome::Failed(Extent::AnySize);
+    pub const OVER_BUDGET: Outcome = Outcome::Failed(Extent::ThisSize);
+    pub const OPEN: Outcome = Outcome::Open(Extent::AnySize);
+
+    #[inline]
+    pub fn extent(self) -> Extent {
+        let (Outcome::Failed(extent) | Outcome::Open(extent)) = self;
+        extent
+    }
+
+    /// The outcome of two sets of programs together.
+    #[inline]
+    pub fn and(self, other: Outcome) -> Outcome {
+        let extent = self.extent().max(other.extent());
+        match (self, other) {
+            (Outcome::Failed(_), Outcome::Failed(_)) => Outcome::Failed(extent),
+            _ => Outcome::Open(extent),
+        }
+    }
+}

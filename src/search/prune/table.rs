@@ -1,0 +1,104 @@
+//! The table of failed terms, shared by all threads.
+//!
+//! **Claim.** A term need not be searched with a budget within which it has already failed.
+//!
+//! **Argument.** An entry says that no way of filling a term's holes within some budget reaches the
+//! goal. What a filling does depends on the reduced term alone, not on the program that led to it, so
+//! skipping the term loses no program and no tie. (`automaton.rs` says why this holds although the
+//! automaton does look at that program.) Where a verdict depends on more than the result, as with
+//! some equations, the table is off. A term is recorded only after all below it has failed, or has
+//! been listed as undecided, which already withholds every claim that it could affect.
+//!
+//! A term is known by a 112-bit fingerprint, and a collision on the path to a solution could lose it.
+//! The chance is below 10⁻²⁰ for any search that fits in memory. A full table forgets its cheapest
+//! entries, which only costs time.
+//!
+//! **Example.** `[B] [A] dup zap ?` and `[B] [A] swap swap ?` both reduce to `[B] [A] ?`, which is
+//! searched once.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use crate::search::machine::Key;
+
+const BUDGET: u64 = 0xFFFF;
+
+/// Growing the table can be stopped after this many buckets: about a millisecond.
+const STRIDE: usize = 1 << 14;
+
+/// Entries are two words: half of the key, and most of the other half with the budget. A reader
+/// that sees one word of each of two entries matches neither.
+#[derive(Debug, Default)]
+#[repr(align(64))]
+struct Bucket([[AtomicU64; 2]; 4]);
+
+#[derive(Debug, Default)]
+pub(crate) struct Table {
+    buckets: Vec<Bucket>,
+}
+
+impl Table {
+    #[inline]
+    fn bucket(&self, key: Key) -> Option<&Bucket> {
+        self.buckets.get(((u128::from(key as u64) * self.buckets.len() as u128) >> 64) as usize)
+    }
+
+    /// Whether the term is known to fail with `budget` left.
+    #[inline]
+    pub fn fails(&self, key: Key, budget: u32) -> bool {
+        let (low, high) = (key as u64, (key >> 64) as u64);
+        self.bucket(key).is_some_and(|bucket| {
+            bucket.0.iter().any(|[first, second]| {
+                first.load(Relaxed) == low && {
+                    let second = second.load(Relaxed);
+                    (second ^ high) & !BUDGET == 0 && second & BUDGET >= u64::from(budget)
+                }
+            })
+        })
+    }
+
+    #[inline]
+    pub fn record(&self, key: Key, budget: u32) {
+        let (low, high) = (key as u64, (key >> 64) as u64);
+        let Some(bucket) = self.bucket(key) else { return };
+        let worth = |[first, second]: &&[AtomicU64; 2]| match first.load(Relaxed) {
+            first if first == low => 0,
+            0 => 1,
+            _ => 2 + (second.load(Relaxed) & BUDGET),
+        };
+        if let Some([first, second]) = bucket.0.iter().min_by_key(worth) {
+            first.store(low, Relaxed);
+            second.store(high & !BUDGET | u64::from(budget).min(BUDGET), Relaxed);
+        }
+    }
+
+    /// Makes room for `entries`, as far as `memory` bytes allow for the old table and the new.
+    /// Gives up once `going` is false.
+    pub fn reserve(&mut self, entries: u64, memory: usize, going: impl Fn() -> bool) {
+        let room = (memory / size_of::<Bucket>()).saturating_sub(self.buckets.len());
+        let wanted = usize::try_from(entries / 4).unwrap_or(usize::MAX);
+        // A table past a third of the memory would leave too little for the next, so it is last.
+        let count = if wanted > room / 3 { room } else { wanted };
+        let mut buckets = Vec::new();
+        if wanted <= self.buckets.len()
+            || count <= self.buckets.len()
+            || buckets.try_reserve_exact(count).is_err()
+        {
+            return;
+        }
+        while buckets.len() < count {
+            if !going() {
+                return;
+            }
+            buckets.resize_with(count.min(buckets.len() + STRIDE), Bucket::default);
+        }
+        let old = std::mem::replace(&mut self.buckets, buckets);
+        for bucket in old.chunks(STRIDE).take_while(|_| going()).flatten() {
+            for [first, second] in &bucket.0 {
+                let (low, high) = (first.load(Relaxed), second.load(Relaxed));
+                if low != 0 {
+                    self.record(u128::from(high) << 64 | u128::from(low), (high & BUDGET) as u32);
+                }
+            }
+        }
+    }
+}

@@ -1,6 +1,8 @@
 //! Holds the machine against the stepper, and the stepper against every other order of reduction.
 
-use fastrand::Rng;
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+use proptest::test_runner::{RngSeed, TestCaseResult, TestRunner};
 
 use super::*;
 
@@ -18,35 +20,77 @@ fn rules() -> Rules {
     rules
 }
 
-/// A random term with lambdas, whose variables shadow each other and the inert word `P`.
-fn random_text(rng: &mut Rng, size: usize) -> String {
-    let words: Vec<&str> = WORDS.split_whitespace().collect();
-    let (mut items, mut open, mut left) = (Vec::new(), Vec::new(), size);
-    while left > 0 {
-        left -= 1;
-        let variable = ["X", "Y", "P"][rng.usize(..3)];
-        items.push(match rng.u8(..20) {
-            0..9 => {
-                let inner = rng.usize(..=left.min(size / 2));
-                left -= inner;
-                format!("[{}]", random_text(rng, inner))
-            }
-            9..11 => {
-                open.push(variable);
-                format!("{variable}\\")
-            }
-            11 if !open.is_empty() => format!("{}$", open.remove(rng.usize(..open.len()))),
-            11..14 => variable.to_owned(),
-            _ => words[rng.usize(..words.len())].to_owned(),
-        });
+/// Holds `property` against the same `cases` values on every run, and shrinks one that fails.
+fn for_all<S: Strategy>(cases: u32, values: S, property: impl FnMut(S::Value) -> TestCaseResult) {
+    let config = ProptestConfig {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    };
+    let property = std::cell::RefCell::new(property);
+    if let Err(failure) = TestRunner::new(config).run(&values, |value| property.borrow_mut()(value))
+    {
+        panic!("{failure}");
     }
-    items.join(" ")
 }
 
-fn random_term(rng: &mut Rng) -> Term {
-    let pieces = (0..rng.usize(1..6)).map(|_| rng.usize(1..10)).collect::<Vec<_>>();
-    let texts: Vec<String> = pieces.into_iter().map(|size| random_text(rng, size)).collect();
-    format!("[Q] [dup] [] {}", texts.join(" ")).parse().unwrap()
+/// Any sequence of these makes a term, so a failing one can shrink freely.
+#[derive(Clone, Debug)]
+enum Piece {
+    Word(&'static str),
+    Bind(&'static str),
+    /// Ends one of the lambdas that are open in its quotation.
+    Unbind(Index),
+    Open,
+    Close,
+}
+
+/// Terms with lambdas, whose variables shadow each other and the inert word `P`.
+fn texts(size: std::ops::Range<usize>) -> impl Strategy<Value = String> {
+    let variable = || select(&["X", "Y", "P"][..]);
+    let piece = prop_oneof![
+        6 => select(WORDS.split_whitespace().collect::<Vec<_>>()).prop_map(Piece::Word),
+        2 => variable().prop_map(Piece::Word),
+        2 => variable().prop_map(Piece::Bind),
+        1 => any::<Index>().prop_map(Piece::Unbind),
+        7 => Just(Piece::Open),
+        10 => Just(Piece::Close),
+    ];
+    prop::collection::vec(piece, size).prop_map(|pieces| {
+        let mut text = String::new();
+        let (mut lambdas, mut outer) = (Vec::new(), Vec::new());
+        for piece in pieces {
+            match piece {
+                Piece::Word(word) => text += word,
+                Piece::Bind(name) => {
+                    lambdas.push(name);
+                    text += &format!("{name}\\");
+                }
+                Piece::Unbind(_) if lambdas.is_empty() => {}
+                Piece::Unbind(at) => {
+                    text += &format!("{}$", lambdas.remove(at.index(lambdas.len())))
+                }
+                Piece::Open => {
+                    outer.push(std::mem::take(&mut lambdas));
+                    text += "[";
+                }
+                Piece::Close => {
+                    let Some(around) = outer.pop() else { continue };
+                    lambdas = around;
+                    text += "]";
+                }
+            }
+            text += " ";
+        }
+        text + &"]".repeat(outer.len())
+    })
+}
+
+/// Terms that start with some quotations to work on.
+fn terms() -> impl Strategy<Value = Term> {
+    prop::collection::vec(texts(1..16), 1..6)
+        .prop_map(|texts| format!("[Q] [dup] [] {}", texts.join(" ")).parse().unwrap())
 }
 
 fn small_limits() -> Limits {
@@ -62,92 +106,91 @@ fn stepped(term: &Term, rules: &Rules, quotations: Quotations) -> Result<Reduced
 
 #[test]
 fn random_orders_reach_one_normal_form() {
-    let (rules, limits, mut rng) = (rules(), small_limits(), Rng::with_seed(1));
+    let (rules, limits) = (rules(), small_limits());
     let (mut compared, mut choices) = (0, 0);
-    for _ in 0..3000 {
-        let term = random_term(&mut rng);
-        let Ok(expected) = stepped(&term, &rules, Quotations::Transparent) else { continue };
-        for _ in 0..3 {
-            let mut now = term.clone();
-            // Another order may run a loop that the leftmost one drops.
-            for _ in 0..limits.steps {
-                let all = redexes(&now, &rules, Quotations::Transparent, &limits).unwrap();
-                choices += usize::from(all.len() > 1);
-                let Some(redex) = rng.choice(&all) else {
-                    assert_eq!(now, expected.term, "from {term}");
-                    compared += 1;
-                    break;
-                };
-                let Ok(next) = contract(&now, redex, &limits) else { break };
-                now = next;
+    let orders = prop::collection::vec(any::<Index>(), 1..12);
+    for_all(9000, (terms(), orders), |(term, order)| {
+        let Ok(expected) = stepped(&term, &rules, Quotations::Transparent) else { return Ok(()) };
+        let mut now = term;
+        // Another order may run a loop that the leftmost one drops.
+        for pick in order.iter().cycle().take(limits.steps as usize) {
+            let all = redexes(&now, &rules, Quotations::Transparent, &limits).unwrap();
+            choices += usize::from(all.len() > 1);
+            if all.is_empty() {
+                prop_assert_eq!(now, expected.term);
+                compared += 1;
+                break;
             }
+            let Ok(next) = contract(&now, pick.get(&all), &limits) else { break };
+            now = next;
         }
-    }
+        Ok(())
+    });
     assert!(compared > 8000 && choices > 15_000, "{compared} forms, {choices} choices");
 }
 
 #[test]
 fn the_machine_gives_the_steppers_results_and_step_counts() {
-    let (rules, mut rng) = (rules(), Rng::with_seed(2));
-    let mut compared = 0;
-    for _ in 0..10_000 {
-        let term = random_term(&mut rng);
+    let (rules, mut compared) = (rules(), 0);
+    for_all(10_000, terms(), |term| {
         for quotations in [Quotations::Transparent, Quotations::Opaque] {
             let within =
                 |steps| reduce(&term, &rules, quotations, &Limits::default().with_steps(steps));
             match stepped(&term, &rules, quotations) {
                 Ok(expected) => {
                     let reduced = within(expected.steps).unwrap();
-                    assert_eq!(reduced, expected, "from {term}");
-                    assert_eq!(reduced.term.to_string(), expected.term.to_string(), "from {term}");
+                    prop_assert_eq!(&reduced, &expected);
+                    prop_assert_eq!(reduced.term.to_string(), expected.term.to_string());
                     if let Some(fewer) = expected.steps.checked_sub(1) {
-                        assert_eq!(within(fewer), Err(Limit::Steps(fewer)), "from {term}");
+                        prop_assert_eq!(within(fewer), Err(Limit::Steps(fewer)));
                     }
                     compared += 1;
                 }
-                Err(Limit::Steps(steps)) => assert!(within(steps).is_err(), "from {term}"),
-                Err(Limit::Loop) => assert!(within(5000).is_err(), "from {term}"),
+                Err(Limit::Steps(steps)) => prop_assert!(within(steps).is_err()),
+                Err(Limit::Loop) => prop_assert!(within(5000).is_err()),
                 Err(_) => {}
             }
         }
-    }
+        Ok(())
+    });
     assert!(compared > 19_000, "{compared}");
 }
 
 #[test]
 fn collecting_garbage_changes_nothing() {
-    let (rules, mut rng) = (rules(), Rng::with_seed(3));
     // `churn` leaves nothing either way, but when busy it fills the heap with garbage.
-    let (mut busy, mut idle) = (rules.clone(), rules);
+    let (mut busy, mut idle) = (rules(), rules());
     busy.load("churn == [] [[P] cons zap []] rep2000 zap").unwrap();
     idle.load("churn ==").unwrap();
     let tight = Limits { memory: 1 << 20, ..Limits::default() };
     let mut compared = 0;
-    for _ in 0..400 {
-        let text = random_term(&mut rng).to_string();
-        let term: Term = text.replace("dup", "churn dup").replace("P", "churn P").parse().unwrap();
-        let Ok(expected) = stepped(&term, &idle, Quotations::Transparent) else { continue };
-        let reduced = reduce(&term, &busy, Quotations::Transparent, &tight).unwrap();
-        assert_eq!(reduced.term, expected.term, "from {term}");
-        compared += 1;
-    }
+    for_all(400, terms(), |term| {
+        let text = term.to_string().replace("dup", "churn dup").replace("P", "churn P");
+        let term: Term = text.parse().unwrap();
+        if let Ok(expected) = stepped(&term, &idle, Quotations::Transparent) {
+            let reduced = reduce(&term, &busy, Quotations::Transparent, &tight).unwrap();
+            prop_assert_eq!(reduced.term, expected.term);
+            compared += 1;
+        }
+        Ok(())
+    });
     assert!(compared > 350, "{compared}");
 }
 
 #[test]
 fn a_bound_form_acts_as_its_term_does() {
-    let (rules, limits, mut rng) = (rules(), small_limits(), Rng::with_seed(4));
+    let (rules, limits) = (rules(), small_limits());
     let form = |term: &Term| bound_form(term, &rules, Quotations::Transparent, &limits);
     let mut compared = 0;
-    for _ in 0..3000 {
-        let term: Term = random_text(&mut rng, 10).parse().unwrap();
-        let Ok(bound) = form(&term) else { continue };
-        assert_eq!(form(&bound).as_ref(), Ok(&bound), "from {term}");
-        let inputs = random_term(&mut rng);
+    for_all(3000, (texts(8..20), terms()), |(text, inputs)| {
+        let term: Term = text.parse().unwrap();
+        let Ok(bound) = form(&term) else { return Ok(()) };
+        prop_assert_eq!(form(&bound), Ok(bound.clone()));
         if let (Ok(a), Ok(b)) = (form(&inputs.clone().then(&term)), form(&inputs.then(&bound))) {
-            assert_eq!(a, b, "from {term}");
+            prop_assert_eq!(a, b);
             compared += 1;
         }
-    }
+        Ok(())
+    });
     assert!(compared > 2500, "{compared}");
 }

@@ -1,9 +1,10 @@
 //! Lambdas, `equal`, `check` and `info`.
 
 use catcomb::{Limits, Quotations, Rules, Term, Theory, Verdict, equal, normal_form, reduce};
+use proptest::prelude::*;
 use serde_json::json;
 
-use crate::support::{catcomb, piped, random_term};
+use crate::support::{catcomb, for_all, piped, term_texts};
 
 const THEORIES: [Theory; 3] = [Theory::Opaque, Theory::Transparent, Theory::Eta];
 
@@ -93,30 +94,26 @@ fn words_bind_after_an_inert_word_and_inside_quotations() {
 fn theories_nest_and_equal_terms_act_alike() {
     let (rules, mut limits) = (Rules::builtin(), Limits::default());
     limits.steps = 200;
-    let mut rng = fastrand::Rng::with_seed(5);
     let words = ["i", "dip", "dup", "zap", "swap", "cons", "cat", "F", r"X\", "X"];
     let mut classes = [(); 3].map(|()| std::collections::HashMap::new());
     let mut compared = 0;
-    for _ in 0..6000 {
-        let size = rng.usize(..6);
-        let one = term(&random_term(&mut rng, &words, size));
-        let form = |term: &Term, theory| normal_form(term, &rules, theory, &limits).ok();
+    let form = |term: &Term, theory| normal_form(term, &rules, theory, &limits).ok();
+    // Random pairs are seldom equal, so each term meets the first one that had its normal form.
+    for_all(6000, (term_texts(&words, 6), term_texts(&words, 10)), |(one, context)| {
+        let (one, context) = (term(&one), term(&context));
         for (at, theory) in THEORIES.into_iter().enumerate() {
             let Some(key) = form(&one, theory) else { continue };
             let other: &Term = classes[at].entry(key).or_insert_with(|| one.clone());
-            let context = term(&random_term(&mut rng, &words, 8));
             let placed = [&one, other].map(|side| context.clone().then(side).then(&context));
             for stronger in &THEORIES[at..] {
                 if let [Some(a), Some(b)] = placed.each_ref().map(|side| form(side, *stronger)) {
-                    assert_eq!(
-                        a, b,
-                        "{one} and {other} beside {context}, {theory} then {stronger}"
-                    );
+                    prop_assert_eq!(a, b, "with {}, {} then {}", other, theory, stronger);
                     compared += usize::from(one != *other);
                 }
             }
         }
-    }
+        Ok(())
+    });
     assert!(compared > 3000, "{compared}");
 }
 

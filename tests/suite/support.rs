@@ -3,6 +3,9 @@
 use std::io::Write;
 use std::process::{Command, Output, Stdio};
 
+use proptest::prelude::*;
+use proptest::test_runner::{RngSeed, TestCaseResult, TestRunner};
+
 pub struct Run {
     pub code: i32,
     pub stdout: String,
@@ -62,4 +65,42 @@ pub fn random_term(rng: &mut fastrand::Rng, words: &[&str], size: usize) -> Stri
         }
     }
     items.join(" ")
+}
+
+/// Holds `property` against the same `cases` values on every run, and shrinks one that fails.
+pub fn for_all<S: Strategy>(
+    cases: u32,
+    values: S,
+    property: impl FnMut(S::Value) -> TestCaseResult,
+) {
+    let config = ProptestConfig {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    };
+    let property = std::cell::RefCell::new(property);
+    if let Err(failure) = TestRunner::new(config).run(&values, |value| property.borrow_mut()(value))
+    {
+        panic!("{failure}");
+    }
+}
+
+/// The texts of terms of at most `size` words and quotations.
+pub fn term_texts(words: &[&'static str], size: usize) -> impl Strategy<Value = String> + use<> {
+    let word = prop::sample::select(words.to_vec());
+    let piece = prop_oneof![6 => word, 4 => Just("["), 3 => Just("]")];
+    prop::collection::vec(piece, 0..=size).prop_map(|pieces| {
+        let (mut text, mut depth) = (String::new(), 0);
+        for piece in pieces {
+            match piece {
+                "]" if depth == 0 => continue,
+                "]" => depth -= 1,
+                "[" => depth += 1,
+                _ => {}
+            }
+            text.extend([piece, " "]);
+        }
+        text + &"]".repeat(depth)
+    })
 }

@@ -1,6 +1,7 @@
 use catcomb::{Limits, Rules, Term};
+use proptest::prelude::*;
 
-use crate::support::{catcomb, piped, random_term};
+use crate::support::{catcomb, for_all, piped, term_texts};
 
 fn term(text: &str) -> Term {
     text.parse().unwrap()
@@ -20,13 +21,16 @@ fn scopes_may_overlap() {
 
 #[test]
 fn printing_parses_back() {
-    let mut rng = fastrand::Rng::with_seed(1);
     let words = ["A", "B", "A1", "dup", r"A\", r"B\", r"A1\", "A$", "B$"];
-    let parsed =
-        (0..20_000).filter_map(|n| random_term(&mut rng, &words, n % 14).parse::<Term>().ok());
-    assert!(
-        parsed.inspect(|parsed| assert_eq!(&term(&parsed.to_string()), parsed)).count() > 5_000
-    );
+    let mut parsed = 0;
+    for_all(20_000, term_texts(&words, 16), |text| {
+        if let Ok(read) = text.parse::<Term>() {
+            prop_assert_eq!(term(&read.to_string()), read);
+            parsed += 1;
+        }
+        Ok(())
+    });
+    assert!(parsed > 5_000, "{parsed}");
 }
 
 #[test]

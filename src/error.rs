@@ -55,6 +55,15 @@ pub struct Diagnostic {
     pub place: Option<Box<Place>>,
     /// The way out.
     pub help: Option<String>,
+    kind: Kind,
+}
+
+/// What a program may want to know about a message, without reading it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Kind {
+    /// The text ends inside a bracket, a comment, a string or a definition.
+    Unfinished,
+    Other,
 }
 
 /// A marked stretch of one source line, with no more than its neighbourhood.
@@ -105,7 +114,7 @@ const NEIGHBOURHOOD: usize = 48;
 impl Diagnostic {
     /// A message with no place.
     pub fn new(message: impl Into<String>) -> Self {
-        Diagnostic { message: message.into(), place: None, help: None }
+        Diagnostic { message: message.into(), place: None, help: None, kind: Kind::Other }
     }
 
     /// A message about the bytes `span` of `source`.
@@ -129,6 +138,20 @@ impl Diagnostic {
             after: excerpt(source[end..line_end].trim_end()),
         };
         Diagnostic { place: Some(Box::new(place)), ..Diagnostic::new(message) }
+    }
+
+    /// Whether the text only stops too early, so that more of it could mend the fault.
+    ///
+    /// ```
+    /// let Err(catcomb::Error::Input(error)) = "[dup".parse::<catcomb::Term>() else { panic!() };
+    /// assert!(error.is_unfinished());
+    /// ```
+    pub fn is_unfinished(&self) -> bool {
+        self.kind == Kind::Unfinished
+    }
+
+    pub(crate) fn unfinished(self) -> Self {
+        Diagnostic { kind: Kind::Unfinished, ..self }
     }
 
     /// Adds the way out.

@@ -102,8 +102,22 @@ fn read(reader: &Reader) -> Result<(Goal, Vec<Diagnostic>), Error> {
     if let Some(word) = reader.lone_word() {
         return Ok((Goal::Program(Term::word(word)), Vec::new()));
     }
+    let only_comment = || {
+        let error = reader.fail_at(&reader.written(), "the goal is only a comment, and no effect");
+        error.with_help("an effect has a `--`, as in `( a b -- b a )`")
+    };
+    let shuffle = |(effect, warnings)| (Goal::Effect(effect), warnings);
+    if let Some(stated) = reader.stack_comment() {
+        return Ok(shuffle(stated?.ok_or_else(only_comment)?));
+    }
+    if let Some(stated) = reader.bare_stack_comment() {
+        return Ok(shuffle(stated?));
+    }
     let mut lexemes = reader.goal_lexemes()?;
     lexemes.retain(|lexeme| lexeme.kind != Kind::Newline);
+    if lexemes.is_empty() && reader.has_comment() {
+        return Err(only_comment().into());
+    }
     let Some(arrow) = lexemes.iter().position(|lexeme| lexeme.kind == Kind::Arrow) else {
         let parsed = parse_lexemes(source, &lexemes)?;
         if let [Token::Word(word)] = parsed.term.tokens()
@@ -126,10 +140,10 @@ fn read(reader: &Reader) -> Result<(Goal, Vec<Diagnostic>), Error> {
         .filter(|((open, inputs), _)| open.kind == Kind::Open('(') && inputs.iter().all(is_word));
     match enclosed {
         Some(((_, left), (close, right))) if close.kind == Kind::Close(')') => {
-            return Ok((Goal::Effect(shuffle(source, left, right)?), Vec::new()));
+            return Ok(shuffle(reader.shuffle(left, right)?));
         }
         _ if !left.is_empty() && left.iter().all(is_word) => {
-            return Ok((Goal::Effect(shuffle(source, left, right)?), Vec::new()));
+            return Ok(shuffle(reader.shuffle(left, right)?));
         }
         _ => {}
     }
@@ -174,40 +188,4 @@ fn missing_quotations(term: &Term, rules: &Rules, limits: &Limits) -> Result<usi
         }
     }
     Ok(0)
-}
-
-/// Reads `a b -- b a`, where every name is an item.
-fn shuffle(source: &str, inputs: &[Lexeme], outputs: &[Lexeme]) -> Result<Effect, Error> {
-    let fail =
-        |lexeme: &Lexeme, message: String| Diagnostic::at(source, lexeme.span.clone(), message);
-    let name = |lexeme: &Lexeme| match &lexeme.kind {
-        Kind::Word(name) => Ok(name.clone()),
-        _ => Err(fail(lexeme, "a shuffle holds only names".into())
-            .with_help("to build or run quotations, give an effect: `[B] [A] -- A [B]`")),
-    };
-    // Factor's `..a` on both sides is the rest of the stack.
-    let (inputs, outputs) = match (inputs, outputs) {
-        ([row, inputs @ ..], [same, outputs @ ..])
-            if row.kind == same.kind && name(row)?.starts_with("..") =>
-        {
-            (inputs, outputs)
-        }
-        sides => sides,
-    };
-    let mut seen = FxHashSet::default();
-    let mut params = Vec::new();
-    for lexeme in inputs {
-        let input = name(lexeme)?;
-        if !seen.insert(input.clone()) {
-            return Err(
-                fail(lexeme, format!("the input `{}` appears twice", excerpt(&input))).into()
-            );
-        }
-        params.push(input);
-    }
-    let item = |lexeme: &Lexeme| match name(lexeme)? {
-        output if seen.contains(&output) => Ok(Term::word(output).quoted()),
-        output => Err(fail(lexeme, format!("`{}` is not one of the inputs", excerpt(&output)))),
-    };
-    Ok(Effect::new(params, outputs.iter().map(item).collect::<Result<Term, Diagnostic>>()?))
 }

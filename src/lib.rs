@@ -52,7 +52,7 @@ mod translate;
 pub use bases::{Candidate, Completeness, JudgeOptions, Judgement, judge};
 pub use bases::{Scope, Survey, SurveyOptions, survey};
 pub use compile::{Algorithm, CompileOptions, Compiled, Rewrite, compile};
-pub use dialect::Dialect;
+pub use dialect::{Conventions, Dialect};
 pub use equality::{Claims, Class, Comparison, Info, Outcome, Theory, Verdict};
 pub use equality::{equal, info, normal_form};
 pub use error::{Diagnostic, Error, Place};

@@ -1,6 +1,6 @@
 //! `catcomb check`
 
-use catcomb::{Claims, Dialect, Error, Outcome, Term, Theory, Verdict};
+use catcomb::{Claims, Diagnostic, Dialect, Error, Outcome, Term, Theory, Verdict};
 use serde_json::{Value, json};
 
 use super::equal::{self, TheoryArgs, visible};
@@ -26,6 +26,7 @@ const ENTRY_BYTES: usize = 16 << 10;
 
 #[derive(Default)]
 struct Tally {
+    claims: usize,
     passed: usize,
     failed: usize,
     unknown: usize,
@@ -53,6 +54,7 @@ pub fn run(args: &Args, context: &mut Context<'_>) -> Result<Report, Error> {
         for warning in warnings {
             context.frontend.warn(&warning.in_file(file));
         }
+        let claims_before = tally.claims;
         for (line, outcome) in claims.check(theory, &context.limits) {
             let label = tally.count(&outcome);
             if !args.verbose && matches!(label, "ok" | "defined") {
@@ -70,8 +72,45 @@ pub fn run(args: &Args, context: &mut Context<'_>) -> Result<Report, Error> {
             }
             tally.entries.push(entry);
         }
+        if tally.claims == claims_before {
+            let help = "a claim is an equation about known words, such as `swap swap swap == swap`";
+            context
+                .frontend
+                .warn(&Diagnostic::new(format!("{file} has no claims")).with_help(help));
+        }
     }
     Ok(tally.report())
+}
+
+/// What became of a claim, here and in the REPL. If it does not hold and has the shape of a second
+/// definition of some word, `redefining` says why it is none.
+pub fn verdict(
+    outcome: &Outcome,
+    theory: Theory,
+    show: impl Fn(&Term) -> String,
+    redefining: impl Fn(&str) -> String,
+) -> Option<Report> {
+    let (mut report, redefines) = match outcome {
+        Outcome::Judged { comparison, redefines, .. } => {
+            (equal::report(comparison, theory, &show), redefines)
+        }
+        Outcome::Unjudged { reason, redefines, .. } => {
+            let json = json!({ "verdict": "unknown", "theory": null, "reason": reason });
+            (Report { status: Status::Limit, text: format!("unknown: {reason}"), json }, redefines)
+        }
+        _ => return None,
+    };
+    if let Some(word) = redefines.as_ref().filter(|_| report.status != Status::Yes) {
+        report.text += &format!("\n{}", redefining(&show(&Term::word(word.clone()))));
+    }
+    Some(report)
+}
+
+fn shortened(text: String) -> String {
+    match text.char_indices().nth(LONGEST_TERM) {
+        Some((cut, _)) => format!("{}…", &text[..cut]),
+        None => text,
+    }
 }
 
 /// Terms are shown in the dialect of their file.
@@ -81,25 +120,19 @@ fn describe(
     dialect: Dialect,
     context: &Context<'_>,
 ) -> (String, Value) {
-    let show = |term: &Term| {
-        let text = dialect.show(term, &context.rules);
-        match text.char_indices().nth(LONGEST_TERM) {
-            Some((cut, _)) => format!("{}…", &text[..cut]),
-            None => text,
-        }
+    let show = |term: &Term| shortened(dialect.show(term, &context.rules));
+    let claimed = |claim: String| {
+        let Report { text, mut json, .. } = verdict(outcome, theory, show, |word| {
+            format!("`{word}` is defined above, so this line is a claim about it")
+        })?;
+        json["claim"] = claim.clone().into();
+        Some((format!("{claim}\n{text}"), json))
     };
     match outcome {
-        Outcome::Judged { sides, comparison, redefines, .. } => {
-            let claim = format!("{} == {}", show(&sides[0]), show(&sides[1])).trim().to_owned();
-            let Report { mut text, mut json, status } = equal::report(comparison, theory, show);
-            if let Some(word) = redefines.as_ref().filter(|_| status != Status::Yes) {
-                let word = show(&Term::word(word.clone()));
-                text += &format!("\n`{word}` is defined above, so this line is a claim about it");
-            }
-            text = format!("{claim}\n{text}");
-            json["claim"] = claim.into();
-            (text, json)
+        Outcome::Judged { sides: [left, right], .. } => {
+            claimed(format!("{} == {}", show(left), show(right)).trim().into()).unwrap_or_default()
         }
+        Outcome::Unjudged { claim, .. } => claimed(shortened(claim.clone())).unwrap_or_default(),
         Outcome::Reduced(term, Ok(form)) => {
             let (term, form) = (show(term), show(form));
             (format!("{term}\n== {}", visible(&form)), json!({ "source": term, "term": form }))
@@ -130,11 +163,14 @@ impl Tally {
             _ => (&mut self.unknown, "UNKNOWN"),
         };
         *count += 1;
+        self.claims += usize::from(!matches!(outcome, Outcome::Defined(_) | Outcome::Reduced(..)));
         label
     }
 
     fn report(self) -> Report {
-        let Tally { passed, failed, unknown, defined, reduced, unlisted, mut text, entries } = self;
+        let Tally {
+            passed, failed, unknown, defined, reduced, unlisted, mut text, entries, ..
+        } = self;
         if unlisted > 0 {
             text += &format!("{unlisted} more are not listed; raise the limit with --max-memory\n");
         }

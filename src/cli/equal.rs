@@ -44,6 +44,17 @@ pub fn run(args: &Args, context: &mut Context<'_>) -> Result<Report, Error> {
     let right = context.argument(args.right.as_deref())?;
     let right = context.term(&right)?;
     let comparison = equal(&left, &right, &context.rules, theory, &context.limits);
+    let needs_insides = match comparison.verdict {
+        Verdict::Equal => comparison.theory == Some(Theory::Transparent),
+        Verdict::Different(..) => false,
+        Verdict::Unknown(_) => theory == Theory::Transparent,
+    };
+    if needs_insides && context.dialect.conventions().opaque {
+        let dialect = context.dialect;
+        context
+            .frontend
+            .note(&format!("{dialect} itself does not reduce inside quotations; see --opaque"));
+    }
     Ok(report(&comparison, theory, |term| context.show(term)))
 }
 

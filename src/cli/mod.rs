@@ -9,10 +9,10 @@ pub mod terminal;
 
 mod base;
 mod bases;
-mod check;
+pub mod check;
 mod compile;
 mod completions;
-pub mod equal;
+mod equal;
 mod find;
 mod info;
 mod merge;

@@ -20,7 +20,7 @@ impl Dialect {
         let named = Base::named();
         let symbol = |c: char| {
             let known = |(spelling, _): &(Name, Name)| spelling.chars().eq([c]);
-            (self.facts().style.symbols)(c) && self.vocabulary().iter().any(known)
+            (self.description().style.symbols)(c) && self.vocabulary().iter().any(known)
         };
         let chunks = source.split(|c| is_blank(c) || "{}".contains(c));
         let spellings = chunks.flat_map(|chunk| match chunk.chars().all(symbol) {

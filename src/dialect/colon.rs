@@ -1,129 +1,198 @@
-//! Forth's and Factor's files: `: name … ;`, and equations between the definitions.
+//! What the files of Forth and Factor have in common: `: name … ;`, and equations between them.
 
 use rustc_hash::FxHashSet;
 
-use super::file::Statements;
-use super::{Dialect, Reader};
-use crate::error::{Error, excerpt};
-use crate::syntax::{Kind, Lexeme, chains};
+use super::scan::{Number, Role, Token, short_word, starts_line};
+use super::statements::{Obstacle, Purpose, Statements, one_a_line};
+use super::{Reader, items};
+use crate::error::Error;
+use crate::syntax::{Kind, Lexeme, chains, is_equals_sign, read_barred};
+use crate::term::Name;
 
-/// Factor's words that read on to a `;`.
-const FACTOR_DEFINERS: &str = ": :: USING: M: M:: MACRO: MEMO: SYNTAX: TUPLE: TYPED: UNION: ERROR:";
-/// Lines that start with these change nothing about what a word does.
-const FACTOR_DECLARATIONS: &str =
-    "IN: USE: DEFER: <PRIVATE PRIVATE> inline recursive foldable flushable";
+pub(super) fn is_definition(line: &str) -> bool {
+    short_word(line) == ":" && line.contains(" ;")
+}
 
-impl Reader<'_> {
-    pub(super) fn colon_definitions(
-        &self,
-        mut rest: &[Lexeme],
+/// If `lexemes` are one whole definition, leaves its body and returns true.
+pub(super) fn unwrap(lexemes: &mut Vec<Lexeme>) -> bool {
+    let is = |lexeme: &Lexeme, word| lexeme.spelling() == Some(word);
+    let start = lexemes.iter().position(|lexeme| lexeme.kind != Kind::Newline).unwrap_or(0);
+    let end = lexemes.iter().position(|lexeme| is(lexeme, ";")).filter(|&end| end >= start + 2);
+    let Some(end) = end.filter(|_| is(&lexemes[start], ":")) else { return false };
+    let is_whole = lexemes[end + 1..].iter().all(|after| is(after, "inline"));
+    if is_whole {
+        lexemes.truncate(end);
+        lexemes.drain(..start + 2);
+    }
+    is_whole
+}
+
+pub(super) struct Definition<'a> {
+    pub start: &'a Token,
+    pub name: Option<&'a Token>,
+    pub body: &'a [Token],
+    pub end: Option<&'a Token>,
+}
+
+pub(super) enum Part<'a> {
+    Definition(Definition<'a>),
+    Between(&'a [Token]),
+}
+
+/// A file's definitions, and the stretches between them.
+pub(super) fn parts(mut tokens: &[Token]) -> Vec<Part<'_>> {
+    fn take<'a>(tokens: &mut &'a [Token], role: Role) -> Option<&'a Token> {
+        tokens.first().filter(|first| first.role == role)?;
+        tokens.split_off_first()
+    }
+    fn until<'a>(tokens: &mut &'a [Token], roles: &[Role]) -> &'a [Token] {
+        let length = tokens.iter().position(|token| roles.contains(&token.role));
+        tokens.split_off(..length.unwrap_or(tokens.len())).unwrap_or_default()
+    }
+    let mut parts = Vec::new();
+    while !tokens.is_empty() {
+        parts.push(match take(&mut tokens, Role::DefinitionStart) {
+            Some(start) => {
+                let name = take(&mut tokens, Role::Name);
+                let body = until(&mut tokens, &[Role::DefinitionStart, Role::DefinitionEnd]);
+                let end = take(&mut tokens, Role::DefinitionEnd);
+                Part::Definition(Definition { start, name, body, end })
+            }
+            None => Part::Between(until(&mut tokens, &[Role::DefinitionStart])),
+        });
+    }
+    parts
+}
+
+/// Reads what catcomb adds to the language: equations, bars and lambdas.
+pub(super) struct TopLevel<'a> {
+    reader: &'a Reader<'a>,
+    /// The names that the file defines, which are plain words whatever they look like.
+    names: FxHashSet<&'a str>,
+}
+
+impl<'a> TopLevel<'a> {
+    /// Among claims, a text that states nothing is terms typed alone. They are then read into `out`,
+    /// and the result is `None`.
+    pub fn new(
+        reader: &'a Reader<'a>,
+        tokens: &[Token],
+        marks_test: impl Fn(&Token) -> bool,
         out: &mut Statements,
-    ) -> Result<(), Error> {
-        let forth = self.dialect == Dialect::Forth;
-        let (definers, declarations) =
-            if forth { (": :noname", "") } else { (FACTOR_DEFINERS, FACTOR_DECLARATIONS) };
-        let mut used = FxHashSet::default();
-        // How many of Forth's `[if]` are open.
-        let mut conditions = 0usize;
-        loop {
-            let start =
-                rest.iter().position(|lexeme| self.is(lexeme, definers)).unwrap_or(rest.len());
-            for lexeme in &rest[..start] {
-                conditions += usize::from(self.is(lexeme, "[if] [ifdef] [ifundef]"));
-                conditions =
-                    conditions.saturating_sub(usize::from(self.is(lexeme, "[then] [endif]")));
-            }
-            for chain in chains(&rest[..start]).filter(|chain| !self.is(&chain[0], declarations)) {
-                out.equation_or_program(self, chain);
-            }
-            let Some((colon, after)) = rest[start..].split_first() else { return Ok(()) };
-            let Some(end) = after.iter().position(|lexeme| self.is(lexeme, ";")) else {
-                return Err(self.fail(colon, "this definition has no `;`").into());
-            };
-            rest = &after[end + 1..];
-            if !self.is(colon, ":") {
-                if !self.is(colon, "USING:") {
-                    let definer = excerpt(&self.source[colon.span.clone()]);
-                    out.skip(colon, format!("`{definer}` is not supported"), None);
-                }
-                continue;
-            }
-            let mut inside = after[..end].iter().filter(|lexeme| lexeme.kind != Kind::Newline);
-            let Some(name) = inside.next() else {
-                return Err(self.fail(colon, "this definition has no name").into());
-            };
-            let mut body: Vec<Lexeme> = inside.cloned().collect();
-            if let Some(pair) = after[..end]
-                .windows(2)
-                .find(|pair| pair[0].kind == Kind::Newline && self.is(&pair[1], ":"))
-            {
-                return Err(self
-                    .fail(&pair[1], "the definition before this one has no `;`")
-                    .into());
-            }
-            let is_syntax = |lexeme: &Lexeme| {
-                lexeme.kind == Kind::Equals
-                    || lexeme.spelling().is_some_and(|word| self.dialect.is_keyword(word))
-            };
-            let obstacle = if is_syntax(name) || !matches!(name.kind, Kind::Word(_)) {
-                Some((name, "defining syntax"))
-            } else if let Some(inner) =
-                body.iter().find(|lexeme| self.is(lexeme, ":") || lexeme.kind == Kind::Equals)
-            {
-                Some((inner, "a definition inside another"))
-            } else if !forth {
-                None
-            } else if conditions > 0 {
-                Some((name, "a definition inside `[if]`"))
-            } else if let Some(mark) = rest.first().filter(|next| self.is(next, "immediate")) {
-                Some((mark, "`immediate`"))
+    ) -> Result<Option<TopLevel<'a>>, Error> {
+        let named = tokens.iter().filter(|token| token.role == Role::Name);
+        let names = named.map(|token| token.text(reader.source)).collect();
+        let top_level = TopLevel { reader, names };
+        let states = |token: &Token| match token.role {
+            Role::Word => marks_test(token) || top_level.is_sign(token),
+            Role::Number(_) | Role::String | Role::Comment | Role::Open | Role::Close => false,
+            _ => true,
+        };
+        if out.purpose == Purpose::Claims && !tokens.iter().any(states) {
+            return one_a_line(reader, out).map(|()| None);
+        }
+        out.skips_programs = true;
+        Ok(Some(top_level))
+    }
+
+    pub fn defines(&self, word: &str) -> bool {
+        self.names.contains(word)
+    }
+
+    fn is_sign(&self, token: &Token) -> bool {
+        let text = token.text(self.reader.source);
+        let is_glued = |(left, right): (&str, &str)| {
+            [left, right].iter().all(|side| !side.is_empty() && !side.contains('='))
+        };
+        matches!(token.role, Role::Word | Role::Operand)
+            && !token.conditional
+            && !self.defines(text)
+            && (is_equals_sign(text)
+                || token.role == Role::Word && text.split_once("==").is_some_and(is_glued))
+    }
+
+    /// Reads the lines between two definitions, where only an equation means anything.
+    pub fn read(&self, tokens: &[Token], out: &mut Statements) -> Result<(), Error> {
+        let (reader, source) = (self.reader, self.reader.source);
+        let continues = |_: &Token, next: &Token| {
+            !starts_line(source, next.span.start)
+                || self.is_sign(next)
+                || next.role == Role::Comment
+        };
+        for line in tokens.chunk_by(continues) {
+            let mut code = line.iter().filter(|token| token.role != Role::Comment);
+            let Some(first) = code.next() else { continue };
+            if line.iter().any(|token| self.is_sign(token)) {
+                self.equation(line, out)?;
+            } else if first.role == Role::Syntax {
+                out.leave_out(Obstacle::word(reader, &first.span), None);
             } else {
-                self.forth_obstacle(name, &body, &mut used)
-            };
-            if let Some((at, construct)) = obstacle {
-                out.skip(at, format!("{construct} is not supported"), Some(name));
-                continue;
+                out.skip_program(first.span.clone());
             }
-            for lexeme in body.iter_mut().filter(|lexeme| forth && self.is(lexeme, "recurse")) {
-                lexeme.kind = name.kind.clone();
-            }
-            out.definition(self, Vec::new(), name, body);
         }
+        Ok(())
     }
 
-    /// Whether `lexeme` is one of `words`, which have spaces between them.
-    fn is(&self, lexeme: &Lexeme, words: &str) -> bool {
-        let spelling = lexeme.spelling().map(|word| self.dialect.folded(word));
-        spelling.is_some_and(|spelling| words.split(' ').any(|word| word == spelling))
+    fn equation(&self, line: &[Token], out: &mut Statements) -> Result<(), Error> {
+        let reader = self.reader;
+        let mut lexemes = Vec::new();
+        for lexeme in reader.lex(line[0].span.start..line[line.len() - 1].span.end)? {
+            // Only the scanner knows the radix that the lines above have set.
+            let at = line.binary_search_by_key(&lexeme.span.start, |token| token.span.start);
+            match at.map(|at| line[at].role) {
+                Ok(Role::Number(Number::Integer(value))) => {
+                    lexemes.extend(items::item(&lexeme, &value.to_string()));
+                }
+                Ok(Role::Number(Number::UnknownRadix)) => {
+                    let obstacle = Obstacle::new(&lexeme.span, "a number in an unknown radix");
+                    out.test(line[0].span.start..line[line.len() - 1].span.end, Err(obstacle));
+                    return Ok(());
+                }
+                _ => lexemes.push(lexeme),
+            }
+        }
+        for (at, token) in line.iter().enumerate() {
+            let is_edge = |at: usize| line.get(at).is_none_or(|token| self.is_sign(token));
+            let text = token.text(reader.source);
+            let is_effect = token.role == Role::Comment && text.starts_with('(');
+            if is_effect && is_edge(at.wrapping_sub(1)) && is_edge(at + 1) {
+                out.note(token.span.clone(), "this is a comment, so its side is the empty term");
+            }
+        }
+        chains(&lexemes).for_each(|chain| out.equation_or_program(reader, chain));
+        Ok(())
     }
 
-    /// What would make a rule mean something else than this definition does in Forth.
-    /// `used` gathers the words of all bodies so far.
-    fn forth_obstacle<'l>(
+    /// If `tokens` start with a word between bars or an end of a lambda, adds it to `out`, and
+    /// returns the number of tokens that it took. `bound` gathers the names of the lambdas.
+    pub fn notation(
         &self,
-        name: &'l Lexeme,
-        body: &'l [Lexeme],
-        used: &mut FxHashSet<String>,
-    ) -> Option<(&'l Lexeme, &'static str)> {
-        let key =
-            |lexeme: &Lexeme| lexeme.spelling().map(|word| self.dialect.folded(word).into_owned());
-        used.extend(body.iter().filter_map(key));
-        if body.iter().any(|lexeme| self.is_unsupported(lexeme)) {
-            // That construct is the one to name.
-            return None;
+        tokens: &[Token],
+        bound: &mut FxHashSet<Name>,
+        out: &mut Vec<Lexeme>,
+    ) -> Option<usize> {
+        let (source, first) = (self.reader.source, &tokens[0]);
+        let text = Some(first.text(source)).filter(|text| !self.defines(text))?;
+        let lexeme = Lexeme::word(text, first.span.clone());
+        if let Some((name, length)) = read_barred(&source[first.span.start..]) {
+            let end = first.span.start + length;
+            let covered = tokens.iter().take_while(|token| token.span.end <= end).count();
+            tokens[..covered].last().filter(|last| last.span.end == end)?;
+            let span = first.span.start..end;
+            out.push(Lexeme { span, ..lexeme.standing_for(Kind::Word(name.into())) });
+            return Some(covered);
         }
-        // Forth binds a word when it compiles a use of it, and a rule binds it when it fires.
-        if key(name).is_some_and(|name| used.contains(&name)) {
-            return Some((name, "redefining a word that a definition uses"));
+        let is_bound = |name: &&str| bound.contains(*name);
+        let variable = |end| text.strip_suffix(end).filter(|name| super::read::is_variable(name));
+        let kind = match (variable('\\'), variable('$').filter(is_bound)) {
+            (Some(name), _) => Kind::Bind(name.into()),
+            (_, Some(name)) => Kind::Unbind(name.into()),
+            _ => return None,
+        };
+        if let Kind::Bind(name) = &kind {
+            bound.insert(name.clone());
         }
-        if let Some(bracket) =
-            body.iter().find(|lexeme| matches!(lexeme.kind, Kind::Open(_) | Kind::Close(_)))
-        {
-            return Some((bracket, "a bracket in a definition"));
-        }
-        // With no source, as finding the place of an error takes a pass over it.
-        let unplaced = body.iter().map(|lexeme| Lexeme { span: 0..0, ..lexeme.clone() }).collect();
-        let balanced = Reader::new(self.dialect, "", self.rules).stack_syntax(unplaced).is_ok();
-        (!balanced).then_some((name, "an unbalanced return stack"))
+        out.push(Lexeme { kind, ..lexeme });
+        Some(1)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Dialect, Reader};
+use super::Reader;
 use crate::error::Error;
 use crate::syntax::{CATCOMB, Kind, Lexeme, is_arrow, is_blank};
 use crate::term::Name;
@@ -18,10 +18,15 @@ impl Reader<'_> {
             .filter(|word| self.rules.defines(word))
     }
 
+    pub fn has_comment(&self) -> bool {
+        let lexed = self.description.style.lex_with_comments(self.source, 0..self.source.len());
+        lexed.is_ok_and(|(_, comments)| !comments.is_empty())
+    }
+
     /// The source as lexemes in catcomb's words, with an arrow if it is an effect or a shuffle.
     pub fn goal_lexemes(&self) -> Result<Vec<Lexeme>, Error> {
         let whole = 0..self.source.len();
-        if self.dialect == Dialect::Catcomb {
+        if self.dialect.is_native() {
             return self.term_lexemes(whole);
         }
         if let Some(arrow) = self.effect_arrow() {
@@ -30,18 +35,14 @@ impl Reader<'_> {
             lexemes.extend(self.term_lexemes(arrow.end..whole.end)?);
             return Ok(lexemes);
         }
-        let Some(shuffle) = self.shuffle() else { return self.term_lexemes(whole) };
-        let mut lexemes = CATCOMB.lex(self.source, shuffle)?;
-        for lexeme in lexemes.iter_mut().filter(|_| self.dialect == Dialect::Forth) {
-            if let Kind::Word(name) = &mut lexeme.kind {
-                *name = name.to_lowercase().into();
-            }
+        match self.shuffle_span() {
+            Some(shuffle) => CATCOMB.lex(self.source, shuffle),
+            None => self.term_lexemes(whole),
         }
-        Ok(lexemes)
     }
 
     /// The arrow that follows a list of parameters at the start of the source.
-    fn effect_arrow(&self) -> Option<Range<usize>> {
+    pub(super) fn effect_arrow(&self) -> Option<Range<usize>> {
         let mut rest = self.source.trim_start_matches(is_blank);
         let mut any = false;
         while let Some(inside) = rest.strip_prefix(['(', '[']) {
@@ -57,13 +58,12 @@ impl Reader<'_> {
         let arrow = [2, 3].into_iter().find(|&length| rest.get(..length).is_some_and(is_arrow))?;
         let start = self.source.len() - rest.len();
         // With no parameters, only the spaces tell `-- ()` from mlatu's program `--()`.
-        let apart =
-            rest[arrow..].starts_with(is_blank) && !(self.dialect.facts().style.symbols)('-');
+        let apart = rest[arrow..].starts_with(is_blank) && !(self.description.style.symbols)('-');
         (any || apart).then_some(start..start + arrow)
     }
 
     /// The bytes of `( a b -- b a )`, or of `a b -- b a`, if that is all that the source says.
-    fn shuffle(&self) -> Option<Range<usize>> {
+    fn shuffle_span(&self) -> Option<Range<usize>> {
         let text = self.source.trim_start_matches(is_blank);
         let (inside, end) = match text.strip_prefix('(') {
             Some(inside) => {
@@ -74,9 +74,11 @@ impl Reader<'_> {
         };
         let words = || inside.split(is_blank).filter(|word| !word.is_empty());
         let inputs = words().position(is_arrow)?;
-        let is_name =
-            |word: &str| word.contains(char::is_alphanumeric) && !word.contains(['(', '[']);
-        let named = words().take(inputs).all(is_name) && (inputs > 0 || self.dialect.has_numbers());
+        let is_name = |word: &str| {
+            (word.contains(char::is_alphanumeric) || word == "...") && !word.contains(['(', '['])
+        };
+        let named =
+            words().take(inputs).all(is_name) && inputs > 0 && !self.description.stack_comments;
         let after = self.lex(end..self.source.len()).ok()?;
         (named && after.iter().all(|lexeme| lexeme.kind == Kind::Newline)).then_some(0..end)
     }

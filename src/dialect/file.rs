@@ -1,93 +1,30 @@
-//! A file in any dialect, as equations.
+//! A file in any dialect, as equations and as rules.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::statements::{Chain, Purpose, Statements};
 use super::{Dialect, Reader};
 use crate::error::{Diagnostic, Error, Lines, excerpt};
 use crate::rules::{Rule, Rules};
-use crate::syntax::{Equation, Kind, Lexeme, chains, equations};
+use crate::syntax::{Equation, Lexeme, equations};
 use crate::term::{Name, Term};
 
-/// So many kinds of construct get a warning of their own, and so many lines are listed in one.
-const MOST_LISTED: usize = 20;
-
-/// What a file's statements come to, still in the dialect's words.
 #[derive(Default)]
-pub(super) struct Statements {
-    /// Each is `a == b`, or a longer chain.
-    chains: Vec<Vec<Lexeme>>,
-    /// The words that are defined, as they are spelled.
-    names: Vec<Lexeme>,
-    /// What there is to say, and where it applies, with the word whose definition was left out.
-    notes: Vec<(String, Lexeme, Option<Lexeme>)>,
-    /// Whether a program that is not an equation is left out, rather than kept as a lone side.
-    skips_programs: bool,
-}
-
-impl Statements {
-    /// Leaves out a statement, which may be the definition of `name`, because of `construct`.
-    pub fn skip(&mut self, at: &Lexeme, construct: String, name: Option<&Lexeme>) {
-        self.notes.push((format!("{construct}, so this is left out"), at.clone(), name.cloned()));
-    }
-
-    pub fn note(&mut self, at: &Lexeme, message: &str) {
-        self.notes.push((message.into(), at.clone(), None));
-    }
-
-    pub fn definition(
-        &mut self,
-        reader: &Reader,
-        mut params: Vec<Lexeme>,
-        name: &Lexeme,
-        body: Vec<Lexeme>,
-    ) {
-        if self.supports(reader, &body, Some(name)) {
-            self.names.push(name.clone());
-            // The name is a word even if it looks like a number.
-            let number = name.spelling().is_some_and(super::stack::is_number);
-            params.push(Lexeme { verbatim: name.verbatim || number, ..name.clone() });
-            params.push(name.standing_for(Kind::Equals));
-            params.extend(body);
-            self.chains.push(params);
-        }
-    }
-
-    pub fn equation_or_program(&mut self, reader: &Reader, chain: &[Lexeme]) {
-        let sign = chain.iter().position(|lexeme| lexeme.kind == Kind::Equals);
-        if sign.is_none() && self.skips_programs {
-            self.skip(&chain[0], "a program outside a definition is not run".into(), None);
-        } else if self.supports(reader, chain, None) {
-            if let Some((name, params)) = sign.and_then(|sign| chain[..sign].split_last())
-                && params.chunks(3).all(|param| matches!(param[0].kind, Kind::Open(_)))
-            {
-                self.names.push(name.clone());
-            }
-            self.chains.push(chain.to_vec());
-        }
-    }
-
-    fn supports(&mut self, reader: &Reader, lexemes: &[Lexeme], name: Option<&Lexeme>) -> bool {
-        let Some(found) = lexemes.iter().find(|lexeme| reader.is_unsupported(lexeme)) else {
-            return true;
-        };
-        let construct = excerpt(&reader.source[found.span.clone()]);
-        self.skip(found, format!("`{construct}` is not supported"), name);
-        false
-    }
-}
-
-/// Whether a file is read for its rules alone, or for claims too.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Purpose {
-    Rules,
-    Claims,
-}
-
-struct File {
-    equations: Vec<Equation>,
-    warnings: Vec<Diagnostic>,
+pub(crate) struct File {
+    pub equations: Vec<Equation>,
+    /// One for each construct that was left out.
+    pub warnings: Vec<Diagnostic>,
+    pub unread: Vec<UnreadClaim>,
     /// The defined words whose spelling is not catcomb's name for them, with that name.
     respelled: Vec<(Name, Name)>,
+}
+
+/// A claim that cannot be put as terms.
+pub(crate) struct UnreadClaim {
+    pub line: usize,
+    pub text: String,
+    /// What in it has no meaning in the calculus, as the subject of a sentence.
+    pub construct: String,
 }
 
 impl Rules {
@@ -109,24 +46,26 @@ impl Dialect {
     /// # Ok::<(), catcomb::Error>(())
     /// ```
     pub fn load(self, source: &str, rules: &mut Rules) -> Result<Vec<Diagnostic>, Error> {
+        let File { equations, mut warnings, respelled, .. } =
+            Reader::new(self, source, rules).file(Purpose::Rules)?;
         let reader = Reader::new(self, source, rules);
-        let File { equations, mut warnings, respelled } = reader.file(Purpose::Rules)?;
-        let read = equations.iter().map(|equation| Rule::from_equation(source, equation));
-        let read = read.collect::<Result<Vec<Rule>, Error>>();
-        let read = read.map_err(|error| Reader::new(self, source, rules).hinted(error))?;
-        if read.is_empty() || self == Dialect::Catcomb {
-            warnings.extend(Reader::new(self, source, rules).other_file_dialect());
+        let read = equations.iter().map(|from| Ok((Rule::from_equation(source, from)?, from)));
+        let read = read.collect::<Result<Vec<(Rule, &Equation)>, Error>>();
+        let mut read = read.map_err(|error| reader.hinted(error))?;
+        if read.is_empty() || self.is_native() {
+            warnings.extend(reader.other_file_dialect());
         }
-        read.iter().for_each(|rule| rules.define(rule.clone()));
-        let latest: FxHashMap<&Name, &Rule> = read.iter().map(|rule| (&rule.name, rule)).collect();
+        warnings.extend(reader.circular_definitions(&mut read));
+        warnings.extend(reader.changed_earlier_words(&read));
+        read.iter().for_each(|(rule, _)| rules.define(rule.clone()));
+        let latest = by_name(&read);
         // Terms in other dialects call the word what this file calls it.
         for (spelling, word) in respelled {
-            if let Some(&rule) = latest.get(&word).filter(|_| !Rules::is_builtin(&spelling)) {
+            if let Some(&(rule, _)) = latest.get(&word).filter(|_| !Rules::is_builtin(&spelling)) {
                 rules.define(Rule { name: spelling, ..rule.clone() });
             }
         }
-        let bodies = equations.iter().zip(&read);
-        let bodies = bodies.map(|(from, rule)| (&from.sides[1].parsed, rule.effect.params()));
+        let bodies = read.iter().map(|(rule, from)| (&from.sides[1].parsed, rule.effect.params()));
         warnings.extend(Reader::new(self, source, rules).typos(bodies));
         Ok(warnings)
     }
@@ -144,7 +83,10 @@ impl Dialect {
         source: &str,
         rules: &Rules,
     ) -> Result<(Vec<Vec<Term>>, Vec<Diagnostic>), Error> {
-        let (equations, mut warnings) = self.file(source, rules)?;
+        let File { equations, mut warnings, unread, .. } = self.file(source, rules)?;
+        warnings.extend(unread.iter().map(|UnreadClaim { text, construct, .. }| {
+            Diagnostic::new(format!("{construct} is not supported, so `{text}` is left out"))
+        }));
         let sides = equations.iter().flat_map(|equation| &equation.sides);
         let reader = Reader::new(self, source, rules);
         warnings.extend(reader.warnings(sides.map(|side| (&side.parsed, &[][..]))));
@@ -153,138 +95,121 @@ impl Dialect {
         Ok((equations.into_iter().map(terms).collect(), warnings))
     }
 
-    /// The definitions and claims of a file, with a warning for each construct that was left out.
-    pub(crate) fn file(
-        self,
-        source: &str,
-        rules: &Rules,
-    ) -> Result<(Vec<Equation>, Vec<Diagnostic>), Error> {
-        let file = Reader::new(self, source, rules).file(Purpose::Claims)?;
-        Ok((file.equations, file.warnings))
+    /// The definitions and claims of a file.
+    pub(crate) fn file(self, source: &str, rules: &Rules) -> Result<File, Error> {
+        Reader::new(self, source, rules).file(Purpose::Claims)
     }
+}
+
+/// The last definition of each word.
+fn by_name<'r>(read: &'r [(Rule, &Equation)]) -> FxHashMap<&'r Name, (&'r Rule, &'r Equation)> {
+    read.iter().map(|(rule, from)| (&rule.name, (rule, *from))).collect()
+}
+
+/// The words that `rule` runs, which are not its parameters.
+fn callees(rule: &Rule) -> impl Iterator<Item = &Name> {
+    let params: FxHashSet<&Name> = rule.effect.params().iter().collect();
+    rule.effect.body().words().filter(move |word| !params.contains(word))
 }
 
 impl Reader<'_> {
     fn file(mut self, purpose: Purpose) -> Result<File, Error> {
-        let file = match self.dialect {
-            Dialect::Catcomb => equations(self.source).map(|equations| File {
-                equations,
-                warnings: Vec::new(),
-                respelled: Vec::new(),
-            }),
-            _ => self.foreign_file(purpose),
+        let file = match self.dialect.is_native() {
+            true => equations(self.source).map(|equations| File { equations, ..File::default() }),
+            false => self.foreign_file(purpose),
         };
         file.map_err(|error| self.hinted(error))
     }
 
     fn foreign_file(&mut self, purpose: Purpose) -> Result<File, Error> {
-        let lexemes = self.lex(0..self.source.len())?;
-        // Among claims, a text that defines nothing is a term typed alone.
-        let defines = |lexeme: &Lexeme| {
-            lexeme.kind == Kind::Equals
-                || lexeme.spelling().is_some_and(|word| self.dialect.is_keyword(word))
-        };
-        let skips_programs =
-            !self.dialect.is_terse() && (purpose == Purpose::Rules || lexemes.iter().any(defines));
-        let mut statements = Statements { skips_programs, ..Statements::default() };
-        match self.dialect {
-            Dialect::Joy => self.joy_statements(&lexemes, &mut statements)?,
-            Dialect::Gerku => self.gerku_lines(&lexemes, &mut statements)?,
-            Dialect::Forth | Dialect::Factor => {
-                self.colon_definitions(&lexemes, &mut statements)?
-            }
-            Dialect::Mlatu => self.mlatu_rules(&lexemes, purpose, &mut statements)?,
-            _ => chains(&lexemes).for_each(|chain| statements.equation_or_program(self, chain)),
-        }
-        let spellings = || statements.names.iter().filter_map(Lexeme::spelling);
+        let mut statements = Statements::new(purpose);
+        (self.description.statements)(self, &mut statements)?;
+        let names = || statements.names.iter().filter(|name| name.spelling().is_some());
         // A letter is a variable wherever every letter is a word.
         if !self.dialect.is_terse() {
-            self.defined = spellings().map(|name| (*self.dialect.folded(name)).into()).collect();
+            let spellings = names().filter_map(Lexeme::spelling);
+            self.defined = spellings.map(|name| (*self.dialect.folded(name)).into()).collect();
         }
-        let mut respelled: Vec<(Name, Name)> =
-            spellings().map(Name::from).map(|name| (name.clone(), self.word(&name))).collect();
-        respelled.retain(|(spelling, word)| spelling != word);
-        let lines = Lines::of(self.source);
-        let warnings = self.notes(&statements, &lines);
-        statements.chains.sort_by_key(|chain| chain[0].span.start);
-        let parse = |chain| Equation::parse(self.source, &self.resolve(chain)?, &lines);
-        let equations = statements.chains.into_iter().map(parse).collect::<Result<_, Error>>()?;
-        Ok(File { equations, warnings, respelled })
-    }
-
-    /// Reads `dip = ~>,<.`
-    fn mlatu_rules(
-        &self,
-        lexemes: &[Lexeme],
-        purpose: Purpose,
-        out: &mut Statements,
-    ) -> Result<(), Error> {
-        for (at, _) in self.source.match_indices("#wield ") {
-            let directive = Lexeme { kind: Kind::Newline, span: at..at + 6, verbatim: false };
-            out.note(&directive, "`#wield` is not followed; give that file to `--load` too");
-        }
-        let is_sign = |lexeme: &&Lexeme| lexeme.kind == Kind::Equals;
-        for rule in lexemes.split(|lexeme| lexeme.spelling() == Some(".")) {
-            if let Some(second) = chains(rule).filter_map(|chain| chain.iter().find(is_sign)).nth(1)
-            {
-                return Err(self.fail(second, "the rule before this one has no `.`").into());
-            }
-            let rule: Vec<Lexeme> =
-                rule.iter().filter(|lexeme| lexeme.kind != Kind::Newline).cloned().collect();
-            match rule.iter().position(|lexeme| is_sign(&lexeme)) {
-                // In mlatu `(a) f = …` has no variables. With catcomb's `==` it has.
-                Some(sign @ 2..)
-                    if purpose == Purpose::Rules
-                        && &self.source[rule[sign].span.clone()] != "==" =>
-                {
-                    let pattern = Lexeme {
-                        span: rule[0].span.start..rule[sign - 1].span.end,
-                        ..rule[0].clone()
-                    };
-                    out.skip(&pattern, "a pattern of several terms is not supported".into(), None);
-                }
-                _ if rule.is_empty() => {}
-                _ => out.equation_or_program(self, &rule),
-            }
-        }
-        Ok(())
-    }
-
-    /// One warning for each kind of note, at its first place, with the lines of the others.
-    fn notes(&self, statements: &Statements, lines: &Lines) -> Vec<Diagnostic> {
-        let mut kinds: Vec<(&str, &Lexeme, Vec<usize>)> = Vec::new();
-        let mut shadowed = Vec::new();
-        for (message, at, name) in &statements.notes {
-            let others = "more constructs that are not supported are left out";
-            let known = kinds.iter().any(|kind| kind.0 == message);
-            let message = if known || kinds.len() < MOST_LISTED { message } else { others };
-            match kinds.iter_mut().find(|kind| kind.0 == message) {
-                Some((_, _, more)) => more.push(lines.at(at.span.start)),
-                None => kinds.push((message, at, Vec::new())),
-            }
-            let has_rule = |name: &&Lexeme| {
-                name.spelling().is_some_and(|word| self.rules.defines(&self.word(&word.into())))
-            };
-            shadowed.extend(name.as_ref().filter(has_rule));
-        }
-        let warn = |(message, at, mut more): (&str, &Lexeme, Vec<usize>)| {
-            more.dedup();
-            let mut listed: Vec<String> =
-                more.iter().take(MOST_LISTED).map(usize::to_string).collect();
-            if more.len() > MOST_LISTED {
-                listed.push(format!("and {} more", more.len() - MOST_LISTED));
-            }
-            match listed.len() {
-                0 => self.fail(at, message),
-                1 => self.fail(at, format!("{message} (also on line {})", listed[0])),
-                _ => self.fail(at, format!("{message} (also on lines {})", listed.join(", "))),
-            }
+        let respell = |name: &Lexeme| {
+            let (spelling, written) = (name.spelling()?, &self.source[name.span.clone()]);
+            let word = self.word(&spelling.into());
+            // A capital that is a word in Forth must stay a variable everywhere else.
+            let is_recased = written.len() > 1 && written.to_lowercase() == spelling;
+            let spelling = Name::from(if is_recased { written } else { spelling });
+            (spelling != word).then_some((spelling, word))
         };
-        let keeps = |name: &Lexeme| self.fail(name, "this word keeps its earlier rule");
-        kinds
-            .into_iter()
-            .map(warn)
-            .chain(shadowed.into_iter().take(MOST_LISTED).map(keeps))
-            .collect()
+        let respelled = names().filter_map(respell).collect();
+        let lines = Lines::of(self.source);
+        let warnings = statements.warnings(self, &lines);
+        statements.chains.sort_by_key(|chain| chain.lexemes[0].span.start);
+        let parse = |Chain { lexemes, form }| {
+            Equation::parse(self.source, &self.resolve(lexemes)?, form, &lines)
+        };
+        let equations = statements.chains.into_iter().map(parse).collect::<Result<_, Error>>()?;
+        let unread = statements.unread.into_iter().map(|(span, obstacle)| UnreadClaim {
+            line: lines.at(span.start),
+            text: excerpt(&self.source[span]),
+            construct: obstacle.construct,
+        });
+        Ok(File { equations, warnings, unread: unread.collect(), respelled })
+    }
+
+    /// Warns of each primitive that is defined by way of itself. A language's library does that for
+    /// words that its compiler knows, as Factor's does for `dip`, so there it is also left out.
+    fn circular_definitions(&self, read: &mut Vec<(Rule, &Equation)>) -> Vec<Diagnostic> {
+        /// Each takes a search through the file, and the schemes are without number.
+        const MOST_CHECKED: usize = 200;
+        let is_primitive = |word: &Name| match self.dialect.words() {
+            Some(vocabulary) => vocabulary.spelling(word).is_some(),
+            None => Rules::is_builtin(word),
+        };
+        let mut latest = by_name(read);
+        let earlier: FxHashMap<&Name, &Rule> = match latest.keys().any(|word| is_primitive(word)) {
+            true => self.rules.loaded().map(|rule| (&rule.name, rule)).collect(),
+            false => return Vec::new(),
+        };
+        let (mut warnings, mut circular) = (Vec::new(), FxHashSet::default());
+        // Of several that need each other, the last closes the circle.
+        let primitives = read.iter().rev().filter(|(rule, _)| is_primitive(&rule.name));
+        for (rule, _) in primitives.take(MOST_CHECKED) {
+            let Some(&(rule, from)) = latest.get(&rule.name) else { continue };
+            let mut seen = FxHashSet::default();
+            let mut unseen: Vec<&Name> = callees(rule).collect();
+            while let Some(word) = unseen.pop() {
+                let rule = latest.get(word).map(|(rule, _)| rule).or(earlier.get(word));
+                unseen.extend(
+                    rule.filter(|_| seen.insert(word)).into_iter().flat_map(|it| callees(it)),
+                );
+            }
+            if !seen.contains(&rule.name) {
+                continue;
+            }
+            let word = excerpt(&self.dialect.show_word(&rule.name, self.rules));
+            let outcome = match self.dialect.is_native() {
+                true => "it may never end",
+                false => "this is left out, and it keeps its earlier rule",
+            };
+            let message = format!("`{word}` is defined by way of itself, so {outcome}");
+            warnings.push(self.fail_at(&from.sides[0].span, message));
+            circular.insert(rule.name.clone());
+            latest.remove(&rule.name);
+        }
+        read.retain(|(rule, _)| self.dialect.is_native() || !circular.contains(&rule.name));
+        warnings.reverse();
+        warnings
+    }
+
+    /// A warning if a word that was loaded earlier changes with a new definition, where in the
+    /// language itself it would not.
+    fn changed_earlier_words(&self, read: &[(Rule, &Equation)]) -> Option<Diagnostic> {
+        let latest = self.description.binds_early.then(|| by_name(read))?;
+        let mut earlier = self.rules.loaded().filter(|rule| !latest.contains_key(&rule.name));
+        let (user, (_, from)) = earlier
+            .find_map(|rule| Some((rule, callees(rule).find_map(|word| latest.get(word))?)))?;
+        let (user, title) =
+            (self.dialect.show_word(&user.name, self.rules), self.description.title);
+        let message =
+            format!("`{}` uses this word, and unlike in {title} it changes too", excerpt(&user));
+        Some(self.fail_at(&from.sides[0].span, message))
     }
 }

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
+use super::items::is_decimal;
 use super::read::is_variable;
-use super::stack::is_number;
 use super::{Dialect, Reader};
 use crate::error::{Diagnostic, Error, excerpt};
 use crate::rules::{Rules, USER, nearest};
@@ -14,12 +14,17 @@ use crate::term::Name;
 const SAMPLE_BYTES: usize = 1 << 14;
 
 impl Dialect {
+    fn takes_index(self, word: &str) -> bool {
+        self.description().indexed.iter().any(|(taker, _)| *taker == self.folded(word))
+    }
+
     /// Whether `chunk`, which holds no blank or bracket, is made of this dialect's own words.
     fn explains(self, chunk: &str) -> bool {
         let Some(vocabulary) = self.words() else { return Rules::is_builtin(chunk) };
         if !self.is_terse() {
-            let homonym = self.facts().homonyms.contains(&chunk);
+            let homonym = self.description().homonyms.contains(&chunk);
             return homonym
+                || self.takes_index(chunk)
                 || vocabulary.word(&self.folded(chunk)).is_some()
                 || self.is_keyword(chunk);
         }
@@ -31,7 +36,7 @@ impl Dialect {
 fn advice(dialects: &[Dialect]) -> (String, String) {
     let list =
         |each: fn(&Dialect) -> String| dialects.iter().map(each).collect::<Vec<_>>().join(" or ");
-    let titles = list(|dialect| dialect.facts().title.into());
+    let titles = list(|dialect| dialect.description().title.into());
     (
         format!("this looks like {titles}"),
         format!("pass {}", list(|dialect| format!("`--dialect {dialect}`"))),
@@ -50,9 +55,13 @@ impl Reader<'_> {
         let sample = self.sample();
         let pieces: Vec<Range<usize>> = match self.lex(0..sample.len()) {
             Ok(lexemes) => {
-                let words = lexemes
-                    .into_iter()
-                    .filter(|lexeme| lexeme.spelling().is_some() || lexeme.kind == Kind::Arrow);
+                let mut depth = 0;
+                let words = lexemes.into_iter().filter(|lexeme| {
+                    depth += i64::from(lexeme.kind == Kind::Open('('));
+                    depth -= i64::from(lexeme.kind == Kind::Close(')'));
+                    let is_text = depth > 0 && self.description.style.quotes_text;
+                    !is_text && (lexeme.spelling().is_some() || lexeme.kind == Kind::Arrow)
+                });
                 words.map(|lexeme| lexeme.span).collect()
             }
             Err(_) => {
@@ -75,6 +84,12 @@ impl Reader<'_> {
     pub(super) fn other_dialect(&self) -> Option<Diagnostic> {
         let text = |chunk: &Range<usize>| &self.source[chunk.clone()];
         let mut chunks = self.chunks();
+        // After a number, `pick` is the one that takes a number.
+        let is_indexed = |pair: &[Range<usize>], other: &Dialect| {
+            is_decimal(text(&pair[0])) && other.takes_index(text(&pair[1]))
+        };
+        let indexes = |other: &&Dialect| chunks.windows(2).any(|pair| is_indexed(pair, other));
+        let indexing = Dialect::ALL.iter().find(indexes);
         // An arrow among spaces is an effect's, and mlatu's `--` only in a text without them.
         let spaced = self.sample().trim().contains(' ');
         chunks.retain(|chunk| !(is_variable(text(chunk)) || spaced && is_arrow(text(chunk))));
@@ -94,43 +109,65 @@ impl Reader<'_> {
         if strange.is_empty() {
             return None;
         }
-        // mlatu's words are mlatu-6's, and gerku's are catcomb's.
         let others = Dialect::ALL
             .iter()
-            .filter(|other| ![self.dialect, Dialect::Mlatu, Dialect::Gerku].contains(other));
+            .filter(|&other| *other != self.dialect && other.description().same_words_as.is_none());
         let best = others.clone().map(score).max().filter(|&best| best > 0)?;
         let mut likely: Vec<Dialect> =
             others.filter(|other| score(other) == best).copied().collect();
+        if let Some(indexing) = indexing.filter(|indexing| likely.contains(indexing)) {
+            likely = vec![*indexing];
+        }
         let first = strange.iter().find(|chunk| likely[0].explains(text(chunk)))?;
-        if likely[0] == Dialect::Catcomb {
+        if likely[0].is_native() {
             likely.truncate(1);
         }
         let (message, mut help) = advice(&likely);
-        if likely[0] == Dialect::Catcomb {
+        if likely[0].is_native() {
             help = format!("{help}, or {}", self.way_to_write(text(first)));
         }
-        let symbolic = self.dialect == Dialect::Mlatu && likely[0] == Dialect::Mlatu6;
+        let symbolic = likely[0].is_terse() && self.description.same_words_as == Some(likely[0]);
         (!symbolic).then(|| Diagnostic::at(self.source, (*first).clone(), message).with_help(help))
+    }
+
+    /// A warning if the source is a term of combinatory logic, such as `SKK` or `S(KS)K`.
+    pub(super) fn classical(&self) -> Option<Diagnostic> {
+        let letters = || self.sample().chars().filter(|&c| !is_blank(c) && !"()".contains(c));
+        let is_combinator = |c: char| "SKIBCW".contains(c);
+        let is_classical = letters().all(|c| is_combinator(c) || "xyz".contains(c))
+            && letters().any(|c| "SK".contains(c))
+            && letters().filter(|&c| is_combinator(c)).count() > 1
+            && self.dialect.is_native()
+            && self.chunks().into_iter().all(|chunk| !self.rules.defines(&self.source[chunk]));
+        let help = "read it with `catcomb translate --from classical`";
+        let message = "this looks like combinatory logic, but here its letters are inert";
+        is_classical.then(|| self.fail_at(&self.written(), message).with_help(help))
     }
 
     /// A warning if a line starts or ends as only another dialect's definitions do.
     pub(super) fn other_file_dialect(&self) -> Option<Diagnostic> {
         let shape = |line: &str| {
-            let first = line.split(is_blank).next()?;
-            let mlatu = line.ends_with('.') && line.contains(" = ") && !line.contains('#');
-            Some(match first {
-                "DEFINE" | "LIBRA" | "HIDE" | "MODULE" => &[Dialect::Joy][..],
-                "!def" => &[Dialect::Gerku],
-                "USING:" => &[Dialect::Factor],
-                ":" if line.contains(" ;") => &[Dialect::Forth, Dialect::Factor],
-                _ if mlatu && self.dialect != Dialect::Joy => &[Dialect::Mlatu],
-                _ => return None,
-            })
+            let owns = |other: &Dialect| (other.description().owns_line)(line);
+            let owners: Vec<Dialect> = Dialect::ALL.iter().copied().filter(owns).collect();
+            // A period tells nothing in a dialect whose own definitions end with one.
+            let terminator = self.description.conventions.terminator;
+            let is_alike = |other: &Dialect| {
+                let theirs = other.conventions();
+                theirs.definers.is_empty() && theirs.terminator == terminator
+            };
+            let has_definer = |other: &Dialect| !other.conventions().definers.is_empty();
+            let best: Vec<Dialect> = match owners.iter().any(has_definer) {
+                true => owners.into_iter().filter(has_definer).collect(),
+                false => {
+                    owners.into_iter().filter(|it| *it == self.dialect || !is_alike(it)).collect()
+                }
+            };
+            (!best.is_empty()).then_some(best)
         };
         let lines = self.sample().split(['\n', '\r']).map(|line| line.trim_matches(is_blank));
         let (line, likely) = lines.filter_map(|line| Some((line, shape(line)?))).next()?;
         let start = line.as_ptr().addr() - self.source.as_ptr().addr();
-        let (message, flags) = advice(likely);
+        let (message, flags) = advice(&likely);
         let help = format!("{flags}, or end a file's name in `.{}`", likely[0].extensions()[0]);
         let hint = Diagnostic::at(self.source, start..start + line.len(), message).with_help(help);
         (!likely.contains(&self.dialect)).then_some(hint)
@@ -142,6 +179,11 @@ impl Reader<'_> {
         match self.other_file_dialect().or_else(|| self.other_dialect()) {
             Some(Diagnostic { message, help: Some(help), .. }) => {
                 diagnostic.with_help(format!("{message}; {help}")).into()
+            }
+            _ if self.dialect.is_native() && self.source.trim_start().starts_with(['\\', 'λ']) => {
+                let help = "write `A\\` to bind the quotation on its left; for the lambda calculus, \
+                    use `catcomb translate --from lambda`";
+                diagnostic.with_help(help).into()
             }
             _ => Error::Input(diagnostic),
         }
@@ -169,7 +211,7 @@ impl Reader<'_> {
             Some(plain) => (!is_variable(plain) && !self.dialect.explains(plain))
                 .then(|| self.way_to_write(plain)),
             // A language has many more words than its combinators, so only a close call counts.
-            None if word.len() < 4 || is_number(word) => None,
+            None if word.len() < 4 || is_decimal(word) => None,
             None => {
                 let known = vocabulary.entries.iter().map(|(spelling, _)| spelling.to_string());
                 let letters = |word: &str| {
@@ -192,11 +234,12 @@ impl Reader<'_> {
         let describe = |word: &str| {
             let (spelling, help) =
                 (excerpt(word.strip_prefix(USER).unwrap_or(word)), self.suggest(word)?);
-            let message = match self.dialect {
-                Dialect::Catcomb => format!("`{spelling}` has no rule, so it is inert"),
-                other => {
-                    format!("`{spelling}` has no rule in {}, so it is inert", other.facts().title)
-                }
+            let message = match self.dialect.is_native() {
+                true => format!("`{spelling}` has no rule, so it is inert"),
+                false => format!(
+                    "`{spelling}` has no rule in {}, so it is inert",
+                    self.description.title
+                ),
             };
             Some((message, help))
         };

@@ -1,26 +1,31 @@
 //! Other languages' notations for the same terms.
+//!
+//! Each has a description in `languages`. The other files are shared, and ask the description.
 
 mod base;
 mod colon;
+mod description;
 mod effect;
 mod file;
-mod gerku;
 mod hint;
-mod joy;
+mod items;
+mod languages;
 mod read;
-mod stack;
-mod styles;
+mod scan;
+mod stack_comment;
+mod statements;
 mod write;
 
 use std::fmt;
 use std::path::Path;
 use std::str::FromStr;
 
+pub use description::Conventions;
+pub(crate) use file::File;
 pub(crate) use read::Reader;
 
 use crate::error::{Diagnostic, Error, excerpt};
 use crate::rules::Vocabulary;
-use crate::syntax::{CATCOMB, Style};
 use crate::term::Name;
 
 /// A notation: a vocabulary, a way to split words, comments, and a printer.
@@ -59,114 +64,6 @@ pub enum Dialect {
     Factor,
 }
 
-struct Facts {
-    name: &'static str,
-    /// As prose writes it.
-    title: &'static str,
-    aliases: &'static [&'static str],
-    extensions: &'static [&'static str],
-    vocabulary: &'static str,
-    base: &'static str,
-    style: &'static Style,
-    /// The two ends of a quotation, as printed.
-    quotes: [&'static str; 2],
-    /// Words that shape files or programs, and so are never combinators or variables.
-    keywords: &'static [&'static str],
-    /// The language's own words that look like built-in ones and are no combinators.
-    homonyms: &'static [&'static str],
-}
-
-const PLAIN: Facts = Facts {
-    name: "catcomb",
-    title: "catcomb's own notation",
-    aliases: &[],
-    extensions: &[],
-    vocabulary: "",
-    base: "kerby",
-    style: &CATCOMB,
-    quotes: ["[", "]"],
-    keywords: &[],
-    homonyms: &[],
-};
-
-const ROUND: Facts = Facts { quotes: ["(", ")"], ..PLAIN };
-
-/// In the order of the variants.
-static FACTS: [Facts; 8] = [
-    Facts { aliases: &["comb", "default", "kerby"], extensions: &["comb"], ..PLAIN },
-    Facts {
-        name: "mlatu-6",
-        title: "mlatu-6",
-        aliases: &["mlatu6"],
-        extensions: &["m6"],
-        vocabulary: "mlatu",
-        base: "mlatu",
-        style: &styles::MLATU_6,
-        ..ROUND
-    },
-    Facts {
-        name: "underload",
-        title: "Underload",
-        extensions: &["ul", "underload"],
-        vocabulary: "underload",
-        base: "mlatu",
-        style: &styles::UNDERLOAD,
-        ..ROUND
-    },
-    Facts {
-        name: "mlatu",
-        title: "mlatu",
-        extensions: &["mlt", "mlatu"],
-        vocabulary: "mlatu",
-        base: "mlatu",
-        style: &styles::MLATU,
-        keywords: &["."],
-        ..ROUND
-    },
-    Facts {
-        name: "joy",
-        title: "Joy",
-        extensions: &["joy"],
-        vocabulary: "joy",
-        base: "joy",
-        style: &styles::JOY,
-        keywords: joy::KEYWORDS,
-        homonyms: &["take"],
-        ..PLAIN
-    },
-    Facts {
-        name: "gerku",
-        title: "gerku",
-        extensions: &["grk"],
-        vocabulary: "gerku",
-        style: &styles::GERKU,
-        keywords: &["!def"],
-        ..ROUND
-    },
-    Facts {
-        name: "forth",
-        title: "Forth",
-        extensions: &["fs", "fth", "4th", "forth", "f"],
-        vocabulary: "forth",
-        base: "forth",
-        style: &styles::FORTH,
-        keywords: &[":", ";", ">r", "r>", "r@", "rdrop", "2>r", "2r>", "2r@", "2rdrop"],
-        ..PLAIN
-    },
-    Facts {
-        name: "factor",
-        title: "Factor",
-        extensions: &["factor"],
-        vocabulary: "factor",
-        base: "factor",
-        style: &styles::FACTOR,
-        quotes: ["[ ", " ]"],
-        homonyms: &["flip", "take"],
-        keywords: &[":", ";", "USING:"],
-        ..PLAIN
-    },
-];
-
 impl Dialect {
     /// Every dialect, the default first.
     pub const ALL: &[Dialect] = &[
@@ -182,22 +79,22 @@ impl Dialect {
 
     /// The name that `--dialect` takes.
     pub fn name(self) -> &'static str {
-        self.facts().name
+        self.description().name
     }
 
     /// Other names that it answers to.
     pub fn aliases(self) -> &'static [&'static str] {
-        self.facts().aliases
+        self.description().aliases
     }
 
     /// The named base that is made of the language's own words.
     pub fn base_name(self) -> &'static str {
-        self.facts().base
+        self.description().base
     }
 
     /// The extensions of files in this dialect, without the dot.
     pub fn extensions(self) -> &'static [&'static str] {
-        self.facts().extensions
+        self.description().extensions
     }
 
     /// The dialect that the extension of `path` stands for, if any.
@@ -212,22 +109,28 @@ impl Dialect {
         self.words().map_or(&[], |vocabulary| &vocabulary.entries)
     }
 
-    fn facts(self) -> &'static Facts {
-        &FACTS[self as usize]
+    /// What an editor or an interactive shell needs to know about this dialect.
+    pub fn conventions(self) -> Conventions {
+        self.description().conventions
+    }
+
+    /// Whether this is catcomb's own notation, which has every word under catcomb's name for it.
+    pub(crate) fn is_native(self) -> bool {
+        self.description().style.native
+    }
+
+    /// Whether people write real programs in it, rather than study combinators.
+    pub(crate) fn is_general_purpose(self) -> bool {
+        self.description().general_purpose
     }
 
     fn words(self) -> Option<&'static Vocabulary> {
-        Vocabulary::of(self.facts().vocabulary)
+        Vocabulary::of(self.description().vocabulary)
     }
 
     /// Whether every character is a word.
     fn is_terse(self) -> bool {
-        (self.facts().style.symbols)('x')
-    }
-
-    /// Whether the language's programmers think in stack comments, and its numbers are items.
-    fn has_numbers(self) -> bool {
-        matches!(self, Dialect::Forth | Dialect::Factor)
+        (self.description().style.symbols)('x')
     }
 }
 

@@ -6,10 +6,13 @@ use std::ops::Range;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Dialect;
+use super::description::Description;
+use super::items::is_decimal;
+use super::scan;
 use crate::error::{Diagnostic, Error, excerpt};
-use crate::rules::{DIP, Rules, USER};
-use crate::syntax::{Kind, Lexeme, Parsed, parse_lexemes};
-use crate::term::{Name, Term};
+use crate::rules::{DIP, Effect, Rules, USER};
+use crate::syntax::{Kind, Lexeme, Parsed, is_blank, parse_lexemes};
+use crate::term::{Name, Term, Token};
 
 impl Rules {
     /// Parses `source`, with a warning for each likely typo.
@@ -26,12 +29,20 @@ impl Rules {
 
 impl Dialect {
     /// Reads a term, with a warning for each likely typo, or one if it is in another dialect.
+    /// In Forth and Factor, a stack comment that stands alone is the shuffle that it states.
     pub fn read(self, source: &str, rules: &Rules) -> Result<(Term, Vec<Diagnostic>), Error> {
         let reader = Reader::new(self, source, rules);
+        if let Some((effect, warnings)) = reader.stack_comment().transpose()?.flatten() {
+            return Ok((shuffler(&effect), warnings));
+        }
         let lexemes = reader.term_lexemes(0..source.len());
         let parsed = lexemes.and_then(|lexemes| parse_lexemes(source, &lexemes));
         let parsed = parsed.map_err(|error| reader.hinted(error))?;
-        let warnings = reader.warnings([(&parsed, &[][..])]);
+        let mut warnings = reader.warnings([(&parsed, &[][..])]);
+        if parsed.term.is_empty() && reader.description.stack_comments && reader.has_comment() {
+            let message = "this is only a comment, so it is the empty term";
+            warnings.push(reader.fail_at(&reader.written(), message));
+        }
         Ok((parsed.term, warnings))
     }
 
@@ -42,7 +53,7 @@ impl Dialect {
         if let Some((name, _)) = crate::syntax::read_barred(&spelling) {
             return name.into();
         }
-        if self == Dialect::Forth && self.is_keyword(&spelling) {
+        if self.description().return_stack && self.is_keyword(&spelling) {
             return DIP.into();
         }
         let word = Reader::new(self, "", rules).word(&Name::from(&*spelling));
@@ -52,9 +63,9 @@ impl Dialect {
         }
     }
 
-    /// Forth ignores case. A lone letter keeps it all the same, as variables such as `A` need it.
+    /// Where case is ignored, a letter keeps it all the same, as variables such as `A` need it.
     pub(super) fn folded(self, spelling: &str) -> Cow<'_, str> {
-        let folds = self == Dialect::Forth
+        let folds = self.description().ignores_case
             && spelling.contains(char::is_uppercase)
             && !spelling.contains(['"', ' '])
             && !is_variable(spelling);
@@ -62,8 +73,21 @@ impl Dialect {
     }
 
     pub(super) fn is_keyword(self, spelling: &str) -> bool {
-        self.facts().keywords.contains(&&*self.folded(spelling))
+        self.description().keywords.contains(&&*self.folded(spelling))
     }
+}
+
+/// The lambdas that do the shuffle `effect`.
+fn shuffler(effect: &Effect) -> Term {
+    let binds = effect.params().iter().rev().cloned().map(Token::Bind);
+    let item = |input: usize| [Token::Open, Token::Var(input as u32), Token::Close];
+    let outputs = effect.shuffle().into_iter().flatten().flat_map(item);
+    Term::new(binds.chain(outputs).chain(effect.params().iter().map(|_| Token::End)).collect())
+}
+
+/// Where a period ends a statement, people paste it with the term.
+pub(super) fn drop_period(lexemes: &mut Vec<Lexeme>) {
+    lexemes.pop_if(|last| last.spelling() == Some("."));
 }
 
 /// A letter with any digits after it, or a hole.
@@ -75,6 +99,7 @@ pub(super) fn is_variable(spelling: &str) -> bool {
 /// A source text, and what its words mean.
 pub(crate) struct Reader<'a> {
     pub dialect: Dialect,
+    pub(super) description: &'static Description,
     pub source: &'a str,
     pub rules: &'a Rules,
     /// The words that the source itself defines, as they are spelled.
@@ -83,32 +108,75 @@ pub(crate) struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     pub fn new(dialect: Dialect, source: &'a str, rules: &'a Rules) -> Self {
-        Reader { dialect, source, rules, defined: FxHashSet::default() }
+        Reader {
+            dialect,
+            description: dialect.description(),
+            source,
+            rules,
+            defined: FxHashSet::default(),
+        }
+    }
+
+    /// The bytes of the source, without the blanks at its ends.
+    pub fn written(&self) -> Range<usize> {
+        let end = self.source.trim_end_matches(is_blank).len();
+        end - self.source[..end].trim_start_matches(is_blank).len()..end
+    }
+
+    /// The tokens of the source as a file, in a dialect that has a scanner.
+    pub(super) fn tokens(&self) -> Result<Vec<scan::Token>, Error> {
+        self.dialect.scan(self.source).unwrap_or(Ok(Vec::new()))
+    }
+
+    /// Whether `word` has a rule that a file in this dialect could mean to make a claim about.
+    pub fn knows(&self, word: &Name) -> bool {
+        let is_own = self.dialect.words().is_some_and(|own| own.spelling(word).is_some());
+        let is_kerbys = Rules::is_builtin(word) && !self.rules.has_loaded(word);
+        self.rules.defines(word) && (is_own || !is_kerbys || !self.description.general_purpose)
+    }
+
+    /// Whether the inert `word` stands for any term or for itself, rather than for a word whose
+    /// meaning is missing.
+    pub fn is_symbol(&self, word: &str) -> bool {
+        let word = word.strip_prefix(USER).unwrap_or(word);
+        let is_small = word.starts_with(char::is_lowercase);
+        let is_output = self.description.conventions.output == Some(word);
+        is_variable(word.trim_end_matches('\''))
+            && !is_output
+            && !(is_small && self.description.general_purpose)
+    }
+
+    /// Whether `word` is the contents of an item such as `7`, and differs from every other such word.
+    /// `1.0` and `1.00` do not.
+    pub fn is_literal(&self, word: &str) -> bool {
+        let is_character = matches!(word.as_bytes(), [b'\'', _]);
+        (self.description.item)(word).is_some() && (is_decimal(word) || is_character)
+    }
+
+    /// Whether `[word]` may be meant as any item. In a language with a library of its own it is more
+    /// likely a quotation of one of those words, such as `[ abs ]`.
+    pub fn may_be_item(&self, word: &str) -> bool {
+        !self.description.general_purpose || word.starts_with(char::is_uppercase)
+    }
+
+    /// Whether the user has defined `spelling`, in this source or before it.
+    pub(super) fn is_users(&self, spelling: &str) -> bool {
+        self.defined.contains(spelling) || self.rules.has_loaded(spelling)
     }
 
     /// The bytes `range` of the source as lexemes, still in the dialect's words.
     pub(super) fn lex(&self, range: Range<usize>) -> Result<Vec<Lexeme>, Error> {
-        self.dialect.facts().style.lex(self.source, range)
+        self.description.style.lex(self.source, range)
     }
 
     /// The bytes `range` of the source as lexemes in catcomb's words.
     pub fn term_lexemes(&self, range: Range<usize>) -> Result<Vec<Lexeme>, Error> {
         let mut lexemes = self.lex(range)?;
-        if self.dialect == Dialect::Catcomb {
+        if self.dialect.is_native() {
             return Ok(lexemes);
         }
         while lexemes.pop_if(|last| last.kind == Kind::Newline).is_some() {}
-        // Where a period ends a statement, people paste it with the term.
-        lexemes.pop_if(|last| last.spelling() == Some(".") && self.dialect.is_keyword("."));
-        // A pasted colon definition stands for its body.
-        if self.dialect.has_numbers()
-            && lexemes.first().and_then(Lexeme::spelling) == Some(":")
-            && let Some(end @ 2..) = lexemes.iter().position(|end| end.spelling() == Some(";"))
-            && lexemes[end + 1..].iter().all(|after| after.spelling() == Some("inline"))
-        {
-            lexemes.truncate(end);
-            lexemes.drain(..2);
-        }
+        (self.description.unwrap)(&mut lexemes);
         if let Some(unsupported) = self.unsupported(&lexemes) {
             return Err(unsupported.into());
         }
@@ -119,26 +187,35 @@ impl<'a> Reader<'a> {
     pub fn word(&self, spelling: &Name) -> Name {
         let Some(vocabulary) = self.dialect.words() else { return spelling.clone() };
         let spelling = match self.dialect.folded(spelling) {
-            Cow::Borrowed(_) => spelling.clone(),
+            Cow::Borrowed(_) => self.users_variable(spelling).unwrap_or_else(|| spelling.clone()),
             Cow::Owned(folded) => folded.into(),
         };
         if let Some(word) = vocabulary.word(&spelling) {
             return word.clone();
         }
         // A built-in word that the language lacks must not fire. The user's rule for it may,
-        // unless it would replace what the language knows by another name.
-        let own = self.rules.has_loaded(&spelling) || self.defined.contains(&spelling);
-        if Rules::is_builtin(&spelling) && (!own || vocabulary.spelling(&spelling).is_some()) {
+        // unless it would replace what the language knows by another name, or writes as syntax.
+        let is_taken =
+            vocabulary.spelling(&spelling).is_some() || (self.description.reserves)(&spelling);
+        if Rules::is_builtin(&spelling) && (is_taken || !self.is_users(&spelling)) {
             return format!("{USER}{spelling}").into();
         }
         spelling
     }
 
+    /// The user's word `x1`, if `spelling` is `X1` in a dialect that ignores case.
+    fn users_variable(&self, spelling: &str) -> Option<Name> {
+        let may_fold = self.description.ignores_case && is_variable(spelling);
+        let lower = may_fold.then(|| spelling.to_lowercase())?;
+        self.is_users(&lower).then(|| lower.into())
+    }
+
     /// Puts catcomb's words and brackets in the place of the dialect's.
     pub(super) fn resolve(&self, mut lexemes: Vec<Lexeme>) -> Result<Vec<Lexeme>, Error> {
-        if self.dialect.has_numbers() {
-            lexemes = self.stack_syntax(lexemes)?;
+        if self.description.ignores_case {
+            keep_variables(&mut lexemes);
         }
+        let mut lexemes = (self.description.lower)(self, lexemes)?;
         let mut known: FxHashMap<Name, Name> = FxHashMap::default();
         for lexeme in lexemes.iter_mut().filter(|lexeme| !lexeme.verbatim) {
             if let Some(keyword) = lexeme.spelling().filter(|word| self.dialect.is_keyword(word)) {
@@ -146,14 +223,8 @@ impl<'a> Reader<'a> {
                 let help = "definitions belong in a file for `--load`";
                 return Err(self.fail(lexeme, message).with_help(help).into());
             }
-            match &mut lexeme.kind {
-                Kind::Word(name) | Kind::Bind(name) | Kind::Unbind(name) => {
-                    *name = known.entry(name.clone()).or_insert_with(|| self.word(name)).clone();
-                }
-                // gerku's braces are quotations that reduce inside.
-                Kind::Open(bracket @ '{') => *bracket = '[',
-                Kind::Close(bracket @ '}') => *bracket = ']',
-                _ => {}
+            if let Kind::Word(name) | Kind::Bind(name) | Kind::Unbind(name) = &mut lexeme.kind {
+                *name = known.entry(name.clone()).or_insert_with(|| self.word(name)).clone();
             }
         }
         Ok(lexemes)
@@ -163,21 +234,21 @@ impl<'a> Reader<'a> {
     pub(super) fn unsupported(&self, lexemes: &[Lexeme]) -> Option<Diagnostic> {
         let found = lexemes.iter().find(|lexeme| self.is_unsupported(lexeme))?;
         let construct = excerpt(&self.source[found.span.clone()]);
-        let title = self.dialect.facts().title;
+        let title = self.description.title;
         Some(self.fail(found, format!("{title}'s `{construct}` is not supported")))
     }
 
     pub(super) fn is_unsupported(&self, lexeme: &Lexeme) -> bool {
-        lexeme.spelling().is_some_and(|word| match self.dialect {
-            Dialect::Forth => super::stack::is_forth_syntax(&self.dialect.folded(word)),
-            Dialect::Factor => super::stack::is_factor_syntax(word),
-            Dialect::Gerku => word.starts_with('`'),
-            _ => false,
-        })
+        let unsupported = self.description.unsupported;
+        lexeme.spelling().is_some_and(|word| unsupported(&self.dialect.folded(word)))
+    }
+
+    pub fn fail_at(&self, span: &Range<usize>, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::at(self.source, span.clone(), message)
     }
 
     pub(super) fn fail(&self, lexeme: &Lexeme, message: impl Into<String>) -> Diagnostic {
-        Diagnostic::at(self.source, lexeme.span.clone(), message)
+        self.fail_at(&lexeme.span, message)
     }
 
     /// Warnings for `terms` of the source, each given with the parameters that are bound in it.
@@ -185,17 +256,32 @@ impl<'a> Reader<'a> {
         &self,
         terms: impl IntoIterator<Item = (&'t Parsed, &'t [Name])>,
     ) -> Vec<Diagnostic> {
-        match self.other_dialect().or_else(|| self.lost_space()) {
+        match self
+            .other_dialect()
+            .or_else(|| self.classical())
+            .or_else(|| (self.description.remark)(self))
+        {
             Some(hint) => vec![hint],
             None => self.typos(terms),
         }
     }
+}
 
-    /// In Underload a space matters only in text that `S` prints.
-    fn lost_space(&self) -> Option<Diagnostic> {
-        let prints = self.dialect == Dialect::Underload && self.source.contains('S');
-        let at = prints.then(|| self.source.trim_end().find(' '))??;
-        let message = "spaces are dropped, so text for `S` loses them";
-        Some(Diagnostic::at(self.source, at..at + 1, message))
+/// Keeps a capital that stands alone in brackets, or that a lambda binds, from being the user's word
+/// of that letter.
+fn keep_variables(lexemes: &mut [Lexeme]) {
+    let is_capital = |name: &&Name| is_variable(name) && name.starts_with(char::is_uppercase);
+    let kind = |at: usize| lexemes.get(at).map(|lexeme| &lexeme.kind);
+    let variable = |at: usize| match (kind(at), kind(at + 1), kind(at + 2)) {
+        (Some(Kind::Bind(name)), ..) => Some(name),
+        (Some(Kind::Open(_)), Some(Kind::Word(name)), Some(Kind::Close(_))) => Some(name),
+        _ => None,
+    };
+    let variables: FxHashSet<Name> =
+        (0..lexemes.len()).filter_map(variable).filter(is_capital).cloned().collect();
+    for lexeme in lexemes {
+        if let Kind::Word(name) | Kind::Bind(name) | Kind::Unbind(name) = &lexeme.kind {
+            lexeme.verbatim |= variables.contains(name);
+        }
     }
 }

@@ -4,13 +4,14 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::stack::{INDEXED, is_number};
-use super::{Dialect, Facts, Reader};
+use super::description::{Description, Spacing};
+use super::items::is_decimal;
+use super::{Dialect, Reader};
 use crate::error::{Diagnostic, Error, excerpt};
 use crate::limits::Limits;
-use crate::rules::{DIP, Effect, Rule, Rules, USER};
-use crate::syntax::{FreshNames, Kind, Lexeme, Piece, barred, print, print_with};
-use crate::term::{Name, Term, Token, partners};
+use crate::rules::{Effect, Rule, Rules, USER};
+use crate::syntax::{FreshNames, Lexeme, Piece, barred, print, print_with};
+use crate::term::{Name, Term, Token};
 
 impl Dialect {
     /// `term` as text that [`Dialect::read`] reads back. A word that the dialect has no name for
@@ -26,13 +27,13 @@ impl Dialect {
         mark: Range<usize>,
         rules: &Rules,
     ) -> (String, Range<usize>) {
-        if self == Dialect::Catcomb {
+        if self.is_native() {
             return print(term, mark);
         }
         let reader = Reader::new(self, "", rules);
-        let (tokens, forms) = (term.tokens(), self.forms(term.tokens()));
-        let [open, close] = self.facts().quotes.map(str::trim);
-        let symbols = self.facts().style.symbols;
+        let (tokens, forms) = (term.tokens(), (self.description().forms)(&reader, term));
+        let [open, close] = self.description().quotes.map(str::trim);
+        let symbols = self.description().style.symbols;
         let mut spellings: FxHashMap<Name, String> = FxHashMap::default();
         // Whether the last piece was an opening bracket, and whether it needs a space before a word.
         let (mut opened, mut wordy) = (true, false);
@@ -49,12 +50,12 @@ impl Dialect {
             let bracket =
                 !forms.contains_key(&at) && matches!(tokens[at], Token::Open | Token::Close);
             let word = !bracket && (!text.starts_with(symbols) || !suffix.is_empty());
-            let spaced = match self {
+            let spaced = match self.description().spacing {
                 _ if text.is_empty() || out.is_empty() => false,
-                Dialect::Mlatu6 | Dialect::Underload => false,
-                Dialect::Mlatu => wordy && word,
-                Dialect::Factor => true,
-                _ => !(opened || bracket && tokens[at] == Token::Close),
+                Spacing::Nowhere => false,
+                Spacing::BetweenWords => wordy && word,
+                Spacing::BetweenItems => !(opened || bracket && tokens[at] == Token::Close),
+                Spacing::Everywhere => true,
             };
             if spaced {
                 out.push(' ');
@@ -66,41 +67,6 @@ impl Dialect {
             out.extend([text, suffix]);
             start
         })
-    }
-
-    /// The tokens that Forth or Factor writes in a way of its own, by their index.
-    fn forms(self, tokens: &[Token]) -> FxHashMap<usize, String> {
-        let mut forms = FxHashMap::default();
-        if !self.has_numbers() {
-            return forms;
-        }
-        let (forth, partner) = (self == Dialect::Forth, partners(tokens));
-        let word = |at: usize| match tokens.get(at) {
-            Some(Token::Word(word)) => &**word,
-            _ => "",
-        };
-        for (at, token) in tokens.iter().enumerate() {
-            let end = partner[at];
-            let takes_number = || INDEXED.iter().any(|(taker, _)| *taker == word(end + 1));
-            match token {
-                Token::Open if forth && word(end + 1) == DIP => {
-                    forms.extend([(at, ">r".into()), (end, String::new()), (end + 1, "r>".into())]);
-                }
-                Token::Open if end == at + 2 && is_number(word(at + 1)) => {
-                    forms.extend([
-                        (at, String::new()),
-                        (at + 1, word(at + 1).into()),
-                        (end, String::new()),
-                    ]);
-                    if forth && takes_number() {
-                        forms.insert(end + 1, barred(word(end + 1)));
-                    }
-                }
-                Token::Word(name) if forth => forms.extend(indexed(name).map(|form| (at, form))),
-                _ => {}
-            }
-        }
-        forms
     }
 
     /// `term` as text that means the same in the language itself. It is an error if the term
@@ -115,7 +81,7 @@ impl Dialect {
     /// # Ok::<(), catcomb::Error>(())
     /// ```
     pub fn write(self, term: &Term, rules: &Rules, limits: &Limits) -> Result<String, Error> {
-        if self == Dialect::Catcomb {
+        if self.is_native() {
             return Ok(term.to_string());
         }
         let mut synonyms: FxHashMap<&Name, Option<Term>> = FxHashMap::default();
@@ -126,8 +92,8 @@ impl Dialect {
             }
         }
         let term = term.replace(|word| synonyms.get(word)?.as_ref());
-        let (title, forms) = (self.facts().title, self.forms(term.tokens()));
         let reader = Reader::new(self, "", rules);
+        let (title, forms) = (reader.description.title, (reader.description.forms)(&reader, &term));
         let mut fine = rustc_hash::FxHashSet::default();
         for (at, token) in
             term.tokens().iter().enumerate().filter(|(at, _)| !forms.contains_key(at))
@@ -142,10 +108,10 @@ impl Dialect {
                 }
                 // `[A]` stands for any item.
                 Token::Open
-                    if self == Dialect::Forth
+                    if reader.description.return_stack
                         && !matches!(&term.tokens()[at + 1..], [Token::Word(item), Token::Close, ..] if !rules.defines(item)) =>
                 {
-                    "Forth has no quotations but `>r X r>`, which is `[X] dip`".into()
+                    format!("{title} has no quotations but `>r X r>`, which is `[X] dip`")
                 }
                 _ => continue,
             };
@@ -156,7 +122,7 @@ impl Dialect {
 
     /// If the language lacks `word`, one of its own words with the very same rule.
     fn synonym(self, word: &Name, rules: &Rules, limits: &Limits) -> Result<Option<Term>, Error> {
-        if self.has_numbers() && is_number(word) && !rules.defines(word) {
+        if is_decimal(word) && (self.description().item)(word).is_some() && !rules.defines(word) {
             return Ok(Some(Term::word(word.clone()).quoted()));
         }
         if Reader::new(self, "", rules).has_word(word) {
@@ -174,7 +140,7 @@ impl Dialect {
 
     /// `effect` as a goal in this dialect: in Forth and Factor, a shuffle is a stack comment.
     pub fn show_effect(self, effect: &Effect, rules: &Rules) -> String {
-        if let Some(outputs) = effect.shuffle().filter(|_| self.has_numbers()) {
+        if let Some(outputs) = effect.shuffle().filter(|_| self.description().stack_comments) {
             let mut fresh = FreshNames::default();
             let names: Vec<String> =
                 effect.params().iter().map(|_| fresh.letter().to_lowercase() + " ").collect();
@@ -194,7 +160,7 @@ impl Dialect {
         let reader = Reader::new(self, "", rules);
         let bare = |name: &Name| reader.spell(name).is_some_and(|spelling| spelling == **name);
         let mut effect = effect.clone();
-        if self != Dialect::Catcomb && !effect.params().iter().all(bare) {
+        if !self.is_native() && !effect.params().iter().all(bare) {
             effect = effect.lettered();
         }
         let [inputs, body] = [&effect.inputs(), effect.body()].map(|term| self.show(term, rules));
@@ -202,15 +168,30 @@ impl Dialect {
     }
 }
 
-/// `2 pick` for `peek2`.
-fn indexed(word: &str) -> Option<String> {
-    INDEXED.iter().find_map(|(taker, stem)| {
-        let index: u64 = word.strip_prefix(stem)?.parse().ok()?;
-        (word == format!("{stem}{index}")).then(|| format!("{index} {taker}"))
-    })
-}
-
 impl Reader<'_> {
+    /// The `2` and the `pick` that the dialect writes for `peek2`.
+    pub(super) fn indexed_word<'w>(&self, word: &'w str) -> Option<(&'w str, &'static str)> {
+        self.description.indexed.iter().find_map(|&(taker, stem)| {
+            let index = word.strip_prefix(stem)?;
+            let is_plain = index.parse::<i64>().is_ok_and(|n| n >= 0 && n.to_string() == index);
+            (is_plain && !self.is_users(taker)).then_some((index, taker))
+        })
+    }
+
+    /// The one character that reads as `word`, if there is one.
+    pub(super) fn character(&self, word: &Name) -> Option<char> {
+        let own = self.dialect.words()?.spelling(word);
+        let bare = own.map_or(word.strip_prefix(USER).unwrap_or(word), |own| &**own);
+        bare.parse().ok().filter(|_| self.reads_as(&bare.into(), word))
+    }
+
+    fn reads_as(&self, spelling: &Name, word: &Name) -> bool {
+        let read = self.word(spelling);
+        // Once the user has a rule for it, the plain name is the same word.
+        read == *word
+            || read == *spelling && self.rules.has_loaded(spelling) && !self.rules.has_loaded(word)
+    }
+
     /// How the dialect writes `word` without bars, if it can.
     fn spell(&self, word: &Name) -> Option<String> {
         let Some(vocabulary) = self.dialect.words() else { return Some(word.to_string()) };
@@ -218,20 +199,16 @@ impl Reader<'_> {
             return Some(spelling.to_string());
         }
         let bare = Name::from(word.strip_prefix(USER).unwrap_or(word));
-        // Once the user has a rule for it, the plain name is the same word.
-        let same = |read: Name| {
-            read == *word
-                || read == bare && self.rules.has_loaded(&bare) && !self.rules.has_loaded(word)
-        };
-        let lexeme = Lexeme { kind: Kind::Word(bare.clone()), span: 0..0, verbatim: false };
+        let lexeme = Lexeme::word(&bare, 0..0);
         // Where words need no space between them, these would join the next one or the last.
         let joins = self.dialect.is_terse() && ["?", "$"].contains(&&*bare);
         let syntax = self.dialect.is_keyword(&bare)
             || self.is_unsupported(&lexeme)
-            || self.dialect.has_numbers() && is_number(&bare);
-        let Facts { style, quotes, .. } = self.dialect.facts();
-        let spells = !joins && !syntax && style.spells(&bare, *quotes);
-        (spells && same(self.word(&bare))).then(|| bare.to_string())
+            || (self.description.item)(&bare).is_some() && !self.is_users(&bare);
+        let Description { style, quotes, .. } = self.description;
+        let quotes = if style.quotes_text { ["[", "]"] } else { *quotes };
+        let spells = !joins && !syntax && style.spells(&bare, quotes);
+        (spells && self.reads_as(&bare, word)).then(|| bare.to_string())
     }
 
     /// Whether the language itself can write `word`: it is one of its own, a loaded word, or an
@@ -240,7 +217,6 @@ impl Reader<'_> {
         let own = self.dialect.words().is_none_or(|vocabulary| vocabulary.spelling(word).is_some());
         let borrowed = self.rules.defines(word)
             && !self.rules.has_loaded(word.strip_prefix(USER).unwrap_or(word));
-        own || self.dialect == Dialect::Forth && indexed(word).is_some()
-            || !borrowed && self.spell(word).is_some()
+        own || self.indexed_word(word).is_some() || !borrowed && self.spell(word).is_some()
     }
 }

@@ -2,26 +2,35 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Comparison, Theory, equal};
-use crate::dialect::{Dialect, Reader};
-use crate::error::{Diagnostic, Error};
+use super::{Comparison, Theory, Verdict, equal};
+use crate::dialect::{Dialect, File, Reader};
+use crate::error::{Diagnostic, Error, excerpt};
 use crate::limits::{Limit, Limits};
 use crate::reduce::reduce;
 use crate::rules::{Rule, Rules};
-use crate::syntax::Equation;
+use crate::syntax::{Equation, Form};
 use crate::term::{Name, Term, Token};
 
 /// What a line of a [`Claims`] file says.
 #[derive(Clone, Debug)]
 enum Statement {
     Definition(Rule),
-    Claim { sides: [Term; 2], redefines: Option<Name> },
+    Claim {
+        sides: [Term; 2],
+        redefines: Option<Name>,
+        is_test: bool,
+    },
     Term(Term),
+    /// A claim that cannot be put as terms.
+    Unread {
+        claim: String,
+        construct: String,
+    },
 }
 
 /// A file that has been read, and can be checked.
 ///
-/// An equation that introduces a new word defines it for the lines below, and any other is a claim.
+/// An equation that introduces a new word defines it for the whole file, and any other is a claim.
 /// Each link of a chain is a claim of its own. A line with no `==` is reduced.
 ///
 /// ```
@@ -37,7 +46,8 @@ enum Statement {
 /// ```
 #[derive(Clone, Debug)]
 pub struct Claims {
-    /// The rules in force above the first line.
+    dialect: Dialect,
+    /// The rules in force, with the first definition of each of the file's own words.
     rules: Rules,
     statements: Vec<(usize, Statement)>,
 }
@@ -55,7 +65,17 @@ pub enum Outcome {
         sides: [Term; 2],
         /// Whether they are.
         comparison: Comparison,
-        /// The word that the line would have defined, had the file not done so already.
+        /// The word that the line would have defined, had the user not done so already.
+        redefines: Option<Name>,
+    },
+    /// It made a claim that rests on something with no known meaning, and so may be true or false.
+    #[non_exhaustive]
+    Unjudged {
+        /// The claim, in the file's dialect.
+        claim: String,
+        /// What it rests on.
+        reason: String,
+        /// As in [`Outcome::Judged`].
         redefines: Option<Name>,
     },
     /// It was a lone term, with this normal form.
@@ -74,8 +94,9 @@ impl Claims {
         const TOKENS_PER_SIDE: usize = 12;
         let sides = |line: &str| line.split('=').filter(|side| !side.is_empty()).count();
         limits.admit(TOKENS_PER_SIDE * source.lines().map(sides).sum::<usize>())?;
-        let (equations, mut warnings) = dialect.file(source, rules)?;
-        let mut growing = rules.clone();
+        let File { equations, mut warnings, unread, .. } = dialect.file(source, rules)?;
+        let (mut growing, mut first) = (rules.clone(), rules.clone());
+        let mut own: FxHashSet<Name> = FxHashSet::default();
         let mut statements = Vec::new();
         let mut heads = Vec::new();
         for equation in &equations {
@@ -85,20 +106,37 @@ impl Claims {
                 statements.push((sides[0].line, Statement::Term(term(0))));
             }
             let (mut links, mut redefines, mut params) = (1..sides.len(), None, Vec::new());
+            let is_known = |word: &Name| {
+                let is_barred = source[..sides[0].span.end].ends_with('|');
+                Reader::new(dialect, "", &growing).knows(word) || is_barred && growing.defines(word)
+            };
+            // A program may define a word of its own a second time, and mean it.
+            let is_redefined = |word: &Name| {
+                equation.form == Form::Definition
+                    && dialect.is_general_purpose()
+                    && own.contains(word)
+            };
             match definition(source, equation) {
-                Some(rule) if !growing.defines(&rule.name) => {
+                Some(rule) if !is_known(&rule.name) || is_redefined(&rule.name) => {
                     params = rule.effect.params().to_vec();
+                    if own.insert(rule.name.clone()) {
+                        first.define(rule.clone());
+                    }
                     growing.define(rule.clone());
                     statements.push((sides[0].line, Statement::Definition(rule)));
                     links.start = 2;
                 }
-                Some(rule) if !rules.defines(&rule.name) => redefines = Some(rule.name),
+                Some(rule) if growing.has_loaded(&rule.name) => redefines = Some(rule.name),
                 _ => {}
             }
             heads.push((links.start - 1, params));
             for link in links {
                 let claim = [term(link - 1), term(link)];
-                let claim = Statement::Claim { sides: claim, redefines: redefines.take() };
+                let claim = Statement::Claim {
+                    sides: claim,
+                    redefines: redefines.take(),
+                    is_test: equation.form == Form::Test,
+                };
                 statements.push((sides[link].line, claim));
             }
         }
@@ -108,24 +146,40 @@ impl Claims {
         warnings.extend(Reader::new(dialect, source, &growing).typos(terms.clone()));
         let used: FxHashSet<&Name> = terms.flat_map(|(parsed, _)| parsed.term.words()).collect();
         let heads = equations.iter().zip(&heads).filter(|(_, (skipped, _))| *skipped > 0);
-        if dialect == Dialect::Catcomb {
+        if dialect.is_native() {
             warnings.extend(slips(source, heads.map(|(equation, _)| equation), &used, rules));
         }
-        Ok((Claims { rules: rules.clone(), statements }, warnings))
+        statements.extend(unread.into_iter().map(|unread| {
+            (unread.line, Statement::Unread { claim: unread.text, construct: unread.construct })
+        }));
+        statements.sort_by_key(|(line, _)| *line);
+        Ok((Claims { dialect, rules: first, statements }, warnings))
     }
 
     /// The outcome of each statement in turn, with its line. The limits apply to each on its own.
     pub fn check(self, theory: Theory, limits: &Limits) -> impl Iterator<Item = (usize, Outcome)> {
-        let Claims { mut rules, statements } = self;
+        let Claims { dialect, mut rules, statements } = self;
         statements.into_iter().map(move |(line, statement)| {
             let outcome = match statement {
                 Statement::Definition(rule) => {
                     rules.define(rule.clone());
                     Outcome::Defined(rule)
                 }
-                Statement::Claim { sides, redefines } => {
+                Statement::Claim { sides, redefines, is_test } => {
                     let comparison = equal(&sides[0], &sides[1], &rules, theory, limits);
-                    Outcome::Judged { sides, comparison, redefines }
+                    match unknown_word(
+                        &Reader::new(dialect, "", &rules),
+                        &sides,
+                        &comparison,
+                        is_test,
+                    ) {
+                        Some(word) => unjudged(dialect, &rules, &sides, word, redefines),
+                        None => Outcome::Judged { sides, comparison, redefines },
+                    }
+                }
+                Statement::Unread { claim, construct } => {
+                    let reason = format!("{construct} is not supported");
+                    Outcome::Unjudged { claim, reason, redefines: None }
                 }
                 Statement::Term(term) => {
                     let reduced = reduce(&term, &rules, theory.quotations(), limits);
@@ -137,11 +191,51 @@ impl Claims {
     }
 }
 
+/// A word with no rule that is left in normal forms that differ. With its rule they might not.
+/// A number is no such word. Nor is a variable, or what the claim uses as one: `[alpha]`. A
+/// language's own tests have no variables.
+fn unknown_word<'c>(
+    reader: &Reader,
+    sides: &[Term; 2],
+    comparison: &'c Comparison,
+    is_test: bool,
+) -> Option<&'c Name> {
+    let Verdict::Different(left, right) = &comparison.verdict else { return None };
+    let triples = sides.iter().flat_map(|side| side.tokens().windows(3));
+    let items: FxHashSet<&Name> = triples
+        .filter_map(|triple| match triple {
+            [Token::Open, Token::Word(word), Token::Close] => Some(word),
+            _ => None,
+        })
+        .collect();
+    let is_unknown = |word: &&Name| {
+        let is_variable =
+            reader.is_symbol(word) || items.contains(word) && reader.may_be_item(word);
+        !(reader.rules.defines(word) || reader.is_literal(word) || is_variable && !is_test)
+    };
+    left.words().chain(right.words()).find(is_unknown)
+}
+
+fn unjudged(
+    dialect: Dialect,
+    rules: &Rules,
+    sides: &[Term; 2],
+    word: &Name,
+    redefines: Option<Name>,
+) -> Outcome {
+    let [left, right] = sides.each_ref().map(|side| dialect.show(side, rules));
+    let word = excerpt(&dialect.show_word(word, rules));
+    let reason = format!("it rests on `{word}`, which has no rule");
+    Outcome::Unjudged { claim: format!("{left} == {right}").trim().to_owned(), reason, redefines }
+}
+
 /// The rule that `equation` has the shape of. `[B] A == [B] [A] i` has none: a variable's letter
 /// that stands on both sides is a variable, not a word defined by itself.
 fn definition(source: &str, equation: &Equation) -> Option<Rule> {
     // An error costs a pass over the source to place it, so the shape is tested first.
-    let [left, _, ..] = &equation.sides[..] else { return None };
+    let ([left, _, ..], false) = (&equation.sides[..], equation.form == Form::Test) else {
+        return None;
+    };
     let (Token::Word(_), params) = left.parsed.term.tokens().split_last()? else { return None };
     let mut seen = FxHashSet::default();
     let is_param = |tokens: &[Token]| match tokens {

@@ -117,8 +117,8 @@ impl Session {
             .iter()
             .filter_map(|(_, word)| self.rules.get(word, &limits).ok()?);
         let own: Vec<_> = own.filter(|_| all).collect();
-        let rules: Vec<&Rule> = match dialect {
-            Dialect::Catcomb if all => self.rules.iter().collect(),
+        let rules: Vec<&Rule> = match dialect.vocabulary() {
+            [] if all => self.rules.iter().collect(),
             _ => own.iter().map(|rule| &**rule).chain(self.rules.loaded()).collect(),
         };
         let lines: Vec<String> =

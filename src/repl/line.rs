@@ -84,13 +84,13 @@ pub fn command(entry: &str, dialect: Dialect) -> Option<(&str, &str)> {
     let entry = entry.trim_start().strip_prefix(':')?;
     let (name, rest) = entry.split_once(char::is_whitespace).unwrap_or((entry, ""));
     let is_name = name == "?" || !name.is_empty() && name.bytes().all(|b| b.is_ascii_lowercase());
-    let is_program = dialect == Dialect::Underload && Verb::named(name).is_err();
+    let is_program = dialect.conventions().colon_is_word && Verb::named(name).is_err();
     (is_name && !is_program).then(|| (name, rest.trim()))
 }
 
 /// The lines of `entry` as one, without their comments, where an equation ends with its line.
 pub fn joined(entry: &str, dialect: Dialect) -> String {
-    if matches!(dialect, Dialect::Joy | Dialect::Forth | Dialect::Factor) {
+    if dialect.conventions().keeps_lines {
         return entry.trim().to_owned();
     }
     let mut lines: Vec<&str> = entry.trim().lines().collect();

@@ -16,9 +16,9 @@ pub fn save(path: &str, rules: &Rules, dialect: Dialect) -> Result<(), Error> {
     if catcomb::library(path).is_some() {
         return refuse("`:load` would take that name for the built-in library".into());
     }
-    let line = |rule: &Rule| match rule.help.as_ref().filter(|_| dialect == Dialect::Catcomb) {
+    let line = |rule: &Rule| match rule.help.as_ref().filter(|_| dialect == Dialect::default()) {
         Some(help) => format!("{rule}  # {help}\n"),
-        None => dialect.show_rule(rule, rules) + ending(dialect),
+        None => format!("{}{}\n", dialect.show_rule(rule, rules), dialect.conventions().terminator),
     };
     let text: String = rules.loaded().map(line).collect();
     let mut back = Rules::builtin();
@@ -28,10 +28,6 @@ pub fn save(path: &str, rules: &Rules, dialect: Dialect) -> Result<(), Error> {
     }
     replace(Path::new(path), &text)
         .map_err(|error| Diagnostic::new(format!("cannot write {path}: {error}")).into())
-}
-
-fn ending(dialect: Dialect) -> &'static str {
-    if matches!(dialect, Dialect::Joy | Dialect::Mlatu) { " .\n" } else { "\n" }
 }
 
 /// A rule, but for the names of its parameters, which a dialect may have to change.

@@ -107,9 +107,7 @@ impl Session {
             None => entry.trim_start_matches('='),
         };
         let unfinished = match self.dialect().equations(text, &self.rules) {
-            Err(Error::Input(error)) => ["is never closed", "this definition has no `;`"]
-                .iter()
-                .any(|end| error.message.ends_with(end)),
+            Err(Error::Input(error)) => error.is_unfinished(),
             _ => false,
         };
         unfinished

@@ -1,11 +1,11 @@
 //! Entries that are terms, definitions or claims.
 
-use catcomb::{Claims, Diagnostic, Dialect, Outcome, Term, Theory, Token};
+use catcomb::{Claims, Diagnostic, Dialect, Outcome, Term, Theory};
 
 use super::command::{defined, help};
 use super::line::{Arguments, ROOT};
 use super::session::{Answer, Session};
-use crate::cli::{Command, Context, Frontend, Report, Settings, Status, equal};
+use crate::cli::{Command, Context, Frontend, Report, Settings, check};
 
 impl Session {
     pub fn statement(&mut self, entry: &str) -> Answer {
@@ -30,6 +30,10 @@ impl Session {
         let term = dialect.read(&text, &self.rules).map(|(term, _)| term);
         let mut equations = match dialect.equations(&text, &self.rules) {
             Err(error) if term.is_err() => return Err(error),
+            // A comment alone.
+            Ok((equations, warnings)) if equations.is_empty() && warnings.is_empty() => {
+                return Ok(None);
+            }
             read => read.map(|(equations, _)| equations).unwrap_or_default(),
         };
         let is_equation = equations.iter().any(|sides| sides.len() > 1);
@@ -39,7 +43,6 @@ impl Session {
                 self.last = equations.pop().and_then(|mut sides| sides.pop());
                 self.claims(&text, &command, &settings)
             }
-            // A comment alone.
             Ok(term) if term.is_empty() => Ok(None),
             term => {
                 self.last = term.ok();
@@ -88,40 +91,18 @@ impl Session {
 
 /// Whether `text` starts with the dialect's own word for defining, and so cannot be a claim.
 fn is_definition(text: &str, dialect: Dialect) -> bool {
-    matches!(
-        (dialect, text.split_whitespace().next()),
-        (Dialect::Forth | Dialect::Factor, Some(":"))
-            | (Dialect::Joy, Some("DEFINE" | "LIBRA"))
-            | (Dialect::Gerku, Some("!def"))
-    )
+    text.split_whitespace()
+        .next()
+        .is_some_and(|word| dialect.conventions().definers.contains(&word))
 }
 
 fn described(outcome: Outcome, theory: Theory, context: &mut Context<'_>) -> Option<Report> {
-    match outcome {
-        Outcome::Defined(rule) => {
-            let name = Term::word(rule.name.clone());
-            context.rules.define(rule);
-            Some(defined(&[context.show(&name)]))
-        }
-        Outcome::Judged { sides, comparison, .. } => {
-            let mut report = equal::report(&comparison, theory, |term| context.show(term));
-            if let Some(word) = head(&sides[0]).filter(|_| report.status != Status::Yes)
-                && context.rules.loaded().any(|rule| word.words().eq([&rule.name]))
-            {
-                let word = context.show(&word);
-                report.text += &format!(
-                    "\n`{word}` is defined, so this is a claim; `:define` replaces a rule"
-                );
-            }
-            Some(report)
-        }
-        _ => None,
+    if let Outcome::Defined(rule) = outcome {
+        let name = Term::word(rule.name.clone());
+        context.rules.define(rule);
+        return Some(defined(&[context.show(&name)]));
     }
-}
-
-/// The word that `left` would define, if it has the shape of a rule's left side.
-fn head(left: &Term) -> Option<Term> {
-    let (Token::Word(word), params) = left.tokens().split_last()? else { return None };
-    let is_param = |tokens: &[Token]| matches!(tokens, [Token::Open, Token::Word(_), Token::Close]);
-    params.chunks(3).all(is_param).then(|| Term::word(word.clone()))
+    let redefining =
+        |word: &str| format!("`{word}` is defined, so this is a claim; `:define` replaces a rule");
+    check::verdict(&outcome, theory, |term| context.show(term), redefining)
 }

@@ -21,6 +21,10 @@ pub(crate) fn is_arrow(word: &str) -> bool {
         || chars.next().is_some_and(|c| ARROW_SIGNS.contains(c)) && chars.next().is_none()
 }
 
+pub(crate) fn is_equals_sign(word: &str) -> bool {
+    matches!(word, "==" | ":=") || word.chars().count() == 1 && EQUALS_SIGNS.contains(word)
+}
+
 /// The length of the first line of `text`, without its end.
 pub(crate) fn line_length(text: &str) -> usize {
     text.find(['\n', '\r']).unwrap_or(text.len())

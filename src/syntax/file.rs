@@ -20,11 +20,23 @@ pub(crate) struct Side {
 #[derive(Clone, Debug)]
 pub(crate) struct Equation {
     pub sides: Vec<Side>,
+    pub form: Form,
+}
+
+/// How an equation was written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Form {
+    /// With `==`, which may define or claim.
+    Plain,
+    /// In a language's own syntax for a definition.
+    Definition,
+    /// In a language's own syntax for a test, which is a claim even if it has the shape of a rule.
+    Test,
 }
 
 pub(crate) fn equations(source: &str) -> Result<Vec<Equation>, Error> {
     let (lexemes, lines) = (lex(source)?, Lines::of(source));
-    chains(&lexemes).map(|chain| Equation::parse(source, chain, &lines)).collect()
+    chains(&lexemes).map(|chain| Equation::parse(source, chain, Form::Plain, &lines)).collect()
 }
 
 /// Each line that is not blank, together with the later ones that start with `==`.
@@ -41,7 +53,12 @@ pub(crate) fn chains(mut lexemes: &[Lexeme]) -> impl Iterator<Item = &[Lexeme]> 
 
 impl Equation {
     /// Reads `chain`, which holds more than line ends.
-    pub fn parse(source: &str, chain: &[Lexeme], lines: &Lines) -> Result<Equation, Error> {
+    pub fn parse(
+        source: &str,
+        chain: &[Lexeme],
+        form: Form,
+        lines: &Lines,
+    ) -> Result<Equation, Error> {
         let written = |lexeme: &&Lexeme| lexeme.kind != Kind::Newline;
         let mut signs = chain.iter().filter(|lexeme| lexeme.kind == Kind::Equals);
         let mut sign: Option<&Lexeme> = None;
@@ -50,6 +67,7 @@ impl Equation {
             let span = match (lexemes.iter().find(written), lexemes.iter().rfind(written), sign) {
                 (Some(first), Some(last), _) => first.span.start..last.span.end,
                 (_, _, Some(sign)) => sign.span.clone(),
+                _ if form == Form::Test => chain[0].span.clone(),
                 _ => {
                     let span = signs.next().map_or(0..0, |sign| sign.span.clone());
                     let message = "this `==` continues a chain, but no line comes before it";
@@ -60,6 +78,6 @@ impl Equation {
             sides.push(Side { parsed, line: lines.at(span.start), span });
             sign = signs.next();
         }
-        Ok(Equation { sides })
+        Ok(Equation { sides, form })
     }
 }

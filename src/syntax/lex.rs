@@ -38,6 +38,11 @@ pub(crate) struct Lexeme {
 }
 
 impl Lexeme {
+    /// The word that the dialect spells as `spelling`.
+    pub fn word(spelling: &str, span: Range<usize>) -> Lexeme {
+        Lexeme { kind: Kind::Word(spelling.into()), span, verbatim: false }
+    }
+
     /// The word as the dialect spells it, if this is one.
     pub fn spelling(&self) -> Option<&str> {
         match &self.kind {
@@ -64,6 +69,8 @@ pub(crate) struct Style {
     pub equals: bool,
     /// Whether this is catcomb's own notation, where `--` and a word ending in `$` are never words.
     pub native: bool,
+    /// Whether every character inside `( )` is a word as it stands, blanks and all.
+    pub quotes_text: bool,
     /// Has the first say about the text at the start of each lexeme.
     pub special: fn(&str) -> Option<Special>,
 }
@@ -76,6 +83,8 @@ pub(crate) enum Special {
     Literal(usize),
     /// A sign that stands for these symbols.
     Symbols(usize, &'static str),
+    /// The start of a comment or a literal that has no end.
+    Unclosed(usize),
     /// An error: its message and its help.
     Fault(usize, &'static str, &'static str),
 }
@@ -86,6 +95,7 @@ pub(crate) const CATCOMB: Style = Style {
     comment: Some('#'),
     equals: true,
     native: true,
+    quotes_text: false,
     special: |_| None,
 };
 
@@ -124,6 +134,23 @@ impl Style {
 
     /// The lexemes of the bytes `range` of `source`.
     pub fn lex(&self, source: &str, range: Range<usize>) -> Result<Vec<Lexeme>, Error> {
+        Ok(self.lex_with_comments(source, range)?.0)
+    }
+
+    /// The length of the comment that `text` starts with, if it starts with one.
+    pub fn comment_length(&self, text: &str) -> Option<usize> {
+        match (self.special)(text)? {
+            Special::Comment(length) => Some(length),
+            _ => None,
+        }
+    }
+
+    /// As [`Style::lex`], with the bytes of each comment.
+    pub fn lex_with_comments(
+        &self,
+        source: &str,
+        range: Range<usize>,
+    ) -> Result<(Vec<Lexeme>, Vec<Range<usize>>), Error> {
         let mut lexer = Lexer {
             style: self,
             source,
@@ -131,17 +158,25 @@ impl Style {
             end: range.end,
             names: FxHashMap::default(),
             bound: FxHashSet::default(),
+            text_depth: 0,
             out: Vec::new(),
+            comments: Vec::new(),
         };
         while let Some(c) = lexer.rest().chars().next() {
             lexer.step(c)?;
         }
-        Ok(lexer.out)
+        Ok((lexer.out, lexer.comments))
     }
 }
 
 pub(crate) fn lex(source: &str) -> Result<Vec<Lexeme>, Error> {
     CATCOMB.lex(source, 0..source.len())
+}
+
+/// The error for a comment or a literal that starts at `opener` and has no end.
+pub(crate) fn unclosed(source: &str, opener: Range<usize>) -> Diagnostic {
+    let error = Diagnostic::at(source, opener, "this is never closed");
+    error.with_help("a comment or a literal needs its end").unfinished()
 }
 
 struct Lexer<'a> {
@@ -153,7 +188,10 @@ struct Lexer<'a> {
     names: FxHashMap<&'a str, Name>,
     /// The names of the lambdas so far.
     bound: FxHashSet<Name>,
+    /// How many parentheses are open, in a style where they hold text.
+    text_depth: usize,
     out: Vec<Lexeme>,
+    comments: Vec<Range<usize>>,
 }
 
 impl<'a> Lexer<'a> {
@@ -170,9 +208,23 @@ impl<'a> Lexer<'a> {
         Diagnostic::at(self.source, self.at..self.at + length, message)
     }
 
+    fn comment(&mut self, length: usize) {
+        self.comments.push(self.at..self.at + length);
+        self.at += length;
+    }
+
     fn step(&mut self, c: char) -> Result<(), Error> {
         let (rest, width) = (self.rest(), c.len_utf8());
         match c {
+            '(' if self.style.quotes_text => {
+                self.text_depth += 1;
+                self.push(Kind::Open(c), 1, false);
+            }
+            ')' if self.text_depth > 0 => {
+                self.text_depth -= 1;
+                self.push(Kind::Close(c), 1, false);
+            }
+            _ if self.text_depth > 0 => self.push(Kind::Word(rest[..width].into()), width, false),
             '\r' if rest.starts_with("\r\n") => self.push(Kind::Newline, 2, false),
             '\n' | '\r' => self.push(Kind::Newline, 1, false),
             c if is_blank(c) || c == '\u{ad}' => self.at += width,
@@ -203,7 +255,7 @@ impl<'a> Lexer<'a> {
     fn styled(&mut self, c: char) -> Result<(), Error> {
         let (style, rest) = (self.style, self.rest());
         match (style.special)(rest) {
-            Some(Special::Comment(length)) => self.at += length,
+            Some(Special::Comment(length)) => self.comment(length),
             Some(Special::Word(length)) => self.word(&rest[..length]),
             Some(Special::Literal(length)) => {
                 self.push(Kind::Word(rest[..length].into()), length, false);
@@ -215,10 +267,13 @@ impl<'a> Lexer<'a> {
                 }
                 self.at += length;
             }
+            Some(Special::Unclosed(length)) => {
+                return Err(unclosed(self.source, self.at..self.at + length).into());
+            }
             Some(Special::Fault(length, message, help)) => {
                 return Err(self.fail(length, message).with_help(help).into());
             }
-            None if style.comment == Some(c) => self.at += line_length(rest),
+            None if style.comment == Some(c) => self.comment(line_length(rest)),
             None if style.brackets.contains(c) => {
                 self.push(if "[({".contains(c) { Kind::Open(c) } else { Kind::Close(c) }, 1, false);
             }

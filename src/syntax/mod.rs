@@ -7,9 +7,11 @@ mod lex;
 mod parse;
 mod print;
 
-pub(crate) use chars::{barred, is_arrow, is_blank, line_length, read_barred, typed};
+pub(crate) use chars::{
+    ARROW_SIGNS, barred, is_arrow, is_blank, is_equals_sign, line_length, read_barred, typed,
+};
 pub use decode::decode;
-pub(crate) use file::{Equation, chains, equations};
-pub(crate) use lex::{CATCOMB, Kind, Lexeme, Special, Style};
+pub(crate) use file::{Equation, Form, chains, equations};
+pub(crate) use lex::{CATCOMB, Kind, Lexeme, Special, Style, unclosed};
 pub(crate) use parse::{Parsed, parse_lexemes};
 pub(crate) use print::{FreshNames, Piece, print, print_with};

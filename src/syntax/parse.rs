@@ -110,7 +110,9 @@ fn pair_brackets(source: &str, lexemes: &[Lexeme]) -> Result<FxHashMap<usize, Ab
         }
     }
     match open.pop() {
-        Some((at, opener)) => Err(fail(at, format!("this `{opener}` is never closed")).into()),
+        Some((at, opener)) => {
+            Err(fail(at, format!("this `{opener}` is never closed")).unfinished().into())
+        }
         None => Ok(abstractions),
     }
 }

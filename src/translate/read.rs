@@ -21,6 +21,8 @@ struct Frame<'a> {
 struct Reader<'a> {
     source: &'a str,
     notation: Notation,
+    /// The notation whose names are read: in `Classical` a name is one letter.
+    names: Notation,
     rules: &'a Rules,
     tree: Tree,
     frames: Vec<Frame<'a>>,
@@ -28,7 +30,8 @@ struct Reader<'a> {
     /// For each name, the levels of the lambdas that bind it.
     bound: FxHashMap<&'a str, Vec<u32>>,
     lambdas: u32,
-    words: FxHashMap<&'a str, Name>,
+    /// The word that each free name stands for, and the first place of the name.
+    free: FxHashMap<&'a str, (Name, Range<usize>)>,
     warnings: Vec<Diagnostic>,
 }
 
@@ -37,35 +40,80 @@ pub(super) fn read(
     notation: Notation,
     rules: &Rules,
 ) -> Result<(Term, Vec<Diagnostic>), Error> {
-    let mut reader = Reader {
-        source,
-        notation,
-        rules,
-        tree: Tree::default(),
-        frames: Vec::new(),
-        current: None,
-        bound: FxHashMap::default(),
-        lambdas: 0,
-        words: FxHashMap::default(),
-        warnings: Vec::new(),
-    };
-    let root = reader.term()?;
-    Ok((reader.tree.term(root), reader.warnings))
+    let spaced = Reader::read(source, notation, notation, rules)?;
+    let lettered = (notation == Notation::Lambda)
+        .then(|| Reader::read(source, notation, Notation::Classical, rules).ok())
+        .flatten();
+    // Textbooks write `\pq.qp`. That reading is taken where it binds a name that would be free, and
+    // frees none that would be bound.
+    let is_small = |name: &&str| name.contains(char::is_lowercase);
+    let rescued = lettered.and_then(|lettered| {
+        let mut free = lettered.free.keys().copied().filter(is_small);
+        free.all(|name| spaced.free.contains_key(name)).then_some(())?;
+        let is_bound = |name: &str| {
+            is_small(&name)
+                && !lettered.free.contains_key(name)
+                && !(name.len() > 1 && rules.defines(name))
+        };
+        let names = spaced.free.iter().filter(|(name, _)| is_bound(name));
+        let (name, (_, span)) = names.min_by_key(|(_, (_, span))| span.start)?;
+        let message = format!(
+            "no lambda binds `{}` if names run up to a space, so each letter is read as a name",
+            excerpt(name)
+        );
+        let warning = Diagnostic::at(source, span.clone(), message);
+        Some(Reader { warnings: vec![warning], ..lettered })
+    });
+    let Reader { tree, current, warnings, .. } = rescued.unwrap_or(spaced);
+    let root = current.ok_or_else(|| Diagnostic::new("expected a term, and there is none"))?;
+    Ok((tree.term(root), warnings))
 }
 
+/// The arrows that may stand for the `.` of a lambda.
+const ARROWS: [&str; 4] = ["->", "=>", "→", "↦"];
+
 impl<'a> Reader<'a> {
+    /// Reads all of `source`, and leaves its term as the current one.
+    fn read(
+        source: &'a str,
+        notation: Notation,
+        names: Notation,
+        rules: &'a Rules,
+    ) -> Result<Self, Error> {
+        let mut reader = Reader {
+            source,
+            notation,
+            names,
+            rules,
+            tree: Tree::default(),
+            frames: Vec::new(),
+            current: None,
+            bound: FxHashMap::default(),
+            lambdas: 0,
+            free: FxHashMap::default(),
+            warnings: Vec::new(),
+        };
+        reader.term()?;
+        Ok(reader)
+    }
+
     fn fail(&self, span: Range<usize>, message: &str) -> Error {
         Diagnostic::at(self.source, span, message).into()
     }
 
-    fn term(&mut self) -> Result<Id, Error> {
+    fn term(&mut self) -> Result<(), Error> {
         let source = self.source;
         // Between a `\` and its `.`: its place, and whether a variable has come yet.
         let mut binding: Option<(Range<usize>, bool)> = None;
         let mut at = 0;
         while let Some(c) = source[at..].chars().next() {
             let (rest, mut span) = (&source[at..], at..at + c.len_utf8());
-            let length = atom::length(rest, self.notation);
+            let arrow = |at: usize| ARROWS.iter().find(|arrow| rest[at..].starts_with(**arrow));
+            let mut length = atom::length(rest, self.names);
+            if binding.is_some() {
+                let mut starts = rest[..length].char_indices().map(|(at, _)| at);
+                length = starts.find(|&at| arrow(at).is_some()).unwrap_or(length);
+            }
             match (c, &mut binding) {
                 _ if c.is_whitespace() || c == '\u{feff}' => {}
                 ('#', _) => span.end = at + rest.find('\n').unwrap_or(rest.len()),
@@ -82,7 +130,10 @@ impl<'a> Reader<'a> {
                         self.open(Some(name), span.clone());
                     }
                 }
-                ('.', Some((_, true))) => binding = None,
+                (_, Some((_, true))) if c == '.' || arrow(0).is_some() => {
+                    span.end = at + arrow(0).map_or(1, |arrow| arrow.len());
+                    binding = None;
+                }
                 ('\\' | 'λ', None | Some((_, true))) => binding = Some((span.clone(), false)),
                 (_, Some((_, false))) => return Err(self.fail(span, "expected a variable")),
                 (_, Some(_)) => return Err(self.fail(span, "expected `.` after the variables")),
@@ -119,10 +170,12 @@ impl<'a> Reader<'a> {
             return Err(self.fail(span, "this lambda needs variables, a `.` and a body"));
         }
         self.close_lambdas()?;
-        match (self.frames.last(), self.current) {
-            (Some(frame), _) => Err(self.fail(frame.span.clone(), "this `(` is never closed")),
-            (None, Some(root)) => Ok(root),
-            (None, None) => Err(Diagnostic::new("expected a term, and there is none").into()),
+        match self.frames.last() {
+            Some(frame) => {
+                let error = Diagnostic::at(source, frame.span.clone(), "this `(` is never closed");
+                Err(error.unfinished().into())
+            }
+            None => Ok(()),
         }
     }
 
@@ -139,11 +192,11 @@ impl<'a> Reader<'a> {
             Some(&level) => Node::Var(level),
             None if barred => Node::Word(name.into()),
             None => {
-                if !self.words.contains_key(name) {
-                    self.words.insert(name, atom::word(name, self.rules));
+                if !self.free.contains_key(name) {
+                    self.free.insert(name, (atom::word(name, self.rules), span.clone()));
                     self.suspect(name, span);
                 }
-                Node::Word(self.words[name].clone())
+                Node::Word(self.free[name].0.clone())
             }
         };
         let id = self.tree.add(node);

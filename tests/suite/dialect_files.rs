@@ -1,4 +1,4 @@
-use crate::support::{Run, catcomb};
+use crate::support::{Run, catcomb, piped};
 
 /// Runs `args` with the path of a file called `name` after them.
 pub fn with_file(name: &str, contents: impl AsRef<[u8]>, args: &[&str]) -> Run {
@@ -8,7 +8,7 @@ pub fn with_file(name: &str, contents: impl AsRef<[u8]>, args: &[&str]) -> Run {
     catcomb(&[args, &[path.to_str().unwrap()]].concat())
 }
 
-fn loaded(name: &str, contents: &str, dialect: &str, term: &str) -> Run {
+pub fn loaded(name: &str, contents: &str, dialect: &str, term: &str) -> Run {
     with_file(name, contents, &["reduce", term, "--dialect", dialect, "--load"])
 }
 
@@ -117,4 +117,136 @@ fn check_reads_every_dialect() {
             "{name}"
         );
     }
+}
+
+#[test]
+fn no_one_construct_keeps_a_file_from_loading() {
+    let forth = [
+        r": \n postpone \ ; immediate",
+        r": \g postpone \ ; immediate",
+        ": remark postpone \\ ; immediate\nremark : bar ( [",
+        "0 [if] It's prose: ( and \" and\n: bar drop ; a == b [then]",
+        "1 [if] [else] ( [then]",
+        "[ifdef] never ( prose [then]",
+        "[ifdef] fast : bar drop [else] : bar nip [then] ;",
+        ": tick ' ; : letter char ; ' ; drop char ( drop",
+        ": bar [char] ; [char] \" { a ] -- } ;",
+        ": maker\n    : dup ;",
+        ": ;; postpone ; ; immediate\n: bar drop ;;",
+        ": ; postpone ; ; immediate",
+        "create text ,\" a : b\" s\" open\n.( shown",
+        "\u{c} ] [ a\\b",
+    ];
+    let factor = [
+        r": nl ( -- c ) CHAR: \n ;",
+        r#": bar ( -- a b c ) CHAR: ! CHAR: " CHAR: ; ;"#,
+        r": bar ( -- w ) \ ( ; { POSTPONE: : } drop",
+        r#": buffer ( -- s ) SBUF" " ; : baz ( -- s ) URL" a ; b" ;"#,
+        ": (a..b] ( a b -- (a,b] ) nip ; : baz ( a b -- c ) (a..b] ;",
+        "![[ : bar ( -- ) drop ;\n\" ]] ![=[ ]] ( ]=]",
+        "CONSTANT: text [[ : bar ( -- ) drop ; \" ]]",
+        "STRING: text\n: bar ( -- ) drop ; \"\n;",
+        r#": baz ( -- r ) R/ ["(]\/ /i ;"#,
+        "<UNIX : bar ( a -- ) drop ; UNIX>",
+        "<FUNCTOR: f ( T -- ) WHERE : bar ( a -- ) drop ; ;FUNCTOR>",
+        "IN: a : baz ( -- ) [unknown b c unknown] ] ;",
+    ];
+    for (name, constructs) in [("a.fs", &forth[..]), ("a.factor", &factor)] {
+        for construct in constructs {
+            let contents = format!("{construct}\n: foo ( a -- a a ) dup ;\n");
+            let run = loaded(name, &contents, "catcomb", "[A] foo bar");
+            assert_eq!(run.stdout, "[A] [A] bar\n", "{construct}\n{}", run.stderr);
+        }
+    }
+}
+
+#[test]
+fn a_forth_definition_means_what_it_does_in_forth() {
+    let seventeen = "0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16";
+    for (contents, term, normal) in [
+        (": n $10 #10 %10 'a' ;", "n", "16 10 2 97".to_owned()),
+        ("hex : p 10 pick ; decimal", &*format!("{seventeen} p"), format!("{seventeen} 0")),
+        ("2 base ! : n 11 ; #10 base ! : m 11 ;", "n m", "3 11".into()),
+        ("hex : face 1 ; : n face fade ;", "n", "1 64222".into()),
+        (": h hex ; : n 10 ;", "n", "10".into()),
+        (": h hex ; h : n 10 ;", "n", "n".into()),
+        (": x1 swap ;", "1 2 X1", "2 1".into()),
+        (": X1 swap ; : y X1 ;", "1 2 x1 Y Y", "2 1".into()),
+        (": a swap ;", "[A] [B] a", "[B] [|A|]".into()),
+        (": dup drop ;", "1 >r r@ r>", "1 1".into()),
+        (": copy >r r@ r> ; : dup drop ;", "1 copy", "1 1".into()),
+        (": drop 0 ; : swap 0 ;", "1 2 3 >r rdrop 2>r 2r@ 2r>", "1 2 1 2".into()),
+        (": dip 7 ; : peek1 8 ;", "1 2 >r dup r> 1 pick dip peek1", "1 1 2 1 7 8".into()),
+        (": pick drop ;", "1 2 3 2 pick", "1 2 3".into()),
+        (": 2 swap ;", "0 1 2", "1 0".into()),
+        ("1 [if] : n 1 ; [else] : n 2 ; [then]", "n", "1".into()),
+        ("false [if] : n 1 ; [else] : n 2 ; [then]", "n", "2".into()),
+        ("variable dup : n dup ;", "1 n", "1 n".into()),
+        (": dup if then ; : n dup ;", "1 n", "1 n".into()),
+        (": n |cake| drop A\\ A A$ ;", "[B] [A] n", "[B] A".into()),
+    ] {
+        let run = loaded("a.fs", contents, "forth", term);
+        assert_eq!(run.stdout.trim_end(), normal, "{contents}\n{}", run.stderr);
+    }
+    let changed = piped(&["--dialect", "forth"], b": copy dup ;\n: dup drop ;");
+    assert!(changed.stderr.contains("`copy` uses this word"), "{}", changed.stderr);
+}
+
+#[test]
+fn brackets_need_spaces_only_in_a_file_written_for_factor() {
+    let definition = ": foo ( a -- a q ) [undo] ;";
+    assert_eq!(loaded("a.factor", definition, "catcomb", "foo").stdout, "[undo]\n");
+    let real = format!("USING: inverse ;\n{definition}");
+    assert_eq!(loaded("a.factor", &real, "catcomb", "foo").stdout, "|\\[undo\\]|\n");
+}
+
+#[test]
+fn a_primitive_that_is_defined_by_way_of_itself_keeps_its_rule() {
+    for (name, contents) in [
+        ("a.factor", ": dip ( a q -- a ) swap [ call ] dip ;"),
+        ("a.factor", ": under ( a q -- a ) dip ; : dip ( a q -- a ) under ;"),
+        ("a.joy", "DEFINE dip == swap [i] dip."),
+    ] {
+        let run = loaded(name, contents, "catcomb", "[B] [A] dip");
+        assert_eq!(run.stdout, "A [B]\n", "{contents}");
+        assert!(run.stderr.contains("`dip` is defined by way of itself"), "{}", run.stderr);
+    }
+    let own = loaded("a.comb", "dip == swap [i] dip", "catcomb", "");
+    assert!(own.stderr.contains("by way of itself, so it may never end"), "{}", own.stderr);
+}
+
+#[test]
+fn check_judges_only_what_it_can_know() {
+    for (name, contents, counts) in [
+        ("a.fs", ": b 7 ;\nb == 7", [1, 0, 0]),
+        ("a.factor", ": k ( -- n ) 7 ;\nk == 7", [1, 0, 0]),
+        ("a.joy", "DEFINE take == pop.\ntake == pop", [1, 0, 0]),
+        ("a.comb", "[A] double i == A A\ndouble == dup cat", [1, 0, 0]),
+        ("a.joy", "DEFINE popd == exchange pop; exchange == swap.", [1, 0, 0]),
+        ("a.comb", "[B] [A] frob swap == [B] [A]", [0, 0, 1]),
+        ("a.comb", "[alpha] [beta] swap == [alpha] [beta]", [0, 1, 0]),
+        ("a.fs", ": 2dup twice ;", [0, 0, 1]),
+        ("a.fs", "T{ 5 6 swap -> 5 6 }T", [0, 1, 0]),
+        ("a.fs", "t{ 5 6 swap -> 6 5 }t T{ -> }T\n{ 1 drop\n-> }", [3, 0, 0]),
+        ("a.fs", "hex T{ 10 dup -> #16 $10 }T", [1, 0, 0]),
+        ("a.fs", "T{ : two 2 ; -> }T T{ two -> 3 }T", [1, 1, 0]),
+        ("a.fs", ": n 1 ; T{ n -> 1 }T : n 2 ; T{ n -> 2 }T", [2, 0, 0]),
+        ("a.fs", "T{ 1 2 + -> 3 }T T{ X1 -> 1 }T T{ 1 >r -> }T T{ 1 }T", [0, 0, 4]),
+        ("a.fs", "dup if then == dup", [0, 0, 1]),
+        ("a.factor", "{ 6 5 } [ 5 6 swap ] unit-test\n{ 5 6 } [ 5 6 swap ] unit-test", [1, 1, 0]),
+        ("a.factor", "{ 3 } [ 1 2 + ] unit-test\n{ { } } [ { } ] unit-test", [0, 0, 2]),
+    ] {
+        let run = with_file(name, contents, &["check", "--json"]);
+        let json = run.json();
+        assert_eq!([&json["passed"], &json["failed"], &json["unknown"]], counts, "{contents}");
+        assert_eq!(run.code, if counts[1] > 0 { 1 } else { 3 * counts[2].min(1) }, "{contents}");
+        assert!(!run.stderr.contains("no claims"), "{contents}");
+    }
+    let unknown = with_file("a.fs", "T{ 1 2 + -> 3 }T", &["check"]).stdout;
+    assert!(unknown.contains("it rests on `+`, which has no rule"), "{unknown}");
+    for (name, contents) in [("a.fs", ": b 7 ;"), ("a.comb", ""), ("a.comb", "foo == dup")] {
+        let run = with_file(name, contents, &["check"]);
+        assert!(run.code == 0 && run.stderr.contains("has no claims"), "{contents}");
+    }
+    assert_eq!(with_file("a.fs", "T{ 1 -> 1", &["check"]).code, 2);
 }

@@ -1,6 +1,7 @@
 use catcomb::{Base, Dialect, Limits, Rules, Term, Token};
+use proptest::prelude::*;
 
-use crate::support::{catcomb, random_term};
+use crate::support::{catcomb, for_all, term_texts};
 
 /// What `reduce` prints for `term`, which must draw no warning.
 pub fn reduced(dialect: &str, term: &str) -> String {
@@ -16,7 +17,7 @@ fn each_dialect_reads_and_writes_its_own_way() {
         ("mlatu-6", "(x)(y)(z)(b)(c)(k)<", "(x)(y)(z)(b)(c)k"),
         ("mlatu-6", "(B)(A)|dip|", "A(B)"),
         ("underload", "(*)(A)~a*^", "A(*)"),
-        ("underload", "(hi):*S(b)!", "(hihi)S"),
+        ("underload", "(hi):*(b)!", "(hihi)"),
         ("mlatu", "(foo) (bar baz),+<", "(foo bar baz)foo bar baz"),
         ("joy", "[C] [B] [A] rollup (* ] *) swapd concat # ]", "[C] [A B]"),
         ("joy", "[A] [B] take [\"a ] b\" ']] x.", "[A] [B] take [\"a ] b\" ']] \"a ] b\" ']"),
@@ -25,6 +26,19 @@ fn each_dialect_reads_and_writes_its_own_way() {
         ("forth", "1 2 3 4 2OVER ( a comment ) >R 2 pick r> \\ rot", "1 2 3 4 1 3 2"),
         ("forth", "1 2 3 2 roll 2>r r@ 2r>", "2 1 3 1"),
         ("forth", "pick >r dup r>", "pick >r dup r>"),
+        ("forth", "1 2 3 2 pick", "1 2 3 1"),
+        ("forth", "$10 #2 %11 'a' '[' $-1f -0x10 007 swap", "16 2 3 97 91 -31 7 -16"),
+        ("forth", "1 2 3 %10 pick", "1 2 3 1"),
+        (
+            "forth",
+            "hex 1 2 3 4 5 6 7 8 9 A b C D E F 10 11 10 pick nip nip",
+            "hex 1 2 3 4 5 6 7 8 9 0A 0B 0C 0D 0E 0F 1",
+        ),
+        ("forth", "hex 10 decimal $10", "hex 10 decimal 16"),
+        ("forth", ": x hex 10 ;", "hex 0A"),
+        ("joy", "7 8 swap", "8 7"),
+        ("joy", "1.5 'a swap 010 [-2] cons", "'a 1.5 [8 -2]"),
+        ("factor", "0x10 1/2 swap ![[ drop ]] [[ a ] b ]]", "1/2 16 [[ a ] b ]]"),
         ("factor", "1 2 3 2over pick ! rot", "1 2 3 1 2 3"),
         ("factor", "[ B ] [ A ] curry [ ] keep", "[ [ B ] A ] [ [ B ] A ]"),
     ] {
@@ -36,44 +50,42 @@ fn each_dialect_reads_and_writes_its_own_way() {
 fn output_parses_back_in_every_dialect() {
     let words = r#"A B b k A1 Foo foo dup zap i dip take cat s' peek2 dig3 dig pick 2 -1 x a S ?x ? $
         A\ b\ dup\ A$ b$ + - . ; : ( >r if DEFINE user:b user:zap forth:2over factor:2over joy:swapd
-        |=| |--| |#| |\|| |a\\b| |"a]"| |(*| |s’| |\(| |x$| ! ' " 𝑥 { @1 `"#;
+        |=| |--| |#| |\|| |a\\b| |"a]"| |(*| |s’| |\(| |x$| ! ' " 𝑥 { @1 `
+        hex decimal base 16 FF 010 |$10| 'a' 'a 1.5 |\)|"#;
     let words: Vec<&str> = words.split_whitespace().filter(|word| !"({".contains(word)).collect();
-    let (mut rng, rules) = (fastrand::Rng::with_seed(2), Rules::builtin());
-    let terms = (0..3000).filter_map(|n| random_term(&mut rng, &words, n % 9).parse::<Term>().ok());
-    let mut count = 0;
-    for term in terms {
+    let (rules, mut count) = (Rules::builtin(), 0);
+    for_all(6000, term_texts(&words, 10), |text| {
+        let Ok(term) = text.parse::<Term>() else { return Ok(()) };
         count += 1;
         for dialect in Dialect::ALL {
             let text = dialect.show(&term, &rules);
-            let read = dialect
-                .read(&text, &rules)
-                .unwrap_or_else(|error| panic!("{dialect}: {text}\n{error}"));
-            assert_eq!(read.0, term, "{dialect}: {text}");
+            let read = dialect.read(&text, &rules).map_err(|error| error.to_string());
+            prop_assert_eq!(read.map(|read| read.0), Ok(term.clone()), "{}: {}", dialect, text);
         }
-    }
-    assert!(count > 2000);
+        Ok(())
+    });
+    assert!(count > 4000, "{count}");
 }
 
 #[test]
 fn no_text_breaks_a_reader() {
     let pieces: Vec<&str> =
         r#"( ) [ ] { } (* *) " ' \ | . ; : = == := -- — – → @ @1 !def z/2 DEFINE HIDE IN END
-        MODULE PUBLIC >r r> 2r@ 2 pick s" char # ! a A dup $ ? é 𝑥 ≜ USING: recurse"#
+        MODULE PUBLIC >r r> 2r@ 2 pick s" char # ! a A dup $ ? é 𝑥 ≜ USING: recurse
+        T{ -> }T [if] [else] [then] 0 hex base $10 CHAR: [[ ]] unit-test S: ... - S"#
             .split_whitespace()
             .chain([" ", " ", " ", " ", "\n", "\r", "\u{feff}", "\u{ad}"])
             .collect();
-    let mut rng = fastrand::Rng::with_seed(3);
     let mut read_back = 0;
-    for round in 0..4000 {
-        let picked: Vec<&str> =
-            (0..round % 10).map(|_| pieces[rng.usize(..pieces.len())]).collect();
-        let text = picked.join(["", " "][round / 10 % 2]);
+    let picks = prop::collection::vec(prop::sample::select(pieces), 0..10);
+    for_all(8000, (picks, any::<bool>()), |(picked, spaced)| {
+        let text = picked.join(if spaced { " " } else { "" });
         for dialect in Dialect::ALL {
             let mut rules = Rules::builtin();
             if let Ok((term, _)) = dialect.read(&text, &rules) {
                 let shown = dialect.show(&term, &rules);
                 let again = dialect.read(&shown, &rules).map(|read| read.0).ok();
-                assert_eq!(again, Some(term), "{dialect}: {text:?} shown as {shown:?}");
+                prop_assert_eq!(again, Some(term), "{}: shown as {:?}", dialect, shown);
                 read_back += 1;
             }
             let _ = (
@@ -82,10 +94,11 @@ fn no_text_breaks_a_reader() {
                 dialect.equations(&text, &rules),
             );
             if dialect.load(&text, &mut rules).is_err() {
-                assert_eq!(rules.loaded().count(), 0);
+                prop_assert_eq!(rules.loaded().count(), 0);
             }
         }
-    }
+        Ok(())
+    });
     assert!(read_back > 5000);
 }
 
@@ -218,6 +231,10 @@ fn another_dialects_term_gets_a_hint() {
         ("mlatu-6", "[A] dup zap", "--dialect catcomb"),
         ("joy", "[A] zap pop", "write `pop`"),
         ("joy", "(*)", "--dialect underload"),
+        ("catcomb", "1 2 3 2 pick", "help: pass `--dialect forth`\n"),
+        ("catcomb", "SKK", "--from classical"),
+        ("catcomb", "S(KS)K", "--from classical"),
+        ("catcomb", r"\x. x", "--from lambda"),
         ("forth", "1 2 swpa", "did you mean `swap`?"),
     ] {
         let run = catcomb(&["reduce", "--dialect", dialect, term]);
@@ -238,7 +255,6 @@ fn traces_and_messages_speak_the_dialect() {
     assert_eq!(cost.stderr, "error: `pop` has a cost, but is not in the base {concat}\n");
     let info = catcomb(&["info", "--json", "--dialect", "forth", "TUCK"]).json();
     assert_eq!(info["effect"], "( a b -- b a b )");
-    assert!(catcomb(&["reduce", "--dialect", "underload", "(a b)S"]).stderr.contains("spaces"));
 }
 
 #[test]

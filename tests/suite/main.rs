@@ -24,7 +24,9 @@ mod shards;
 mod shuffle;
 mod solve;
 #[cfg(unix)]
+mod stack_comments;
 mod state;
 mod syntax;
 mod translate;
+mod underload;
 mod wiring;

@@ -1,8 +1,9 @@
 //! `translate`, the number libraries, and the naming of results.
 
 use catcomb::{Limits, Notation, Quotations, Rules, Term, Theory, Verdict, equal, library};
+use proptest::prelude::*;
 
-use crate::support::{catcomb, piped};
+use crate::support::{catcomb, for_all, piped};
 
 fn translated(term: &str, from: &str, to: &str) -> String {
     let run = catcomb(&["translate", term, "--from", from, "--to", to, "--json"]);
@@ -21,6 +22,15 @@ fn known_translations() {
         ("λf.λx.f (f x)", "lambda", "classical", "SBI"),
         (r"(\x. x x) \y. y", "lambda", "catcomb", r"[y\ y] x\ [x] x"),
         (r"\x. \x. x", "lambda", "classical", "KI"),
+        (r"\p -> p", "lambda", "catcomb", r"p\ p"),
+        (r"\f x->f x", "lambda", "catcomb", r"f\ x\ [x] f"),
+        ("λp → λq ↦ p", "lambda", "classical", "K"),
+        (r"\pq.qp", "lambda", "catcomb", r"p\ q\ [p] q"),
+        (r"\xy.x", "lambda", "classical", "K"),
+        (r"\xy.\z.xz(yz)", "lambda", "classical", "S"),
+        (r"\pq. pq", "lambda", "catcomb", r"pq\ pq"),
+        (r"\f. foo f", "lambda", "catcomb", r"f\ [f] foo"),
+        (r"\d u p. dup", "lambda", "catcomb", r"d\ u\ p\ dup"),
         ("KI", "classical", "lambda", r"(\A B. A) (\A. A)"),
         ("~>,<", "mlatu-6", "underload", "~a*^"),
         ("[dup] dip", "catcomb", "mlatu-6", "(+)~>,<"),
@@ -31,35 +41,32 @@ fn known_translations() {
     }
 }
 
-fn random_lambda(rng: &mut fastrand::Rng, size: usize) -> String {
-    let names = ["x", "y", "z", "k", "K", "S", "B", "free"];
-    match size {
-        0 => names[rng.usize(..names.len())].to_owned(),
-        _ if rng.bool() => {
-            format!(r"(\{}. {})", names[rng.usize(..5)], random_lambda(rng, size - 1))
-        }
-        _ => {
-            let left = rng.usize(..size);
-            format!("({} {})", random_lambda(rng, left), random_lambda(rng, size - 1 - left))
-        }
-    }
+fn lambda_terms() -> impl Strategy<Value = String> {
+    const NAMES: [&str; 8] = ["x", "y", "z", "k", "K", "S", "B", "free"];
+    let name = prop::sample::select(&NAMES[..]).prop_map(str::to_owned);
+    name.prop_recursive(6, 24, 2, |term| {
+        let lambda = (prop::sample::select(&NAMES[..5]), term.clone());
+        prop_oneof![
+            lambda.prop_map(|(name, body)| format!(r"(\{name}. {body})")),
+            (term.clone(), term).prop_map(|(left, right)| format!("({left} {right})")),
+        ]
+    })
 }
 
 #[test]
 fn a_round_trip_keeps_the_meaning() {
-    let (mut rng, rules) = (fastrand::Rng::with_seed(1), Rules::builtin());
+    let rules = Rules::builtin();
     let mut limits = Limits::default();
     limits.steps = 10_000;
     let mut proved = 0;
-    for round in 0..400 {
-        let source = random_lambda(&mut rng, round % 12);
+    for_all(400, lambda_terms(), |source| {
         let (term, _) = Notation::Lambda.read(&source, &rules).unwrap();
         for notation in [Notation::Lambda, Notation::Classical] {
             let text = notation.write(&term, &rules, Quotations::Transparent, &limits).unwrap();
             let (back, _) = notation.read(&text, &rules).unwrap();
             if notation == Notation::Lambda {
                 let verdict = equal(&term, &back, &rules, Theory::Transparent, &limits).verdict;
-                assert!(!matches!(verdict, Verdict::Different(..)), "{source} became {text}");
+                prop_assert!(!matches!(verdict, Verdict::Different(..)), "it became {}", text);
             }
             // Classical abstraction keeps what a term does to enough arguments, down to its head.
             let head = |term: &Term| {
@@ -67,10 +74,11 @@ fn a_round_trip_keeps_the_meaning() {
                 let result = catcomb::reduce(&applied, &rules, Quotations::Opaque, &limits).ok()?;
                 result.term.tokens().last().cloned()
             };
-            assert_eq!(head(&term), head(&back), "{source} became {text}");
+            prop_assert_eq!(head(&term), head(&back), "it became {}", text);
             proved += usize::from(head(&term).is_some());
         }
-    }
+        Ok(())
+    });
     assert!(proved > 700);
 }
 

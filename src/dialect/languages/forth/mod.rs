@@ -1,0 +1,72 @@
+//! Forth's stack words, with `>r X r>` for `[X] dip`.
+
+mod file;
+mod number;
+mod scan;
+mod stack;
+mod words;
+
+use self::number::Radix;
+use self::words::Takes;
+use crate::dialect::colon;
+use crate::dialect::description::{Conventions, Description, FOREIGN, PLAIN};
+use crate::dialect::scan::{among, line_comment, short_word, string, through};
+use crate::syntax::{Lexeme, Special, Style, is_blank};
+
+pub(super) static FORTH: Description = Description {
+    name: "forth",
+    title: "Forth",
+    extensions: &["fs", "fth", "4th", "forth", "f"],
+    conventions: Conventions { definers: &[":"], keeps_lines: true, ..PLAIN.conventions },
+    vocabulary: "forth",
+    base: "forth",
+    keywords: &[":", ";", ">r", "r>", "r@", "rdrop", "2>r", "2r>", "2r@", "2rdrop"],
+    indexed: &[("pick", "peek"), ("roll", "dig")],
+    reserves: stack::reserves,
+    unsupported: words::is_control,
+    general_purpose: true,
+    ignores_case: true,
+    binds_early: true,
+    return_stack: true,
+    stack_comments: true,
+    doubles: true,
+    style: &Style { brackets: "[]", comment: None, equals: false, special, ..FOREIGN },
+    scan: Some(scan::scan),
+    statements: file::statements,
+    unwrap,
+    item: |word| number::item(word, Radix::DECIMAL),
+    lower: stack::lower,
+    owns_line: colon::is_definition,
+    forms: stack::forms,
+    ..PLAIN
+};
+
+/// Splits a term, where unlike in a file brackets need no spaces.
+fn special(text: &str) -> Option<Special> {
+    let word = short_word(text);
+    let lower = &*word.to_ascii_lowercase();
+    Some(match (words::comment(lower), words::string(lower)) {
+        (Some(Takes::Line), _) => line_comment(text),
+        (Some(_), _) => through(text, word.len(), ")", Special::Comment),
+        (_, Some(Takes::Escaped)) => string(text, word.len()),
+        (_, Some(_)) => through(text, word.len(), "\"", Special::Literal),
+        // What follows these is a name or a character, whatever it looks like.
+        _ if among(lower, "char '") || among(lower, words::NAME_AT_ONCE) => {
+            let operand = text[word.len()..].trim_start_matches(' ');
+            let length = operand.find(is_blank).unwrap_or(operand.len());
+            Special::Literal(text.len() - operand.len() + length)
+        }
+        _ if number::character(word).is_some() => Special::Literal(word.len()),
+        _ if lower.starts_with('\\') || lower.contains(['[', ']']) && words::is_control(lower) => {
+            Special::Word(word.len())
+        }
+        _ => return None,
+    })
+}
+
+/// A pasted definition stands for its body, where `hex` is compiled and so changes no number.
+fn unwrap(lexemes: &mut Vec<Lexeme>) {
+    if colon::unwrap(lexemes) {
+        lexemes.iter_mut().for_each(number::keep_radix);
+    }
+}

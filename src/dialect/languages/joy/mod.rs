@@ -1,0 +1,52 @@
+//! The pure subset of Joy.
+
+mod file;
+mod scan;
+
+use crate::dialect::description::{Conventions, Description, FOREIGN, PLAIN};
+use crate::dialect::items::is_decimal;
+use crate::dialect::read::drop_period;
+use crate::dialect::scan::{Number, among, short_word};
+use crate::syntax::Style;
+
+pub(super) static JOY: Description = Description {
+    name: "joy",
+    title: "Joy",
+    extensions: &["joy"],
+    conventions: Conventions {
+        definers: &["DEFINE", "LIBRA"],
+        terminator: " .",
+        keeps_lines: true,
+        opaque: true,
+        ..PLAIN.conventions
+    },
+    vocabulary: "joy",
+    base: "joy",
+    keywords: KEYWORDS,
+    homonyms: &["take"],
+    general_purpose: true,
+    style: &STYLE,
+    scan: Some(scan::scan),
+    statements: file::statements,
+    unwrap: drop_period,
+    item,
+    owns_line: |line| among(short_word(line), "DEFINE LIBRA HIDE MODULE"),
+    ..PLAIN
+};
+
+const STYLE: Style = Style { equals: false, special: scan::special, ..FOREIGN };
+
+const KEYWORDS: &[&str] = &[
+    "DEFINE", "LIBRA", "CONST", "INLINE", "HIDE", "IN", "MODULE", "PRIVATE", "PUBLIC", "END", ".",
+    ";",
+];
+
+/// Numbers and characters are items. Strings and sets are not, as `cons` and `concat` reach into them.
+fn item(word: &str) -> Option<String> {
+    match scan::number(word)? {
+        Number::Integer(value) if is_decimal(word) || word.contains(['x', 'X']) => {
+            Some(value.to_string())
+        }
+        _ => Some(word.to_owned()),
+    }
+}

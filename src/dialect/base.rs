@@ -53,7 +53,7 @@ impl Dialect {
             return Err(Diagnostic::new("the base has no words").into());
         }
         let base = Base::new(words).with_return_stack(return_stack);
-        Ok(if self == Dialect::Forth { base.without_quotations(rules) } else { base })
+        Ok(if self.description().return_stack { base.without_quotations(rules) } else { base })
     }
 
     /// `word` where only a word can stand, as in a base or as the name of a rule that fired.

@@ -97,6 +97,15 @@ fn is_row(name: &str) -> bool {
     name.contains("..") || name.contains('…') || name.to_lowercase().ends_with("*x")
 }
 
+/// `"name"`, `<name>` and `'name'` are text that a word parses, and `compilation` heads an effect of
+/// the compiler's. None is an item.
+fn is_remark(name: &str) -> bool {
+    let is_enclosed = |(open, close)| name.starts_with(open) && name.ends_with(close);
+    name.starts_with('"')
+        || [('<', '>'), ('\'', '\'')].into_iter().any(is_enclosed)
+        || among(name.trim_end_matches('.'), "compilation interpretation run-time")
+}
+
 impl Reader<'_> {
     /// If the source is only comments, or a definition with nothing else in it, the effect that they
     /// state. It is `None` inside if they state none.
@@ -259,7 +268,7 @@ impl Reader<'_> {
             }
             let is_name =
                 name.contains(char::is_alphanumeric) || among(name, "? _") || is_row(name);
-            if name.starts_with('"') || !is_name && self.description.stack_comments {
+            if (!is_name || is_remark(name)) && self.description.stack_comments {
                 let message = format!("`{}` is not the name of one item", excerpt(word));
                 return Err(self
                     .fail(lexeme, message)

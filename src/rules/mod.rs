@@ -55,11 +55,12 @@ impl Rule {
             return Err(Diagnostic::at(source, left.span.clone(), message).with_help(help).into());
         };
         let params = parameters(source, params, spans).map_err(|error| error.with_help(help))?;
-        let rest_of_line = source[right.span.end..].lines().next().unwrap_or("");
+        let is_space = |c: char| c.is_whitespace() && c != '\n';
+        let comment = source[right.span.end..].trim_start_matches(is_space).strip_prefix('#');
         Ok(Rule {
             name: name.clone(),
             effect: Effect::new(params, right.parsed.term.clone()),
-            help: rest_of_line.trim().strip_prefix('#').map(|help| help.trim().to_owned()),
+            help: comment.map(|help| help.lines().next().unwrap_or("").trim().to_owned()),
         })
     }
 }

@@ -1,3 +1,5 @@
+use catcomb::{Dialect, Rules};
+
 use crate::support::{Run, catcomb, piped};
 
 /// Runs `args` with the path of a file called `name` after them.
@@ -249,4 +251,21 @@ fn check_judges_only_what_it_can_know() {
         assert!(run.code == 0 && run.stderr.contains("has no claims"), "{contents}");
     }
     assert_eq!(with_file("a.fs", "T{ 1 -> 1", &["check"]).code, 2);
+}
+
+#[test]
+fn a_huge_file_of_one_construct_loads() {
+    let count = 40_000;
+    let one_line: String = (0..count).map(|n| format!(": w{n} dup ; ")).collect();
+    for (dialect, contents) in [
+        (Dialect::Forth, one_line),
+        (Dialect::Forth, "s\\\" \n".repeat(count)),
+        (Dialect::Forth, "x [if] ".repeat(count)),
+        (Dialect::Factor, "[[ ".repeat(count)),
+        (Dialect::Factor, "] unit-test ".repeat(count)),
+    ] {
+        let mut rules = Rules::builtin();
+        dialect.load(&format!(": first ( a b -- a ) drop ;\n{contents}"), &mut rules).unwrap();
+        assert!(rules.defines("first"));
+    }
 }

@@ -82,6 +82,8 @@ fn what_is_no_shuffle_is_refused_by_name() {
         (Dialect::Forth, "( a -- a ) ( b -- )", "a second effect"),
         (Dialect::Forth, "( a -- a -- a )", "only one `--`"),
         (Dialect::Forth, "( a \"name\" -- a )", "not the name of one item"),
+        (Dialect::Forth, "( a <name> -- a )", "not the name of one item"),
+        (Dialect::Forth, "( compilation a b -- b a )", "not the name of one item"),
         (Dialect::Forth, "( a | b -- a )", "not the name of one item"),
         (Dialect::Forth, "( x1 ... xn -- x1 )", "any number of items"),
         (Dialect::Forth, "( ... a -- a )", "any number of items"),

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use self::branch::Branch;
 use super::number::{Radix, character, number};
 use super::words::{self, Takes};
-use crate::dialect::scan::{Number, Role, Token, among, escaped_length, nested, next_word};
+use crate::dialect::scan::{Number, Role, Token, among, nested, next_word};
 use crate::dialect::scan::{separates, starts_line, unended};
 use crate::error::{Diagnostic, Error};
 use crate::syntax::{line_length, unclosed};
@@ -127,8 +127,14 @@ impl Scanner<'_> {
             Takes::Line => Some(line_length(rest)),
             Takes::Until(end) => Some(until(end)),
             Takes::Escaped => {
-                let string = &rest[..escaped_length(rest, '"').unwrap_or(rest.len())];
-                Some(line_length(string))
+                let mut escaped = false;
+                let ends = |c| {
+                    let ends = c == '"' && !escaped || "\n\r".contains(c);
+                    escaped = c == '\\' && !escaped;
+                    ends
+                };
+                let end = rest.find(ends).unwrap_or(rest.len());
+                Some(end + usize::from(rest[end..].starts_with('"')))
             }
             Takes::Name => {
                 let name = next_word(rest, 0..rest.len());

@@ -10,6 +10,7 @@ use std::fmt;
 pub use check::{Claims, Outcome};
 pub use info::{Class, Info, info};
 
+use crate::error::Diagnostic;
 use crate::limits::{Limit, Limits};
 use crate::reduce::{Quotations, bound_form};
 use crate::rules::Rules;
@@ -28,7 +29,22 @@ pub enum Theory {
 }
 
 impl Theory {
-    fn quotations(self) -> Quotations {
+    /// From the weakest to the strongest.
+    pub(crate) const ALL: [Theory; 3] = [Theory::Opaque, Theory::Transparent, Theory::Eta];
+
+    /// The theory that a caller's two options name. Past this point, code carries only a `Theory`.
+    pub(crate) fn asked(quotations: Quotations, eta: bool) -> Result<Theory, Diagnostic> {
+        match (eta, quotations) {
+            (true, Quotations::Opaque) => {
+                Err(Diagnostic::new("the eta theory needs transparent quotations"))
+            }
+            (true, Quotations::Transparent) => Ok(Theory::Eta),
+            (false, quotations) => Ok(quotations.into()),
+        }
+    }
+
+    /// How terms are reduced in this theory.
+    pub(crate) fn quotations(self) -> Quotations {
         if self == Theory::Opaque { Quotations::Opaque } else { Quotations::Transparent }
     }
 }
@@ -113,7 +129,7 @@ pub fn equal(
 ) -> Comparison {
     let mut judge = Judge { sides: [left, right], rules, limits, hopeless: None };
     let mut verdict = Verdict::Equal;
-    for tried in [Theory::Opaque, Theory::Transparent, Theory::Eta] {
+    for tried in Theory::ALL {
         match judge.verdict(tried, tried <= theory) {
             Verdict::Equal => return Comparison { verdict, theory: Some(tried) },
             other if tried == theory => verdict = other,

@@ -11,7 +11,6 @@ use crate::goal::Goal;
 use crate::limits::Limits;
 use crate::obstacle::{Invariants, Obstacle};
 use crate::query::SearchOptions;
-use crate::reduce::Quotations;
 use crate::rules::{Base, Effect, Rules};
 use crate::search::Search;
 use crate::term::{Name, Term};
@@ -20,7 +19,7 @@ use crate::term::{Name, Term};
 #[derive(Clone, Debug)]
 pub(super) enum Subject {
     Effect(Effect),
-    Equations { equations: Vec<[Term; 2]>, eta: bool },
+    Equations { equations: Vec<[Term; 2]>, theory: Theory },
 }
 
 impl Subject {
@@ -42,8 +41,8 @@ impl Subject {
                 }
                 Ok(search)
             }
-            Subject::Equations { equations, eta } => {
-                Search::for_equations(equations, *eta, base, rules, options, limits)
+            Subject::Equations { equations, theory } => {
+                Search::for_equations(equations, *theory, base, rules, options, limits)
             }
         }
     }
@@ -75,8 +74,8 @@ impl Question {
                 &[][..],
                 vec![effect.anonymous().body().clone()],
             ),
-            Subject::Equations { equations, eta } => {
-                theory = if *eta { Theory::Eta } else { theory };
+            Subject::Equations { equations, theory: own } => {
+                theory = *own;
                 ("solve", None, &equations[..], equations.concat())
             }
         };
@@ -113,18 +112,19 @@ impl Question {
     pub fn read(&self) -> Result<(Subject, Base, Rules, SearchOptions), Error> {
         let mut rules = Rules::builtin();
         rules.load(&self.rules.join("\n"))?;
+        let is_named = |theory: &Theory| theory.to_string() == self.theory;
+        let theory = Theory::ALL.into_iter().find(is_named).unwrap_or_default();
         let sides = |[left, right]: &[String; 2]| Ok([left.parse()?, right.parse()?]);
         let subject = match self.goal.as_deref().map(|goal| Goal::read(goal, &rules)).transpose()? {
             Some((Goal::Effect(effect), _)) => Subject::Effect(effect),
             Some(_) => return Err(Diagnostic::new("its goal is no effect").into()),
             None => Subject::Equations {
                 equations: self.equations.iter().map(sides).collect::<Result<_, Error>>()?,
-                eta: self.theory == Theory::Eta.to_string(),
+                theory,
             },
         };
-        let opaque = self.theory == Theory::Opaque.to_string();
         let options = SearchOptions {
-            quotations: if opaque { Quotations::Opaque } else { Quotations::Transparent },
+            quotations: theory.quotations(),
             costs: self.costs.iter().map(|(word, cost)| (word.as_str().into(), *cost)).collect(),
             quote_cost: self.quote_cost,
             flat: self.flat,

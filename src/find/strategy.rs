@@ -8,6 +8,7 @@ use super::question::{Question, Subject};
 use super::saved::restore;
 use super::timeshare::Timeshare;
 use crate::compile::Compiler;
+use crate::equality::Theory;
 use crate::error::{Diagnostic, Error};
 use crate::goal::Goal;
 use crate::improve::Improver;
@@ -100,7 +101,8 @@ impl<'a> Request<'a> {
         progress: &mut dyn FnMut(&Progress),
     ) -> Result<Found, Error> {
         self.refuse_return_stack()?;
-        let subject = Subject::Equations { equations: equations.to_vec(), eta };
+        let theory = Theory::asked(self.options.quotations, eta)?;
+        let subject = Subject::Equations { equations: equations.to_vec(), theory };
         let (search, state) = self.open(&subject)?;
         Timeshare::new(search, state, self.limits, progress).run(None)
     }

@@ -42,20 +42,17 @@ struct Plain<'e> {
 }
 
 impl<'a> Search<'a> {
-    /// The search for the holes of `equations`, in the theory of `options`, or with `eta`.
+    /// The search for the holes of `equations`, in `theory`, which reduces as `options` says.
     pub fn for_equations(
         equations: &'a [[Term; 2]],
-        eta: bool,
+        theory: Theory,
         base: &Base,
         rules: &'a Rules,
         options: &'a SearchOptions,
         limits: &Limits,
     ) -> Result<Search<'a>, Error> {
         let holes = holes(equations, rules)?;
-        if eta && options.quotations == Quotations::Opaque {
-            return Err(Diagnostic::new("the eta theory needs transparent quotations").into());
-        }
-        let theory = if eta { Theory::Eta } else { options.quotations.into() };
+        debug_assert_eq!(theory.quotations(), options.quotations);
         let size = equations.iter().flatten().map(Term::size).sum::<usize>() as u64;
         let brief = limits.with_steps(SIDE_STEPS + size);
         let as_plain = |equation| plain(equation, theory, rules, &brief);
@@ -65,14 +62,15 @@ impl<'a> Search<'a> {
             (plains.iter().all(Option::is_some), plains.into_iter().flatten());
         let plains: Vec<Plain<'_>> = plains.collect();
 
-        let comparison = if eta { Comparison::Lenient } else { Comparison::Exact };
+        let comparison =
+            if theory == Theory::Eta { Comparison::Lenient } else { Comparison::Exact };
         let (sketch, names) = join(&plains, &holes, comparison);
         let mut problem = Problem::new(sketch, base, rules, options, limits)?;
         let obstacle = prune::obstacle(&problem, &|word| names.get(word).unwrap_or(word).clone());
         let obstacle = match obstacle {
             // The reason is plainer where the items are there to be lost.
-            Some(reason) if !eta && options.quotations == Quotations::Transparent => {
-                Search::for_equations(equations, true, base, rules, options, limits)?
+            Some(reason) if theory == Theory::Transparent => {
+                Search::for_equations(equations, Theory::Eta, base, rules, options, limits)?
                     .obstacle
                     .or(Some(reason))
             }
@@ -91,7 +89,9 @@ impl<'a> Search<'a> {
             problem.pruning.automaton &= theory != Theory::Opaque;
             problem.pruning.table = false;
         }
-        if !eta && (!all_plain || plains.iter().any(|plain| puts_back(&plain.effect))) {
+        if theory != Theory::Eta
+            && (!all_plain || plains.iter().any(|plain| puts_back(&plain.effect)))
+        {
             // Programs with the same result may still differ in how many items they need.
             problem.exact_arity = true;
             problem.pruning.table = false;

@@ -24,7 +24,7 @@ fn check_equation((world, shape, [left, answer], eta): (World, &str, [Index; 2],
     let equations = [[sketch, rest.replace('R', &right.to_string()).parse().unwrap()]];
 
     let eta = options.quotations == Quotations::Transparent && eta;
-    let theory = if eta { Theory::Eta } else { options.quotations.into() };
+    let theory = Theory::asked(options.quotations, eta).unwrap();
     let holds = |program: &&Term| {
         let [left, right] = equations[0].each_ref().map(|side| fill(side, program));
         equal(&left, &right, &rules, theory, &limits).verdict == Verdict::Equal
@@ -36,7 +36,7 @@ fn check_equation((world, shape, [left, answer], eta): (World, &str, [Index; 2],
     let pruning = Pruning { eager: true, ..Pruning::ALL };
     let options = SearchOptions { all: true, max_size: Some(sizes.len() - 1), pruning, ..options };
     let mut search =
-        Search::for_equations(&equations, eta, &base, &rules, &options, &limits).unwrap();
+        Search::for_equations(&equations, theory, &base, &rules, &options, &limits).unwrap();
     let stopped = search.run(&limits, &mut |_| {});
     let found: BTreeSet<String> =
         search.found(stopped).programs.iter().map(Term::to_string).collect();

@@ -227,8 +227,9 @@ fn no_rule_rejects_a_prefix_of_the_solution_of_an_equation() {
         let filling = |word: &Name| [("?x", &x), ("?y", &y)].into_iter().find(|it| it.0 == &**word);
         let equations = [[sketch.clone(), sketch.replace(|word| Some(filling(word)?.1))]];
         let eta = eta && options.quotations == Quotations::Transparent;
+        let theory = crate::Theory::asked(options.quotations, eta).unwrap();
         let search =
-            Search::for_equations(&equations, eta, &base, &rules, &options, &limits()).unwrap();
+            Search::for_equations(&equations, theory, &base, &rules, &options, &limits()).unwrap();
         let holes = search.problem.holes.iter();
         let programs: Vec<Term> = holes.map(|hole| filling(hole).unwrap().1.clone()).collect();
         check_path(&search, &programs, seed.probe)

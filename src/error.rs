@@ -6,6 +6,7 @@ use std::ops::Range;
 use unicode_width::UnicodeWidthStr;
 
 use crate::limits::Limit;
+use crate::term::Name;
 
 /// Why a call gave no result.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -59,11 +60,50 @@ pub struct Diagnostic {
 }
 
 /// What a program may want to know about a message, without reading it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 enum Kind {
     /// The text ends inside a bracket, a comment, a string or a definition.
     Unfinished,
+    /// The message names words, which a dialect may spell otherwise.
+    Naming(Box<Message>),
     Other,
+}
+
+/// A sentence that keeps the words it names apart from its prose, so that it can be put in any dialect.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Message {
+    /// Each word, with the prose before it.
+    parts: Vec<(String, Name)>,
+    end: String,
+}
+
+impl Message {
+    pub fn new(prose: &str) -> Message {
+        Message::default().prose(prose)
+    }
+
+    pub fn prose(mut self, prose: &str) -> Message {
+        self.end += prose;
+        self
+    }
+
+    pub fn word(mut self, word: &Name) -> Message {
+        self.parts.push((std::mem::take(&mut self.end), word.clone()));
+        self
+    }
+
+    /// The sentence, with each word as `spell` writes it.
+    pub fn spelled(&self, spell: impl Fn(&Name) -> String) -> String {
+        let part = |(prose, word): &(String, Name)| format!("{prose}{}", excerpt(&spell(word)));
+        self.parts.iter().map(part).collect::<String>() + &self.end
+    }
+}
+
+impl From<Message> for Diagnostic {
+    fn from(message: Message) -> Self {
+        let text = message.spelled(Name::to_string);
+        Diagnostic { kind: Kind::Naming(Box::new(message)), ..Diagnostic::new(text) }
+    }
 }
 
 /// A marked stretch of one source line, with no more than its neighbourhood.
@@ -148,6 +188,16 @@ impl Diagnostic {
     /// ```
     pub fn is_unfinished(&self) -> bool {
         self.kind == Kind::Unfinished
+    }
+
+    /// Writes the words that the message names with `spell`.
+    pub(crate) fn respell(&mut self, spell: impl Fn(&Name) -> String) {
+        // Whatever was put before the message since, such as a file's name, stays.
+        if let Kind::Naming(message) = &self.kind
+            && let Some(before) = self.message.strip_suffix(&message.spelled(Name::to_string))
+        {
+            self.message = format!("{before}{}", message.spelled(spell));
+        }
     }
 
     pub(crate) fn unfinished(self) -> Self {

@@ -47,7 +47,7 @@ pub fn run(args: &Args, context: &mut Context<'_>) -> Result<Report, Error> {
     let goal = context.goal(&source)?;
     let mut options = CompileOptions::default();
     (options.algorithm, options.quotations) = (algorithm, context.quotations);
-    options.explain = args.explain;
+    (options.explain, options.dialect) = (args.explain, context.dialect);
     let compiled = compile(&goal, &base, &context.rules, &options, &context.limits)?;
 
     let program = context.show(&compiled.program);

@@ -146,18 +146,6 @@ impl<'a> Context<'a> {
         self.dialect.show_marked(&step.term, step.redex.clone(), &self.rules)
     }
 
-    /// `error` with the bases and words that it names in the user's notation. One with a place
-    /// quotes what the user wrote, and needs no change.
-    pub fn reworded(&self, mut error: Error) -> Error {
-        let message = match &mut error {
-            Error::Input(diagnostic) if diagnostic.place.is_none() => &mut diagnostic.message,
-            Error::Impossible(message) | Error::Unknown(message) => message,
-            _ => return error,
-        };
-        *message = self.dialect.reword(message, &self.rules);
-        error
-    }
-
     fn warned<T>(&mut self, (value, warnings): (T, Vec<Diagnostic>)) -> T {
         warnings.iter().for_each(|warning| self.frontend.warn(warning));
         value

@@ -107,7 +107,7 @@ pub fn within<T>(
     work: impl FnOnce(&mut Context<'_>) -> Result<T, Error>,
 ) -> Result<T, Error> {
     let mut context = Context::new(settings, rules, frontend)?;
-    work(&mut context).map_err(|error| context.reworded(error))
+    work(&mut context).map_err(|error| context.dialect.respell(error, &context.rules))
 }
 
 pub fn main() -> ExitCode {

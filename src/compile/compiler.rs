@@ -7,7 +7,8 @@ use super::eliminate::{Draft, Failure, eliminate};
 use super::forms::{as_effect, lambda};
 use super::symbol::Tool;
 use super::toolkit::{self, Toolkit};
-use crate::error::{Error, excerpt};
+use crate::dialect::Dialect;
+use crate::error::{Error, Message};
 use crate::goal::Goal;
 use crate::limits::{Limit, Limits};
 use crate::obstacle::Invariants;
@@ -20,6 +21,8 @@ use crate::term::{Term, Token};
 #[derive(Clone, Debug)]
 pub(crate) struct Compiler<'a> {
     pub toolkit: Toolkit<'a>,
+    /// The notation of the words in its errors.
+    pub(super) dialect: Dialect,
     pub(super) invariants: Invariants,
     /// The tools that a search has ruled out, with the reason.
     pub(super) exhausted: FxHashMap<Tool, String>,
@@ -44,7 +47,12 @@ impl<'a> Compiler<'a> {
     ) -> Result<Self, Limit> {
         let invariants = Invariants::of(base, rules, options.quotations, limits)?;
         let toolkit = Toolkit::new(base, rules, options, limits)?;
-        Ok(Compiler { toolkit, invariants, exhausted: FxHashMap::default() })
+        Ok(Compiler {
+            toolkit,
+            dialect: Dialect::default(),
+            invariants,
+            exhausted: FxHashMap::default(),
+        })
     }
 
     /// A checked program for `effect`, whose body is in normal form, if the constructions so far
@@ -111,7 +119,9 @@ impl<'a> Compiler<'a> {
         let pure = effect.filter(|effect| toolkit::shape(effect).is_some());
         match pure.and_then(|effect| self.invariants.forbid(effect)) {
             Some(invariant) => {
-                Err(Error::Impossible(format!("{base} cannot build the goal: {invariant}")))
+                let why = format!(" cannot build the goal: {invariant}");
+                let message = Message::default().base(base).prose(&why);
+                Err(Error::Impossible(self.dialect.show_message(&message, self.toolkit.rules)))
             }
             None => Ok(()),
         }
@@ -154,33 +164,35 @@ impl<'a> Compiler<'a> {
     pub(super) fn explain(&self, failure: Failure, algorithm: Algorithm) -> Error {
         let toolkit = &self.toolkit;
         let base = toolkit.base;
-        Error::Unknown(match failure {
+        let message = match failure {
             Failure::Limit(limit) => return limit.into(),
             Failure::Lacks(tool) => {
                 let kind = if toolkit.transparent() { "" } else { " with opaque quotations" };
-                let why = match self.obstacle(tool) {
-                    Some(invariant) => format!("{base} has none: {invariant}"),
-                    None => format!("none was found in {base}"),
+                let needs = Message::new("compiling this needs a construction of `")
+                    .word(&toolkit.name(tool).to_string().into())
+                    .prose(&format!("`{kind}, and "));
+                let lack = match self.obstacle(tool) {
+                    Some(invariant) => needs.base(base).prose(&format!(" has none: {invariant}")),
+                    None => needs.prose("none was found in ").base(base),
                 };
-                let word = toolkit.name(tool);
-                format!(
-                    "compiling this needs a construction of `{word}`{kind}, and {why}; `find` searches for the goal itself"
-                )
+                lack.prose("; `find` searches for the goal itself")
             }
             Failure::Unwritable => {
-                "the goal needs a quotation, and a return stack allows only `>r X r>`".into()
+                Message::new("the goal needs a quotation, and a return stack allows only `>r X r>`")
             }
-            Failure::Recursive(word) => {
-                format!("`{}` is defined in terms of itself; add it to the base", excerpt(&word))
+            Failure::Recursive(word) => Message::new("`")
+                .word(&word)
+                .prose("` is defined in terms of itself; add it to the base"),
+            Failure::Inexact | Failure::Beaten if algorithm == Algorithm::Best => {
+                Message::new("no program over ")
+                    .base(base)
+                    .prose(" was found that leaves the goal's opaque quotations as written")
             }
-            Failure::Inexact | Failure::Beaten if algorithm == Algorithm::Best => format!(
-                "no program over {base} was found that leaves the goal's opaque quotations as written"
-            ),
-            Failure::Inexact | Failure::Beaten => {
+            Failure::Inexact | Failure::Beaten => Message::new(
                 "this algorithm's program is right only with transparent quotations; \
-                 try --algorithm best"
-                    .into()
-            }
-        })
+                 try --algorithm best",
+            ),
+        };
+        Error::Unknown(self.dialect.show_message(&message, toolkit.rules))
     }
 }

@@ -37,6 +37,7 @@ pub use explain::Rewrite;
 pub(crate) use forms::lambda;
 pub(crate) use symbol::Tool;
 
+use crate::dialect::Dialect;
 use crate::error::Error;
 use crate::goal::Goal;
 use crate::limits::Limits;
@@ -55,6 +56,8 @@ pub struct CompileOptions {
     pub quotations: Quotations,
     /// Whether to keep the steps.
     pub explain: bool,
+    /// The notation in which the reason for a failure names words.
+    pub dialect: Dialect,
 }
 
 /// The result of [`compile`].
@@ -96,9 +99,10 @@ pub fn compile(
     options: &CompileOptions,
     limits: &Limits,
 ) -> Result<Compiled, Error> {
-    let &CompileOptions { algorithm, quotations, explain } = options;
+    let &CompileOptions { algorithm, quotations, explain, dialect } = options;
     let costs = SearchOptions { quotations, ..SearchOptions::default() };
     let mut compiler = Compiler::new(base, rules, &costs, limits)?;
+    compiler.dialect = dialect;
     let Forms { sources, effect } = compiler.forms(goal, algorithm, limits)?;
     let attempt = Attempt::new(algorithm, 0, explain);
     let search = |to_beat: Option<u64>, nodes: u64| {

@@ -1,7 +1,7 @@
 //! Bases in a dialect's words.
 
 use super::{Dialect, Reader};
-use crate::error::{Diagnostic, Error, excerpt};
+use crate::error::{Diagnostic, Error, Message, excerpt};
 use crate::rules::{Base, RETURN_STACK, Rules, USER};
 use crate::syntax::{barred, is_blank};
 use crate::term::Name;
@@ -69,8 +69,25 @@ impl Dialect {
         }
     }
 
-    /// `message`, such as the reason of an [`Error`], with each `{base}` and each word in
-    /// backquotes as this dialect spells it.
+    /// `error`, with the words and bases that it names as this dialect spells them.
+    #[must_use]
+    pub fn respell(self, mut error: Error, rules: &Rules) -> Error {
+        if let Error::Input(diagnostic) = &mut error {
+            diagnostic.respell(|word| self.mention(word, rules));
+        }
+        error
+    }
+
+    pub(crate) fn show_message(self, message: &Message, rules: &Rules) -> String {
+        message.spelled(|word| self.mention(word, rules))
+    }
+
+    fn mention(self, word: &Name, rules: &Rules) -> String {
+        if self.is_native() { word.to_string() } else { self.show_word(word, rules) }
+    }
+
+    /// Any text, with each `{base}` and each word in backquotes as this dialect spells it. It has to
+    /// guess what is a word, so for an [`Error`] use [`Dialect::respell`].
     pub fn reword(self, message: &str, rules: &Rules) -> String {
         let Some(vocabulary) = self.words() else { return message.to_owned() };
         let reword = |(at, piece): (usize, &str)| {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use crate::error::{Diagnostic, Error, excerpt};
+use crate::error::{Diagnostic, Error, Message};
 use crate::reduce::Quotations;
 use crate::rules::Base;
 use crate::state::Shard;
@@ -84,8 +84,9 @@ impl SearchOptions {
     /// Fails unless the costs make sense for `base`.
     pub(crate) fn validate(&self, base: &Base) -> Result<(), Error> {
         if let Some(word) = self.costs.keys().find(|word| !base.words().contains(word)) {
-            let message = format!("`{}` has a cost, but is not in the base {base}", excerpt(word));
-            return Err(Diagnostic::new(message).into());
+            let message =
+                Message::new("`").word(word).prose("` has a cost, but is not in the base ");
+            return Err(Diagnostic::from(message.base(base)).into());
         }
         match self.costs.values().chain([&self.quote_cost]).find(|c| !(1..=DEAREST).contains(c)) {
             Some(cost) => {

@@ -5,6 +5,7 @@ use std::fmt;
 use rustc_hash::FxHashSet;
 
 use super::Rules;
+use crate::error::Message;
 use crate::error::{Diagnostic, Error, excerpt};
 use crate::limits::Limits;
 use crate::syntax::{Equation, equations};
@@ -114,6 +115,20 @@ impl Base {
     /// The words that may stand anywhere: all but the `dip` of a return stack.
     pub(crate) fn free_words(&self) -> &[Name] {
         &self.words[..self.words.len() - usize::from(self.return_stack)]
+    }
+}
+
+impl Message {
+    /// Names `base` as it is displayed: `{dup swap}`.
+    pub fn base(self, base: &Base) -> Message {
+        let (mut message, mut space) = (self.prose("{"), "");
+        for word in base.free_words() {
+            message = message.prose(std::mem::replace(&mut space, " ")).word(word);
+        }
+        if base.has_return_stack() {
+            message = message.prose(&format!("{space}{RETURN_STACK} r>"));
+        }
+        message.prose("}")
     }
 }
 

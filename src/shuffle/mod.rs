@@ -9,7 +9,7 @@ use std::time::Instant;
 use meet::Meeting;
 use moves::{Move, Slot, cost, program, row};
 
-use crate::error::{Diagnostic, Error, excerpt};
+use crate::error::{Diagnostic, Error, Message};
 use crate::limits::{Limit, Limits};
 use crate::obstacle::{Change, Counting, Obstacle};
 use crate::query::{Found, Progress, SearchOptions, SearchStatus};
@@ -49,10 +49,11 @@ impl<'a> Shuffler<'a> {
                 Ok(Some(Shuffler { effect: effect.clone(), outputs, moves, rules, options }))
             }
             Err(word) if base.has_return_stack() => {
-                let message =
-                    format!("`{}` is no shuffle, so it cannot go with `>r`", excerpt(&word));
+                let message = Message::new("`")
+                    .word(&word)
+                    .prose("` is no shuffle, so it cannot go with `>r`");
                 let help = "for a search with any quotations, put `dip` in the base";
-                Err(Diagnostic::new(message).with_help(help).into())
+                Err(Diagnostic::from(message).with_help(help).into())
             }
             Err(_) => Ok(None),
         }

@@ -253,6 +253,13 @@ fn traces_and_messages_speak_the_dialect() {
     assert!(trace.stdout.contains("1 «2 >r drop r>»  #") && trace.stdout.contains("«1 drop» 2  #"));
     let cost = catcomb(&["find", "i", "--dialect", "joy", "--base", "concat", "--cost", "pop=2"]);
     assert_eq!(cost.stderr, "error: `pop` has a cost, but is not in the base {concat}\n");
+    let compile =
+        |goal, base| catcomb(&["compile", goal, "--dialect", "joy", "--base", base]).stderr;
+    assert!(compile("i", "pop concat").contains("{pop concat} cannot build"));
+    // An item's name is no word, whatever it looks like.
+    assert!(compile("( zap -- zap zap )", "pop").contains("`zap`"));
+    let reworded = Dialect::Joy.reword("`zap` is not in {cat}", &Rules::builtin());
+    assert_eq!(reworded, "`pop` is not in {concat}");
     let info = catcomb(&["info", "--json", "--dialect", "forth", "TUCK"]).json();
     assert_eq!(info["effect"], "( a b -- b a b )");
 }

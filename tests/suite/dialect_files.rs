@@ -1,6 +1,11 @@
-use catcomb::{Dialect, Rules};
+use std::io::Write;
+use std::process::{Command, Stdio};
 
-use crate::support::{Run, catcomb, piped};
+use catcomb::{Dialect, Rules};
+use proptest::prelude::*;
+use proptest::sample::select;
+
+use crate::support::{Run, catcomb, for_all, piped};
 
 /// Runs `args` with the path of a file called `name` after them.
 pub fn with_file(name: &str, contents: impl AsRef<[u8]>, args: &[&str]) -> Run {
@@ -268,4 +273,43 @@ fn a_huge_file_of_one_construct_loads() {
         dialect.load(&format!(": first ( a b -- a ) drop ;\n{contents}"), &mut rules).unwrap();
         assert!(rules.defines("first"));
     }
+}
+
+#[test]
+fn a_loaded_forth_word_does_what_it_does_in_gforth() {
+    let gforth = |source: &str| {
+        let mut file = tempfile::NamedTempFile::new().unwrap();
+        file.write_all(source.as_bytes()).unwrap();
+        Command::new("gforth").arg(file.path()).stdin(Stdio::null()).output()
+    };
+    if gforth("bye").is_err() {
+        return writeln!(std::io::stderr(), "skipped: gforth is not installed").unwrap();
+    }
+    let settings = "hex|decimal|#8 base !|0 [if] it ( is : prose [then]|: dup over ;|: pick drop ;|\
+        : swap nip 0 ;|\\ : x ;";
+    let words = "dup|SWAP|over|rot|10|$1f|#12|%101|'a'|2 pick|1 roll|10 pick|>r r@ r>|\
+        2>r 2r@ 2r>|( ; )|W0";
+    let any_of = |choices: &'static str| select(choices.split('|').collect::<Vec<_>>());
+    let definition = (any_of(settings), prop::collection::vec(any_of(words), 0..5));
+    let stack: String = (100..160).map(|item| format!("{item} ")).collect();
+    let mut compared = 0;
+    for_all(100, prop::collection::vec(definition, 1..5), |definitions| {
+        let (mut source, mut program) = (": w0 tuck ;\n".to_owned(), stack.clone());
+        for (number, (setting, body)) in (1..).zip(&definitions) {
+            source += &format!("{setting}\n: w{number} {} ;\n", body.join(" "));
+            program += &format!("w{number} ");
+        }
+        let ours = loaded("a.fs", &source, "forth", &program).stdout;
+        // A definition that was left out stays in the result as a word.
+        if !ours.contains('w') {
+            let show = ": show depth 0 ?do . loop ;";
+            let theirs = gforth(&format!("{source}decimal {show} {program} show bye")).unwrap();
+            let theirs = String::from_utf8(theirs.stdout).unwrap();
+            let theirs: Vec<&str> = theirs.split_whitespace().rev().collect();
+            prop_assert_eq!(ours.trim_end(), theirs.join(" "), "{}", source);
+            compared += 1;
+        }
+        Ok(())
+    });
+    assert!(compared > 60, "{compared}");
 }

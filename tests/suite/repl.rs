@@ -119,6 +119,12 @@ fn an_entry_goes_on_while_it_is_open_in_any_dialect() {
 }
 
 #[test]
+fn a_forth_test_may_take_several_lines() {
+    let run = piped(&["--dialect", "forth"], b"( a b -- c )\nT{ 1 2 swap\n-> 2 1 }T");
+    assert_eq!((&*run.stdout, &*run.stderr), ("equal in the opaque theory\n", ""));
+}
+
+#[test]
 fn flags_last_until_they_are_set_again() {
     let run = piped(&["--opaque", "--load", "zn"], b"[[A] i]\n:set\n[[A] i]\n[z1] succ");
     assert!(

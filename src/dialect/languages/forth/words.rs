@@ -25,7 +25,7 @@ const CONTROL: &str = "if else then endif do ?do +do -do u+do u-do loop +loop -l
     unloop begin until while repeat again ahead for next case of endof endcase exit ?exit ;s \
     ?dup-if ?dup-0=-if try endtry recover restore iferror endtry-iferror scope endscope does> \
     literal 2literal fliteral sliteral ]l [: ;] { {: locals| [if] [else] [then] [ifdef] [ifundef] \
-    [endif] [defined] [undefined] immediate recursive :noname";
+    [endif] [defined] [undefined] immediate recursive :noname t{ }t";
 
 /// These take a name even inside a definition, and compile something that simply runs.
 pub(super) const NAME_AT_ONCE: &str = "[char] ['] postpone [compile] to +to is [is] action-of";

@@ -5,7 +5,7 @@ export default [
   js.configs.recommended,
   { rules: { eqeqeq: "error", "prefer-const": "error", "no-var": "error" } },
   {
-    files: ["src/web/page/*.js"],
+    files: ["src/bin/catcomb/web/page/*.js"],
     languageOptions: { globals: globals.browser },
     rules: {
       "no-restricted-properties": [

@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { readFile } from "node:fs/promises";
 import { after, test } from "node:test";
-import { EXAMPLES } from "../src/web/page/examples.js";
+import { EXAMPLES } from "../src/bin/catcomb/web/page/examples.js";
 import { answered, start } from "./playground.js";
 
 const { url, browser, stop } = await start();

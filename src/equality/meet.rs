@@ -192,11 +192,10 @@ mod tests {
     fn terms_meet_only_if_their_normal_forms_agree() {
         let (rules, limits) = (Rules::builtin(), Limits { memory: 1 << 18, ..Limits::default() });
         let pieces = ["[]", "i", "swap", "dup", "zap", "dip", "[swap]", "[i]", "F", r"X\ [X]", "X"];
-        let mut rng = fastrand::Rng::with_seed(7);
-        let mut met = 0;
-        for _ in 0..3000 {
-            let mut text = || [(); 2].map(|()| pieces[rng.usize(..pieces.len())]).join(" ");
-            let (shared, texts) = (text(), [text(), text()]);
+        let pair = || proptest::array::uniform2(proptest::sample::select(pieces.to_vec()));
+        let met = crate::testing::check(3000, [pair(), pair(), pair()], |pairs| {
+            let [shared, left, right] = pairs.map(|pair| pair.join(" "));
+            let (texts, mut met) = ([left, right], 0);
             let [left, right] = texts.map(|text| format!("[{shared}] {text}").parse().unwrap());
             for theory in [Theory::Opaque, Theory::Transparent, Theory::Eta] {
                 let form = |term| normal_form(term, &rules, theory, &limits).ok();
@@ -207,7 +206,8 @@ mod tests {
                     met += usize::from(left != right);
                 }
             }
-        }
+            met
+        });
         assert!(met > 50, "{met}");
     }
 }

@@ -1,9 +1,14 @@
 //! `compile`: every algorithm, into every base.
 
+use std::ops::RangeInclusive;
+
 use catcomb::{Algorithm, Base, CompileOptions, Compiled, Error, Goal, Limits, Quotations, Rules};
 use catcomb::{Term, Theory, Verdict, compile, equal, reduce};
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
 
-use crate::support::{catcomb, piped, random_term};
+use crate::support::{catcomb, for_all, piped, random_term, shuffles, term_texts};
 
 const COMPLETE: [&str; 9] = [
     "kerby",
@@ -35,30 +40,42 @@ fn build(
     Ok(compiled)
 }
 
-/// The inputs and body of an effect that uses each of its variables at least `uses.start()` times
+/// The inputs and bodies of effects that use each of their variables at least `uses.start()` times
 /// and at most `uses.end()`.
-fn random_effect(
-    rng: &mut fastrand::Rng,
-    variables: usize,
+fn effects(
+    variables: RangeInclusive<usize>,
     size: usize,
-    uses: &std::ops::RangeInclusive<usize>,
-) -> (String, String) {
-    let shape = random_term(rng, &["?"], size);
-    let slots = shape.matches('?').count();
-    let variables = match (*uses.start(), *uses.end()) {
-        (1, 1) => slots,
-        (1, _) => variables.min(slots),
-        _ => variables,
-    };
-    let pick = |slot| if slot < variables * uses.start() { slot } else { rng.usize(..variables) };
-    let mut fillers: Vec<usize> = (0..slots).map(pick).collect();
-    rng.shuffle(&mut fillers);
+    uses: RangeInclusive<usize>,
+) -> impl Strategy<Value = (String, String)> {
+    let picks = vec(any::<(u16, Index)>(), size);
+    (term_texts(&["?"], size), variables, picks).prop_map(move |(shape, variables, picks)| {
+        let slots = shape.matches('?').count();
+        let variables = match (*uses.start(), *uses.end()) {
+            (1, 1) => slots,
+            (1, _) => variables.min(slots),
+            _ => variables,
+        };
+        let pick = |slot: usize| match picks[slot] {
+            (rank, _) if slot < variables * uses.start() => (rank, slot),
+            (rank, index) => (rank, index.index(variables)),
+        };
+        let mut fillers: Vec<(u16, usize)> = (0..slots).map(pick).collect();
+        fillers.sort_unstable();
+        (inputs(variables), filled(&shape, || fillers.pop().unwrap().1))
+    })
+}
+
+fn inputs(variables: usize) -> String {
+    (0..variables).map(|var| format!("[V{var}] ")).collect()
+}
+
+/// `shape` with a variable for each `?`.
+fn filled(shape: &str, mut variable: impl FnMut() -> usize) -> String {
     let fill = |piece: &str| match piece.strip_suffix('?') {
-        Some(piece) => format!("{piece}V{}", fillers.pop().unwrap()),
+        Some(piece) => format!("{piece}V{}", variable()),
         None => piece.to_owned(),
     };
-    let body = shape.split_inclusive('?').map(fill).collect();
-    ((0..variables).map(|var| format!("[V{var}] ")).collect(), body)
+    shape.split_inclusive('?').map(fill).collect()
 }
 
 fn assert_implements(inputs: &str, program: &Term, body: &str, rules: &Rules, how: Quotations) {
@@ -69,32 +86,28 @@ fn assert_implements(inputs: &str, program: &Term, body: &str, rules: &Rules, ho
 
 #[test]
 fn compiled_effects_reduce_to_their_source() {
-    let (mut rng, rules) = (fastrand::Rng::with_seed(1), Rules::builtin());
+    let rules = Rules::builtin();
     for (bases, uses) in [(&COMPLETE[..], 0..=99), (&CONSERVATIVE, 1..=99), (&LINEAR, 1..=1)] {
-        for (base, algorithm) in bases.iter().flat_map(|base| ALGORITHMS.map(|it| (base, it))) {
-            for round in 0..8 {
-                let (variables, size) = (rng.usize(1..=2 + round), rng.usize(..=5 * round + 3));
-                let (inputs, body) = random_effect(&mut rng, variables, size, &uses);
-                let how = (algorithm, Quotations::Transparent);
-                let compiled = build(&format!("{inputs} -- {body}"), base, &rules, how);
-                let compiled = compiled.unwrap_or_else(|it| panic!("{body} in {base}: {it}"));
-                assert_implements(&inputs, &compiled.program, &body, &rules, how.1);
-            }
-        }
+        let cases = (select(bases), select(&ALGORITHMS[..]), effects(1..=9, 40, uses));
+        for_all(24 * bases.len() as u32, cases, |(base, algorithm, (inputs, body))| {
+            let how = (algorithm, Quotations::Transparent);
+            let compiled = build(&format!("{inputs} -- {body}"), base, &rules, how).unwrap();
+            assert_implements(&inputs, &compiled.program, &body, &rules, how.1);
+            Ok(())
+        });
     }
 }
 
 #[test]
 fn opaque_quotations_come_out_as_written() {
-    let (mut rng, rules) = (fastrand::Rng::with_seed(2), Rules::builtin());
+    let rules = Rules::builtin();
     let how = (Algorithm::Best, Quotations::Opaque);
     for (base, uses) in [("mlatu", 0..=99), ("kerby cat", 0..=99), ("take cat i", 1..=1)] {
-        for round in 0..25 {
-            let (inputs, body) = random_effect(&mut rng, 1 + round / 2, 3 * round, &uses);
-            let compiled = build(&format!("{inputs} -- {body}"), base, &rules, how);
-            let compiled = compiled.unwrap_or_else(|it| panic!("{body} in {base}: {it}"));
+        for_all(25, effects(1..=13, 90, uses), |(inputs, body)| {
+            let compiled = build(&format!("{inputs} -- {body}"), base, &rules, how).unwrap();
             assert_implements(&inputs, &compiled.program, &body, &rules, how.1);
-        }
+            Ok(())
+        });
     }
     assert!(matches!(build("cat", "kerby", &rules, how), Err(Error::Impossible(_))));
     let run = catcomb(&["compile", r"A\ B A [C A]", "--algorithm", "kerby", "--opaque"]);
@@ -102,29 +115,29 @@ fn opaque_quotations_come_out_as_written() {
     assert!(run.stderr.contains("unknown") && run.stdout.is_empty(), "{}", run.stderr);
 }
 
-/// A random term with lambdas at any depth, and with words that are in no base.
-fn random_lambdas(rng: &mut fastrand::Rng) -> String {
+/// Terms with lambdas at any depth, and with words that are in no base.
+fn lambda_terms() -> impl Strategy<Value = String> {
     let words = [r"X\", r"Y\", r"Z\", "X", "Y", "Z", "X", "Y", "P", "swap", "dig3"];
-    let size = rng.usize(..16);
-    format!(r"X\ {}", random_term(rng, &words, size))
+    term_texts(&words, 18).prop_map(|body| format!(r"X\ {body}"))
 }
 
 #[test]
 fn nested_lambdas_and_foreign_words_are_removed() {
-    let (mut rng, rules) = (fastrand::Rng::with_seed(3), Rules::builtin());
+    let rules = Rules::builtin();
     let mut limits = Limits::default();
     limits.steps = 100_000;
     let mut proved = 0;
-    for round in 0..150 {
-        let (source, base) = (random_lambdas(&mut rng), COMPLETE[round % 4]);
-        let how = (ALGORITHMS[round % 3], Quotations::Transparent);
+    let cases = (lambda_terms(), select(&COMPLETE[..4]), select(&ALGORITHMS[..]));
+    for_all(150, cases, |(source, base, algorithm)| {
+        let how = (algorithm, Quotations::Transparent);
         let program = build(&source, base, &rules, how).unwrap().program;
         let verdict =
             equal(&source.parse().unwrap(), &program, &rules, Theory::Eta, &limits).verdict;
         assert!(!matches!(verdict, Verdict::Different(..)), "{source} gave {program}");
         assert!(!program.to_string().contains('\\'));
         proved += usize::from(verdict == Verdict::Equal);
-    }
+        Ok(())
+    });
     assert!(proved > 140);
 }
 
@@ -140,14 +153,13 @@ fn a_goal_with_no_normal_form_compiles() {
 
 #[test]
 fn best_is_never_larger_and_much_smaller_in_total() {
-    let (mut rng, rules) = (fastrand::Rng::with_seed(4), Rules::builtin());
+    let rules = Rules::builtin();
     let mut totals = [0; 3];
-    for round in 0..50 {
-        let (variables, size) = (rng.usize(2..=16), rng.usize(6..=80));
-        let (inputs, body) = random_effect(&mut rng, variables, size, &(0..=99));
-        let goal =
-            if round % 3 == 0 { random_lambdas(&mut rng) } else { format!("{inputs} -- {body}") };
-        let base = if round % 5 == 0 { COMPLETE[round / 5 % COMPLETE.len()] } else { "dentato" };
+    let effect =
+        effects(2..=16, 110, 0..=99).prop_map(|(inputs, body)| format!("{inputs} -- {body}"));
+    let goals = prop_oneof![1 => lambda_terms(), 2 => effect];
+    let bases = prop_oneof![1 => select(&COMPLETE[..]), 4 => Just("dentato")];
+    for_all(50, (goals, bases), |(goal, base)| {
         let size =
             |it| build(&goal, base, &rules, (it, Quotations::Transparent)).unwrap().program.size();
         let sizes = ALGORITHMS.map(size);
@@ -155,14 +167,16 @@ fn best_is_never_larger_and_much_smaller_in_total() {
         if base == "dentato" {
             totals = [0, 1, 2].map(|at| totals[at] + sizes[at]);
         }
-    }
+        Ok(())
+    });
     assert!(totals[2] * 100 < totals[1] * 85, "{totals:?}");
 }
 
 #[test]
 fn size_grows_like_n_log_v_whatever_the_shape() {
     let (mut rng, rules) = (fastrand::Rng::with_seed(5), Rules::builtin());
-    let (inputs, random) = random_effect(&mut rng, 256, 2000, &(1..=99));
+    let shape = random_term(&mut rng, &["?"], 2000);
+    let (inputs, random) = (inputs(256), filled(&shape, || rng.usize(..256)));
     let mut var = || format!("V{}", rng.usize(..256));
     let right: String =
         (0..1000).map(|_| format!("[{} ", var())).collect::<String>() + &"]".repeat(1000);
@@ -202,21 +216,22 @@ fn the_published_results_are_reproduced() {
 
 #[test]
 fn every_explained_step_is_a_true_equation() {
-    let (mut rng, rules) = (fastrand::Rng::with_seed(6), Rules::builtin());
+    let rules = Rules::builtin();
     let base = Base::parse("i cons sip zap", &rules).unwrap();
     let mut options = CompileOptions::default();
     options.explain = true;
     let mut steps = 0;
-    for round in 0..45 {
-        let (inputs, body) = random_effect(&mut rng, 4, 4 + round / 2, &(0..=99));
+    let cases = (effects(4..=4, 34, 0..=99), select(&ALGORITHMS[..]));
+    for_all(45, cases, |((inputs, body), algorithm)| {
         let goal = Goal::read(&format!(r"{inputs} -- {body} [X\ V1 X]"), &rules).unwrap().0;
-        options.algorithm = ALGORITHMS[round % 3];
+        options.algorithm = algorithm;
         for step in compile(&goal, &base, &rules, &options, &Limits::default()).unwrap().steps {
             let comparison = equal(&step.from, &step.to, &rules, Theory::Eta, &Limits::default());
             assert_eq!(comparison.verdict, Verdict::Equal, "{step:?}");
             steps += 1;
         }
-    }
+        Ok(())
+    });
     assert!(steps > 400);
 }
 
@@ -259,17 +274,17 @@ fn a_users_own_base_works_through_the_finder() {
 
 #[test]
 fn shuffles_compile_for_the_return_stack() {
-    let (mut rng, rules) = (fastrand::Rng::with_seed(7), Rules::builtin());
-    for round in 0..30 {
-        let inputs: String = (0..=round / 3).map(|var| format!("[V{var}] ")).collect();
-        let body: String =
-            (0..round / 2).map(|_| format!("[V{}] ", rng.usize(..=round / 3))).collect();
+    let rules = Rules::builtin();
+    for_all(30, shuffles(1..=10, 14), |(arity, outputs)| {
+        let inputs = inputs(arity);
+        let body: String = outputs.iter().map(|var| format!("[V{var}] ")).collect();
         let how = (Algorithm::Best, Quotations::Transparent);
         let program = build(&format!("{inputs} -- {body}"), "forth", &rules, how).unwrap().program;
         assert_implements(&inputs, &program, &body, &rules, how.1);
         let forth = catcomb::Dialect::Forth.show(&program, &rules);
         assert!(!forth.contains(['[', '|']), "{forth}");
-    }
+        Ok(())
+    });
 }
 
 #[test]

@@ -5,7 +5,9 @@ use std::process::Stdio;
 
 use catcomb::{Limit, Limits, Quotations, Reduced, Rules, Trace, reduce};
 
-use crate::support::{binary, catcomb, piped};
+use proptest::prelude::*;
+
+use crate::support::{binary, catcomb, for_all, piped};
 
 #[path = "../../.fuzz/properties.rs"]
 mod properties;
@@ -133,19 +135,18 @@ fn a_closed_pipe_ends_quietly() {
 
 #[test]
 fn the_fuzzed_properties_hold_for_seeded_texts() {
-    let mut rng = fastrand::Rng::with_seed(6);
     let pieces: Vec<&str> = include_str!("../../.fuzz/words.dict")
         .lines()
         .filter_map(|line| line.strip_prefix('"')?.strip_suffix('"'))
         .collect();
-    for _ in 0..3000 {
-        let piece =
-            |_| format!("{}{}", pieces[rng.usize(..pieces.len())], [" ", ""][rng.usize(..2)]);
-        let text: String = (0..8).map(piece).collect();
+    let piece = (prop::sample::select(pieces), prop::sample::select(&[" ", ""][..]));
+    for_all(3000, (prop::collection::vec(piece, 4..=12), any::<u8>()), |(pieces, first)| {
+        let text: String = pieces.into_iter().flat_map(<[&str; 2]>::from).collect();
         let text = text.replace(r"\\", r"\").replace(r"\x0a", "\n").replace(r"\xc2\xa0", "\u{a0}");
         let text = text.replace(r"\x22", "\"");
-        properties::parsers(&[&[rng.u8(..)], text.as_bytes()].concat());
+        properties::parsers(&[&[first], text.as_bytes()].concat());
         properties::round_trip(&text);
         properties::machine(&text);
-    }
+        Ok(())
+    });
 }

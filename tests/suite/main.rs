@@ -12,6 +12,7 @@ mod dialects;
 mod docs;
 mod equality;
 mod find;
+mod layout;
 mod limits;
 mod pasted;
 mod proofs;

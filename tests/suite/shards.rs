@@ -3,10 +3,12 @@
 use std::fs;
 use std::path::Path;
 
+use proptest::prelude::*;
+use proptest::sample::subsequence;
 use serde_json::{Value, json};
 
 use crate::state::answer;
-use crate::support::{Run, catcomb, random_term};
+use crate::support::{Run, catcomb, for_all, term_texts};
 
 /// Runs one shard, and returns its file.
 fn shard(search: &[&str], folder: &Path, index: u32, count: u32, more: &[&str]) -> String {
@@ -54,39 +56,37 @@ fn shards_give_the_programs_of_one_search() {
 
 #[test]
 fn random_searches_merge() {
-    let mut rng = fastrand::Rng::with_seed(9);
-    let mut words = ["i", "dip", "cons", "dup", "zap", "swap", "unit", "cat", "k", "cake", "sap"];
+    let words = vec!["i", "dip", "cons", "dup", "zap", "swap", "unit", "cat", "k", "cake", "sap"];
+    let goals = subsequence(words, 2..=4).prop_shuffle().prop_flat_map(|base| {
+        let effect = term_texts(&["A", "B"], 5).prop_map(|body| format!("[B] [A] -- {body}"));
+        (prop_oneof![term_texts(&base, 8), effect], Just(base))
+    });
     let mut found = 0;
-    for _ in 0..40 {
-        rng.shuffle(&mut words);
-        let base = &words[..rng.usize(2..=4)];
-        let size = rng.usize(3..=6);
-        let goal = match rng.bool() {
-            true => random_term(&mut rng, base, size + 1),
-            false => format!("[B] [A] -- {}", random_term(&mut rng, &["A", "B"], size - 2)),
-        };
+    for_all(40, (goals, any::<[bool; 2]>(), 2..=5u32), |((goal, base), [finds, all], shards)| {
         let (base, equation) = (base.join(" "), format!("?x {} == {goal}", base[0]));
         let (command, goal) =
-            if goal.contains("--") || rng.bool() { ("find", goal) } else { ("solve", equation) };
+            if goal.contains("--") || finds { ("find", goal) } else { ("solve", equation) };
         let largest = if command == "find" { "--max-size=7" } else { "--max-size=5" };
         let mut search = vec![command, &goal, "--base", &base, largest, "--max-steps=200"];
-        search.extend(rng.bool().then_some("--all"));
+        search.extend(all.then_some("--all"));
         // A random program need not have an effect.
         if catcomb(&[&search[..], &["--max-nodes=0", "--json"]].concat()).json()["error"].is_null()
         {
-            found += usize::from(assert_merges(&search, &[], rng.u32(2..=5))["minimal"] == true);
+            found += usize::from(assert_merges(&search, &[], shards)["minimal"] == true);
         }
-    }
+        Ok(())
+    });
     assert!(found >= 10, "only {found} searches had an answer");
 }
 
 #[test]
 fn surveys_merge() {
-    let mut rng = fastrand::Rng::with_seed(4);
-    for class in ["linear", "conservative", "complete", "linear"] {
-        let weight = format!("--max-weight={}", rng.u8(8..=11));
+    for (class, weight, shards) in
+        [("linear", 11, 7), ("conservative", 10, 2), ("complete", 9, 5), ("linear", 8, 3)]
+    {
+        let weight = format!("--max-weight={weight}");
         let search = ["bases", "--class", class, &weight, "--max-nodes=300"];
-        let merged = assert_merges(&search, &["--list-open"], rng.u32(2..=7));
+        let merged = assert_merges(&search, &["--list-open"], shards);
         assert_eq!((&merged["finished"], &merged["judged"]), (&json!(true), &merged["candidates"]));
     }
 }

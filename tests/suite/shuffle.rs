@@ -2,8 +2,10 @@ use std::io::Write;
 use std::process::{Command, Stdio};
 
 use catcomb::{Dialect, Found, Limits, Rules, SearchOptions, SearchStatus, find};
+use proptest::prelude::*;
+use proptest::sample::subsequence;
 
-use crate::support::{catcomb, piped};
+use crate::support::{catcomb, for_all, piped, shuffles};
 
 const FORTH: Dialect = Dialect::Forth;
 
@@ -74,18 +76,17 @@ fn enumerate(
 #[test]
 fn it_agrees_with_a_plain_enumerator() {
     const LARGEST: usize = 6;
-    let mut rng = fastrand::Rng::with_seed(6);
     let (mut found_count, mut none_count) = (0, 0);
-    for round in 0..500 {
+    let costs = prop_oneof![2 => Just([1; 14]), 1 => prop::array::uniform(1..4usize)];
+    let chosen = subsequence(Vec::from_iter(0..WORDS.len()), 2..7).prop_shuffle();
+    let cases = (chosen, costs, prop::bool::weighted(0.25), shuffles(1..=4, 4));
+    for_all(500, cases, |(chosen, costs, flat, (arity, outputs))| {
         let mut options = SearchOptions::default();
         (options.all, options.max_size) = (true, Some(LARGEST));
-        let count = rng.usize(2..7);
-        let mut cost = || if round % 3 == 0 { rng.usize(1..4) } else { 1 };
-        let mut words: Vec<(&str, usize)> = WORDS.iter().map(|word| (word.0, cost())).collect();
-        let walk = [(">r", cost()), ("r>", cost())];
-        rng.shuffle(&mut words);
-        words.truncate(count);
-        options.flat = round % 4 == 1;
+        let mut words: Vec<(&str, usize)> =
+            chosen.iter().map(|&at| (WORDS[at].0, costs[at])).collect();
+        let walk = [(">r", costs[12]), ("r>", costs[13])];
+        options.flat = flat;
         if !options.flat {
             words.extend(walk);
             options.quote_cost = walk[0].1;
@@ -96,8 +97,6 @@ fn it_agrees_with_a_plain_enumerator() {
                 .insert(FORTH.base(word, &Rules::builtin()).unwrap().words()[0].clone(), *cost);
         }
         let base = words.iter().map(|(word, _)| *word).collect::<Vec<_>>().join(" ");
-        let arity = rng.usize(1..5);
-        let outputs: Vec<usize> = (0..rng.usize(..5)).map(|_| rng.usize(..arity)).collect();
         let (goal, start) = (comment(arity, &outputs), Vec::from_iter(0..arity));
         let mut expected = Vec::new();
         let size = (0..=LARGEST).find(|&size| {
@@ -114,29 +113,29 @@ fn it_agrees_with_a_plain_enumerator() {
         assert!(texts(&first).iter().all(|program| expected.contains(program)));
         found_count += usize::from(size.is_some());
         none_count += usize::from(all.status == SearchStatus::None);
-    }
+        Ok(())
+    });
     assert!(found_count > 150 && none_count > 30, "{found_count} {none_count}");
 }
 
 #[test]
 fn programs_run_in_gforth_with_spare_items_underneath() {
-    let mut rng = fastrand::Rng::with_seed(7);
     let (mut script, mut expected) = (String::from(": show depth 0 ?do . loop cr ;\n"), Vec::new());
-    for round in 0..150 {
+    for_all(150, shuffles(1..=5, 6), |(arity, outputs)| {
         let mut options = SearchOptions::default();
         options.all = true;
-        let arity = rng.usize(1..6);
-        let outputs: Vec<usize> = (0..rng.usize(..7)).map(|_| rng.usize(..arity)).collect();
         let found = search(&comment(arity, &outputs), "forth", &options);
         assert!(found.minimal);
-        for (tie, program) in texts(&found).iter().enumerate() {
+        for program in texts(&found) {
+            let name = format!("t{}", expected.len());
             let inputs: String = (0..arity).map(|item| format!("{item} ")).collect();
-            script += &format!(": t{round}-{tie} {program} ; 77 88 {inputs} t{round}-{tie} show\n");
+            script += &format!(": {name} {program} ; 77 88 {inputs} {name} show\n");
             expected.push(
                 outputs.iter().rev().map(|item| format!("{item} ")).collect::<String>() + "88 77 ",
             );
         }
-    }
+        Ok(())
+    });
     let mut file = tempfile::NamedTempFile::new().unwrap();
     writeln!(file, "{script} bye").unwrap();
     let Ok(output) = Command::new("gforth").arg(file.path()).stdin(Stdio::null()).output() else {

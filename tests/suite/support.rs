@@ -104,3 +104,13 @@ pub fn term_texts(words: &[&'static str], size: usize) -> impl Strategy<Value = 
         text + &"]".repeat(depth)
     })
 }
+
+/// Shuffles, each as its number of inputs and its outputs.
+pub fn shuffles(
+    inputs: std::ops::RangeInclusive<usize>,
+    most_outputs: usize,
+) -> impl Strategy<Value = (usize, Vec<usize>)> {
+    let outputs = prop::collection::vec(any::<prop::sample::Index>(), 0..=most_outputs);
+    (inputs, outputs)
+        .prop_map(|(inputs, outputs)| (inputs, outputs.iter().map(|it| it.index(inputs)).collect()))
+}

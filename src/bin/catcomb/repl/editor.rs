@@ -18,8 +18,8 @@ use super::brackets::paint;
 use super::line::{self, VERBS, Verb};
 use super::session::Session;
 use super::unreadable;
-use crate::cli::Frontend;
-use crate::cli::terminal::is_coloured;
+use crate::commands::Frontend;
+use crate::terminal::is_coloured;
 
 const HISTORY_ENTRIES: usize = 5000;
 
@@ -108,7 +108,7 @@ impl Helper {
         let flags = || command.into_iter().flat_map(clap::Command::get_arguments);
         let previous = before.split_whitespace().next_back().unwrap_or("");
         let flag = flags().find(|flag| {
-            crate::cli::argv::names(flag, previous) && flag.get_action().takes_values()
+            crate::commands::argv::names(flag, previous) && flag.get_action().takes_values()
         });
         let values = flag.map(clap::Arg::get_possible_values).unwrap_or_default();
         let verbs =

@@ -3,7 +3,7 @@
 use serde::Deserialize;
 
 use super::http::Refusal;
-use crate::cli::{Cli, Command, Settings, argv};
+use crate::commands::{Cli, Command, Settings, argv};
 
 #[derive(Clone, Copy, Deserialize, PartialEq, Eq)]
 #[serde(rename_all = "lowercase")]

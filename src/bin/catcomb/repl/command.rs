@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use super::line::{self, Arguments, ROOT, VERBS, Verb};
 use super::save::save;
 use super::session::{Answer, Session, misuse};
-use crate::cli::{Cli, Report, Settings, Status, argv};
+use crate::commands::{Cli, Report, Settings, Status, argv};
 
 const HELP: &str = "\
 Type a term to reduce it, or an equation to define a new word or check a claim.

@@ -1,11 +1,11 @@
 //! The commands. Each takes a [`Context`] and returns a [`Report`], whichever front end asked.
 
-mod args;
 pub mod argv;
 pub mod context;
-pub mod pieces;
+pub mod drawn_tokens;
 pub mod report;
-pub mod terminal;
+mod settings;
+pub mod shell_only;
 
 mod base;
 mod bases;
@@ -13,25 +13,21 @@ pub mod check;
 mod compile;
 mod completions;
 mod equal;
-mod find;
+pub mod find;
 mod info;
 mod merge;
 mod reduce;
 mod search;
-mod slurm;
-mod solve;
+pub mod solve;
 mod translate;
 mod wiring;
-
-use std::process::ExitCode;
 
 use catcomb::{Diagnostic, Error, Rules};
 use clap::{Parser, Subcommand};
 
-pub use args::Settings;
 pub use context::{Context, Frontend};
 pub use report::{Report, Status};
-pub use terminal::Terminal;
+pub use settings::Settings;
 
 /// A workbench for concatenative combinators
 #[derive(Debug, Parser)]
@@ -60,12 +56,12 @@ pub enum Command {
     Bases(bases::Args),
     Solve(solve::Args),
     Merge(merge::Args),
-    Slurm(slurm::Args),
+    Slurm(shell_only::SlurmArgs),
     /// Work interactively; this is what `catcomb` alone does
     #[cfg(feature = "repl")]
     Repl,
     #[cfg(feature = "web")]
-    Serve(crate::web::Args),
+    Serve(shell_only::ServeArgs),
     Completions(completions::Args),
     /// Print the manual page, in roff
     Man,
@@ -108,28 +104,4 @@ pub fn within<T>(
 ) -> Result<T, Error> {
     let mut context = Context::new(settings, rules, frontend)?;
     work(&mut context).map_err(|error| context.dialect.respell(error, &context.rules))
-}
-
-pub fn main() -> ExitCode {
-    let Cli { command, settings } =
-        argv::parse(std::env::args_os()).unwrap_or_else(|error| error.exit());
-    // Unless this signal is caught, a limit on the size of files ends the process as it saves.
-    #[cfg(unix)]
-    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Default::default());
-    let status = match command {
-        Some(Command::Slurm(args)) => slurm::main(&args, &settings),
-        #[cfg(feature = "repl")]
-        None | Some(Command::Repl) => crate::repl::run(settings),
-        #[cfg(feature = "web")]
-        Some(Command::Serve(args)) => crate::web::run(&args, settings),
-        command => {
-            let mut terminal = Terminal::new(settings.json);
-            let missing = || Diagnostic::new("a command is missing").with_help("see --help");
-            let result = within(&settings, Rules::builtin(), &mut terminal, |context| {
-                command.ok_or_else(missing)?.run(context)
-            });
-            terminal.finish(result)
-        }
-    };
-    ExitCode::from(status as u8)
 }

@@ -5,7 +5,7 @@ use catcomb::{Claims, Diagnostic, Dialect, Outcome, Term, Theory};
 use super::command::{defined, help};
 use super::line::{Arguments, ROOT};
 use super::session::{Answer, Session};
-use crate::cli::{Command, Context, Frontend, Report, Settings, check};
+use crate::commands::{Command, Context, Frontend, Report, Settings, check};
 
 impl Session {
     pub fn statement(&mut self, entry: &str) -> Answer {

@@ -6,8 +6,9 @@ use catcomb::{Diagnostic, Dialect, Error, Rules, Term};
 
 use super::line::{self, Verb};
 use super::screen::Screen;
-use crate::cli::{Cli, Command, Context, Frontend, Report, Settings, Status, Terminal};
-use crate::cli::{argv, within};
+use crate::commands::{Cli, Command, Context, Frontend, Report, Settings, Status};
+use crate::commands::{argv, within};
+use crate::terminal::Terminal;
 
 /// An unfinished entry is read anew at each line, so its lines are bounded.
 const MOST_LINES: usize = 1000;

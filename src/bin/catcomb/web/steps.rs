@@ -3,8 +3,8 @@
 use catcomb::{Term, Trace};
 use serde_json::{Value, json};
 
-use crate::cli::Context;
-use crate::cli::pieces::{Piece, pieces};
+use crate::commands::Context;
+use crate::commands::drawn_tokens::{DrawnToken, drawn_tokens};
 
 const MOST_STEPS: usize = 1000;
 /// What a trace may use, in bytes: enough for a term of 4,096 tokens, more than anyone can take in.
@@ -50,11 +50,11 @@ pub fn first(source: &str, context: &Context<'_>) -> Option<Value> {
 /// A token is `[kind, text]`. A variable has its name too, which decides its colour.
 fn frame(term: &Term, context: &Context<'_>) -> Value {
     let token = |piece| match piece {
-        Piece::Open => json!(["open"]),
-        Piece::Close => json!(["close"]),
-        Piece::Hidden => json!(["hidden"]),
-        Piece::Bound(name, suffix) => json!(["variable", format!("{name}{suffix}"), &*name]),
-        Piece::Word(word) => {
+        DrawnToken::Open => json!(["open"]),
+        DrawnToken::Close => json!(["close"]),
+        DrawnToken::Hidden => json!(["hidden"]),
+        DrawnToken::Bound(name, suffix) => json!(["variable", format!("{name}{suffix}"), &*name]),
+        DrawnToken::Word(word) => {
             let text = context.show(&Term::word(word.clone()));
             if context.rules.defines(&word) {
                 json!(["word", text])
@@ -63,5 +63,5 @@ fn frame(term: &Term, context: &Context<'_>) -> Value {
             }
         }
     };
-    json!({ "text": context.show(term), "tokens": pieces(term).into_iter().map(token).collect::<Value>() })
+    json!({ "text": context.show(term), "tokens": drawn_tokens(term).into_iter().map(token).collect::<Value>() })
 }

@@ -1,8 +1,8 @@
-//! A term as the pieces that are drawn, in the wiring picture and on the page.
+//! The tokens of a term as they are drawn, in the wiring picture and on the page.
 
 use catcomb::{Name, Term, Token};
 
-pub enum Piece {
+pub enum DrawnToken {
     Open,
     Close,
     /// A word that no lambda binds.
@@ -13,8 +13,8 @@ pub enum Piece {
     Hidden,
 }
 
-/// One piece for each token of `term`.
-pub fn pieces(term: &Term) -> Vec<Piece> {
+/// One for each token of `term`.
+pub fn drawn_tokens(term: &Term) -> Vec<DrawnToken> {
     // Printing renames each lambda that would otherwise seem to capture a word.
     let has_lambda = term.tokens().iter().any(|token| matches!(token, Token::Bind(_)));
     let renamed = has_lambda.then(|| term.to_string().parse::<Term>().ok()).flatten();
@@ -23,24 +23,26 @@ pub fn pieces(term: &Term) -> Vec<Piece> {
     let mut pieces = Vec::with_capacity(tokens.len());
     for token in tokens {
         pieces.push(match token {
-            Token::Open => Piece::Open,
-            Token::Close => Piece::Close,
-            Token::Word(name) => Piece::Word(name.clone()),
+            Token::Open => DrawnToken::Open,
+            Token::Close => DrawnToken::Close,
+            Token::Word(name) => DrawnToken::Word(name.clone()),
             Token::Bind(name) => {
                 scopes.push(name);
-                Piece::Bound(name.clone(), "\\")
+                DrawnToken::Bound(name.clone(), "\\")
             }
             Token::Var(index) => {
-                Piece::Bound(scopes[scopes.len() - 1 - *index as usize].clone(), "")
+                DrawnToken::Bound(scopes[scopes.len() - 1 - *index as usize].clone(), "")
             }
-            _ => scopes.pop().map_or(Piece::Hidden, |name| Piece::Bound(name.clone(), "$")),
+            _ => {
+                scopes.pop().map_or(DrawnToken::Hidden, |name| DrawnToken::Bound(name.clone(), "$"))
+            }
         });
     }
     let mut is_last = true;
     for piece in pieces.iter_mut().rev() {
         match piece {
-            Piece::Bound(_, "$") if is_last => *piece = Piece::Hidden,
-            _ => is_last = matches!(piece, Piece::Close),
+            DrawnToken::Bound(_, "$") if is_last => *piece = DrawnToken::Hidden,
+            _ => is_last = matches!(piece, DrawnToken::Close),
         }
     }
     pieces

@@ -14,23 +14,11 @@ use std::time::Duration;
 use catcomb::{Base, Diagnostic, Dialect, Error, Rules};
 use serde_json::{Value, json};
 
-use crate::cli::{Report, Settings, Status, Terminal, within};
+use crate::commands::shell_only::ServeArgs;
+use crate::commands::{Report, Settings, Status, within};
+use crate::terminal::Terminal;
 use http::{Refusal, Request};
 use slots::Slots;
-
-/// Serve the playground, a page for your browser, on this machine alone
-///
-/// --timeout (60) and --max-memory (256M) bound each request. The words of --load are there for
-/// every request, and --dialect is the one that the page starts in.
-#[derive(Debug, clap::Args)]
-pub struct Args {
-    /// The port; 0 takes any that is free [default: 8642 if it is free]
-    #[arg(long, short, value_name = "N")]
-    pub port: Option<u16>,
-    /// Run at most this many requests at once
-    #[arg(long, value_name = "N", default_value_t = 4, value_parser = clap::value_parser!(u8).range(1..=32))]
-    pub max_jobs: u8,
-}
 
 const USUAL_PORT: u16 = 8642;
 const TIME: Duration = Duration::from_secs(60);
@@ -63,7 +51,7 @@ struct Server {
     jobs: Slots,
 }
 
-pub fn run(args: &Args, settings: Settings) -> Status {
+pub fn run(args: &ServeArgs, settings: Settings) -> Status {
     let mut terminal = Terminal::without_signals(settings.json);
     let rules =
         within(&settings, Rules::builtin(), &mut terminal, |context| Ok(context.rules.clone()));

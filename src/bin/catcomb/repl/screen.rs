@@ -7,8 +7,9 @@ use std::sync::atomic::AtomicBool;
 use catcomb::{Diagnostic, Error, Progress};
 
 use super::brackets::paint;
-use crate::cli::terminal::is_coloured;
-use crate::cli::{Frontend, Report, Status, Terminal};
+use crate::commands::{Frontend, Report, Status};
+use crate::terminal::Terminal;
+use crate::terminal::is_coloured;
 
 /// Printing cannot be stopped, so at a terminal a result is cut after this many characters.
 const LONGEST: usize = 100_000;

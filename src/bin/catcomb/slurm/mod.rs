@@ -2,7 +2,7 @@
 
 use std::ffi::OsStr;
 use std::fmt::{Display, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::Stdio;
 use std::time::Duration;
 use std::{env, fs, process};
@@ -10,40 +10,15 @@ use std::{env, fs, process};
 use catcomb::{Diagnostic, Error, Rules};
 use serde_json::json;
 
-use super::{Cli, Command, Report, Settings, Status, Terminal, argv, within};
-
-/// Run a search as Slurm job arrays, size by size
-///
-/// Each round is an array with a task for each shard, and a job that merges them and then stops or
-/// submits the next round. The same command resumes a search that was stopped.
-#[derive(Debug, clap::Args)]
-#[command(after_help = "Example: catcomb slurm --shards 64 --dir hunt -- find dup --base 'cake k'")]
-pub struct Args {
-    /// The number of tasks in an array
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
-    shards: u32,
-    /// The folder for state files, logs and the result; every node must see it
-    #[arg(long, value_name = "DIR", value_hint = clap::ValueHint::DirPath)]
-    dir: PathBuf,
-    /// The size that the first round goes up to [default: the first that is not done at once]
-    #[arg(long, value_name = "N")]
-    first_size: Option<u32>,
-    /// An option for every job, such as --sbatch=--time=4:00:00; may be repeated
-    #[arg(long, value_name = "OPTION", allow_hyphen_values = true)]
-    sbatch: Vec<String>,
-    /// Print the job script, and submit nothing
-    #[arg(long)]
-    print: bool,
-    /// After `--`: find, solve or bases, with its arguments
-    #[arg(value_name = "SEARCH", required = true)]
-    search: Vec<String>,
-}
+use crate::commands::shell_only::SlurmArgs;
+use crate::commands::{Cli, Command, Report, Settings, Status, argv, find, solve, within};
+use crate::terminal::Terminal;
 
 /// The sizes that fit in this many nodes, or in this time, are not worth a round each.
 const TRIAL_NODES: u64 = 2_000_000;
 const TRIAL_TIME: Duration = Duration::from_secs(2);
 
-pub fn main(args: &Args, settings: &Settings) -> Status {
+pub fn main(args: &SlurmArgs, settings: &Settings) -> Status {
     let mut terminal = Terminal::new(settings.json);
     let result = script(args, settings).and_then(|script| match args.print {
         true => Ok(report("script", &script)),
@@ -84,7 +59,7 @@ fn start(dir: &Path, script: &str) -> Result<Report, Error> {
     Ok(report("message", &format!("{complaint}{said}")))
 }
 
-fn script(args: &Args, own: &Settings) -> Result<String, Error> {
+fn script(args: &SlurmArgs, own: &Settings) -> Result<String, Error> {
     let Settings { load, dialect, encoding, opaque, max_steps, max_memory, timeout, .. } = own;
     let given = [dialect.is_some(), encoding.is_some(), *opaque, !load.is_empty()];
     let limits = [max_steps.is_some(), max_memory.is_some(), timeout.is_some()];
@@ -153,8 +128,7 @@ fn trial(mut command: Command, settings: &Settings) -> Result<u32, Error> {
         return Err(refusal("--timeout does not apply to a search on Slurm", help));
     }
     let (state, shard, time) = match &mut command {
-        Command::Find(super::find::Args { flags, .. })
-        | Command::Solve(super::solve::Args { flags, .. }) => {
+        Command::Find(find::Args { flags, .. }) | Command::Solve(solve::Args { flags, .. }) => {
             (flags.max_nodes, flags.threads) = (Some(TRIAL_NODES), Some(1));
             (&flags.state, &mut flags.shard, TRIAL_TIME)
         }
@@ -169,10 +143,8 @@ fn trial(mut command: Command, settings: &Settings) -> Result<u32, Error> {
     // The trial has a terminal of its own, so that its notes are never shown.
     let stopped = within(&settings, Rules::builtin(), &mut Terminal::new(false), |context| {
         let result = match &command {
-            Command::Find(args) => {
-                super::find::answer(args, context).map(|it| it.found.lower_bound)
-            }
-            Command::Solve(args) => super::solve::answer(args, context).map(|it| it.lower_bound),
+            Command::Find(args) => find::answer(args, context).map(|it| it.found.lower_bound),
+            Command::Solve(args) => solve::answer(args, context).map(|it| it.lower_bound),
             other => other.run(context).map(|_| 0),
         };
         match context.limits.interrupt.load(std::sync::atomic::Ordering::Relaxed) {

@@ -7,7 +7,7 @@ use catcomb::{Effect, Limit, Limits, Name};
 use rustc_hash::FxHashMap;
 use unicode_width::UnicodeWidthStr;
 
-use crate::cli::pieces::{Piece, pieces};
+use crate::commands::drawn_tokens::{DrawnToken, drawn_tokens};
 
 // Lengths, in pixels.
 const MARGIN: usize = 24;
@@ -47,7 +47,7 @@ struct Row {
 }
 
 impl Row {
-    fn new(pieces: Vec<Piece>, params: &[Name], spell: &dyn Fn(&Name) -> String) -> Row {
+    fn new(pieces: Vec<DrawnToken>, params: &[Name], spell: &dyn Fn(&Name) -> String) -> Row {
         let indices: FxHashMap<&Name, usize> = params.iter().zip(0..).collect();
         let mut spellings = FxHashMap::default();
         let mut row = Row::default();
@@ -55,9 +55,9 @@ impl Row {
         let mut follows = false;
         for piece in pieces {
             let kind = match piece {
-                Piece::Hidden => continue,
-                Piece::Open => Kind::Quotation,
-                Piece::Close => {
+                DrawnToken::Hidden => continue,
+                DrawnToken::Open => Kind::Quotation,
+                DrawnToken::Close => {
                     let Some(at) = open.pop() else { continue };
                     row.width += PADDING;
                     row.shapes[at].width = row.width - row.shapes[at].left;
@@ -65,8 +65,8 @@ impl Row {
                     follows = true;
                     continue;
                 }
-                Piece::Bound(name, suffix) => Kind::Text(format!("{name}{suffix}")),
-                Piece::Word(word) => match indices.get(&word) {
+                DrawnToken::Bound(name, suffix) => Kind::Text(format!("{name}{suffix}")),
+                DrawnToken::Word(word) => match indices.get(&word) {
                     Some(&index) => Kind::Parameter(index),
                     None => Kind::Text(spellings.entry(word).or_insert_with_key(spell).clone()),
                 },
@@ -118,8 +118,8 @@ pub fn draw(
     if effect.body().tokens().len() > limits.memory / (COPIES * size_of::<Shape>()) {
         return Err(Limit::Memory(limits.memory));
     }
-    let mut inputs = Row::new(pieces(&effect.inputs()), params, spell);
-    let mut body = Row::new(pieces(effect.body()), params, spell);
+    let mut inputs = Row::new(drawn_tokens(&effect.inputs()), params, spell);
+    let mut body = Row::new(drawn_tokens(effect.body()), params, spell);
     let width = inputs.width.max(body.width) + 2 * MARGIN;
     inputs.centre(width);
     body.centre(width);

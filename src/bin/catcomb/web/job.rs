@@ -13,8 +13,8 @@ use serde_json::{Value, json};
 use super::http::{self, Refusal};
 use super::question::{Question, Tool};
 use super::{Server, steps};
-use crate::cli::report::error_json;
-use crate::cli::{Command, Frontend, Settings, within};
+use crate::commands::report::error_json;
+use crate::commands::{Command, Frontend, Settings, within};
 
 /// Long enough for the job that a page has just abandoned to make room for its next.
 const QUEUE: Duration = Duration::from_secs(1);

@@ -13,7 +13,8 @@ use std::io::{self, BufRead, IsTerminal, Read};
 
 use catcomb::{Diagnostic, Error, Limit, Limits, decode};
 
-use crate::cli::{Settings, Status, Terminal};
+use crate::commands::{Settings, Status};
+use crate::terminal::Terminal;
 use session::Session;
 
 pub fn run(settings: Settings) -> Status {
@@ -35,7 +36,7 @@ pub fn run(settings: Settings) -> Status {
 /// Answers each line of standard input as it comes.
 fn piped(session: &mut Session) -> Result<(), Error> {
     let memory = session.settings.max_memory.unwrap_or(Limits::default().memory);
-    let most = memory / crate::cli::context::PARSING_OVERHEAD;
+    let most = memory / crate::commands::context::PARSING_OVERHEAD;
     let mut input = io::stdin().lock();
     while !session.is_over {
         let mut bytes = Vec::new();

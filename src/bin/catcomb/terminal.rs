@@ -10,8 +10,8 @@ use indicatif::{HumanCount, HumanDuration, ProgressBar, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
-use super::report::error_json;
-use super::{Frontend, Report, Status};
+use crate::commands::report::error_json;
+use crate::commands::{Frontend, Report, Status};
 
 pub struct Terminal {
     pub json: bool,

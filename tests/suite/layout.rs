@@ -1,0 +1,93 @@
+//! Data flows one way: among the files and folders of any folder, no imports form a cycle.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
+use std::path::{Path, PathBuf};
+
+/// A file or folder, without the `.rs`.
+type Module = PathBuf;
+
+fn sources(folder: &Path, found: &mut BTreeMap<Module, String>) {
+    for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
+        let name = path.file_name().unwrap().to_str().unwrap();
+        if name.starts_with("test") {
+            continue;
+        } else if path.is_dir() {
+            sources(&path, found);
+        } else if name.ends_with(".rs") {
+            let is_root = ["mod.rs", "lib.rs", "main.rs"].contains(&name);
+            let text = fs::read_to_string(&path).unwrap();
+            let code = text.split("\nmod tests {").next().unwrap().lines();
+            let code: Vec<&str> = code.filter(|line| !line.trim().starts_with("//")).collect();
+            found.insert(
+                if is_root { folder.into() } else { path.with_extension("") },
+                code.join(" "),
+            );
+        }
+    }
+}
+
+/// The paths that `text` begins with: `a::{b, c}` is `a::b` and `a::c`.
+fn paths(text: &str) -> Vec<Vec<&str>> {
+    let end = text.find(|c: char| !c.is_alphanumeric() && !"_:".contains(c)).unwrap_or(text.len());
+    let stem: Vec<&str> = text[..end].split("::").filter(|name| !name.is_empty()).collect();
+    match text[end..].strip_prefix('{').and_then(|rest| rest.split('}').next()) {
+        Some(group) => {
+            let leaves = group.split(',').flat_map(|leaf| paths(leaf.trim()));
+            leaves.map(|leaf| [&stem[..], &leaf].concat()).collect()
+        }
+        None => vec![stem],
+    }
+}
+
+/// The module that `path` leads to from `module`, following what a folder takes from its files.
+fn resolve(mut module: Module, path: &[&str], code: &BTreeMap<Module, String>) -> Module {
+    for name in path {
+        let mut imports = code[&module].split("use ").skip(1).flat_map(paths);
+        if *name == "super" {
+            module.pop();
+        } else if code.contains_key(&module.join(name)) {
+            module.push(name);
+        } else {
+            let source = imports.find(|import| import.last() == Some(name));
+            let source = source.map(|import| module.join(import[0]));
+            return source.filter(|it| code.contains_key(it)).unwrap_or(module);
+        }
+    }
+    module
+}
+
+#[test]
+fn no_imports_form_a_cycle() {
+    let src = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
+    let (binary, mut code) = (src.join("bin/catcomb"), BTreeMap::new());
+    sources(&src, &mut code);
+    let mut edges = BTreeSet::new();
+    for (module, text) in &code {
+        let root = if module.starts_with(&binary) { &binary } else { &src };
+        for (prefix, from) in [("crate::", root.as_path()), ("super::", module.parent().unwrap())] {
+            let starts = text.match_indices(prefix).filter(|(at, _)| !text[..*at].ends_with("::"));
+            for path in starts.flat_map(|(at, _)| paths(&text[at + prefix.len()..])) {
+                let target = resolve(from.into(), &path, &code);
+                // The edge joins the two siblings that hold the two ends.
+                let shared = module.iter().zip(&target).take_while(|(a, b)| a == b).count();
+                let sibling = |end: &Module| {
+                    (end.iter().count() > shared)
+                        .then(|| Module::from_iter(end.iter().take(shared + 1)))
+                };
+                edges.extend(sibling(module).zip(sibling(&target)));
+            }
+        }
+    }
+    assert!(edges.contains(&(src.join("find"), src.join("search"))));
+    // What is left once every edge at a dead end has been taken away is cycles.
+    loop {
+        let (sources, targets): (BTreeSet<_>, BTreeSet<_>) = edges.iter().cloned().unzip();
+        let before = edges.len();
+        edges.retain(|(from, to)| targets.contains(from) && sources.contains(to));
+        if edges.len() == before {
+            break;
+        }
+    }
+    assert!(edges.is_empty(), "{edges:#?}");
+}

@@ -2,8 +2,9 @@
 
 use rustc_hash::FxHashSet;
 
+use super::gather::one_a_line;
 use super::scan::{Number, Role, Token, short_word, starts_line};
-use super::statements::{Obstacle, Purpose, Statements, one_a_line};
+use super::statements::{Obstacle, Purpose, Statements};
 use super::{Reader, items};
 use crate::error::Error;
 use crate::syntax::{Kind, Lexeme, chains, is_equals_sign, read_barred};

@@ -1,14 +1,15 @@
 //! All that sets one dialect apart from another. Shared code asks a description, and never which
-//! dialect it has.
+//! dialect it has. A description and the reader that follows it refer to each other, so both are here.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Dialect;
 use super::scan::Token;
-use super::statements::{self, Statements};
-use super::{Dialect, Reader, items};
+use super::statements::Statements;
 use crate::error::{Diagnostic, Error};
-use crate::syntax::{CATCOMB, Lexeme, Style};
-use crate::term::Term;
+use crate::rules::Rules;
+use crate::syntax::{Lexeme, Style};
+use crate::term::{Name, Term};
 
 /// What an editor or an interactive shell needs to know about a dialect.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -105,46 +106,12 @@ pub(super) struct Description {
     pub forms: fn(&Reader, &Term) -> Forms,
 }
 
-/// What the other descriptions start from.
-pub(super) const PLAIN: Description = Description {
-    name: "",
-    title: "",
-    aliases: &[],
-    extensions: &[],
-    conventions: Conventions {
-        definers: &[],
-        terminator: "",
-        keeps_lines: false,
-        colon_is_word: false,
-        opaque: false,
-        output: None,
-    },
-    vocabulary: "",
-    base: "kerby",
-    same_words_as: None,
-    keywords: &[],
-    homonyms: &[],
-    indexed: &[],
-    reserves: |_| false,
-    unsupported: |_| false,
-    general_purpose: false,
-    ignores_case: false,
-    binds_early: false,
-    return_stack: false,
-    stack_comments: false,
-    doubles: false,
-    style: &CATCOMB,
-    scan: None,
-    statements: statements::one_a_line,
-    unwrap: |_| {},
-    item: |_| None,
-    lower: items::lower,
-    remark: |_| None,
-    owns_line: |_| false,
-    quotes: ["[", "]"],
-    spacing: Spacing::BetweenItems,
-    forms: items::forms,
-};
-
-/// What the other styles start from.
-pub(super) const FOREIGN: Style = Style { brackets: "[]()", native: false, ..CATCOMB };
+/// A source text, and what its words mean.
+pub(crate) struct Reader<'a> {
+    pub dialect: Dialect,
+    pub(super) description: &'static Description,
+    pub source: &'a str,
+    pub rules: &'a Rules,
+    /// The words that the source itself defines, as they are spelled.
+    pub(super) defined: FxHashSet<Name>,
+}

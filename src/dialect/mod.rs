@@ -7,9 +7,11 @@ mod colon;
 mod description;
 mod effect;
 mod file;
+mod gather;
 mod hint;
 mod items;
 mod languages;
+mod plain;
 mod read;
 mod scan;
 mod stack_comment;
@@ -21,8 +23,8 @@ use std::path::Path;
 use std::str::FromStr;
 
 pub use description::Conventions;
+pub(crate) use description::Reader;
 pub(crate) use file::File;
-pub(crate) use read::Reader;
 
 use crate::error::{Diagnostic, Error, excerpt};
 use crate::rules::Vocabulary;

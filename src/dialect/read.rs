@@ -6,7 +6,7 @@ use std::ops::Range;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Dialect;
-use super::description::Description;
+use super::description::Reader;
 use super::items::is_decimal;
 use super::scan;
 use crate::error::{Diagnostic, Error, excerpt};
@@ -94,16 +94,6 @@ pub(super) fn drop_period(lexemes: &mut Vec<Lexeme>) {
 pub(super) fn is_variable(spelling: &str) -> bool {
     let mut chars = spelling.strip_prefix('?').unwrap_or(spelling).chars();
     chars.next().is_some_and(char::is_alphabetic) && chars.all(|c| c.is_ascii_digit())
-}
-
-/// A source text, and what its words mean.
-pub(crate) struct Reader<'a> {
-    pub dialect: Dialect,
-    pub(super) description: &'static Description,
-    pub source: &'a str,
-    pub rules: &'a Rules,
-    /// The words that the source itself defines, as they are spelled.
-    pub(super) defined: FxHashSet<Name>,
 }
 
 impl<'a> Reader<'a> {

@@ -1,6 +1,7 @@
 //! Dentato's interpreter, gerku, with its definitions: `!def (@) (@) k = @2` and `!def z/2 = @1`.
 
-use crate::dialect::description::{Conventions, Description, FOREIGN, PLAIN};
+use crate::dialect::description::{Conventions, Description};
+use crate::dialect::plain::{FOREIGN, PLAIN};
 use crate::dialect::scan::short_word;
 use crate::dialect::statements::Statements;
 use crate::dialect::{Dialect, Reader};

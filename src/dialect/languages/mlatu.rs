@@ -1,6 +1,7 @@
 //! mlatu, with its rule files, and mlatu-6, where every character is a word.
 
-use crate::dialect::description::{Conventions, Description, FOREIGN, PLAIN, Spacing};
+use crate::dialect::description::{Conventions, Description, Spacing};
+use crate::dialect::plain::{FOREIGN, PLAIN};
 use crate::dialect::read::drop_period;
 use crate::dialect::statements::{Purpose, Statements};
 use crate::dialect::{Dialect, Reader};

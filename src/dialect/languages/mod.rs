@@ -8,7 +8,8 @@ mod mlatu;
 mod underload;
 
 use super::Dialect;
-use super::description::{Description, PLAIN};
+use super::description::Description;
+use super::plain::PLAIN;
 
 static CATCOMB: Description = Description {
     name: "catcomb",

@@ -5,7 +5,8 @@
 
 use super::mlatu::{TERSE, hole};
 use crate::dialect::Reader;
-use crate::dialect::description::{Conventions, Description, FOREIGN, Forms};
+use crate::dialect::description::{Conventions, Description, Forms};
+use crate::dialect::plain::FOREIGN;
 use crate::dialect::statements::Statements;
 use crate::error::{Diagnostic, Error};
 use crate::syntax::{Kind, Lexeme, Piece, Style, chains, is_blank, print_with};

@@ -4,7 +4,8 @@ mod file;
 mod scan;
 
 use crate::dialect::colon;
-use crate::dialect::description::{Conventions, Description, FOREIGN, PLAIN, Spacing};
+use crate::dialect::description::{Conventions, Description, Spacing};
+use crate::dialect::plain::{FOREIGN, PLAIN};
 use crate::dialect::scan::{Number, short_word};
 use crate::syntax::{Special, Style};
 

@@ -9,7 +9,8 @@ mod words;
 use self::number::Radix;
 use self::words::Takes;
 use crate::dialect::colon;
-use crate::dialect::description::{Conventions, Description, FOREIGN, PLAIN};
+use crate::dialect::description::{Conventions, Description};
+use crate::dialect::plain::{FOREIGN, PLAIN};
 use crate::dialect::scan::{among, line_comment, short_word, string, through};
 use crate::syntax::{Lexeme, Special, Style, is_blank};
 

@@ -3,8 +3,9 @@
 mod file;
 mod scan;
 
-use crate::dialect::description::{Conventions, Description, FOREIGN, PLAIN};
+use crate::dialect::description::{Conventions, Description};
 use crate::dialect::items::is_decimal;
+use crate::dialect::plain::{FOREIGN, PLAIN};
 use crate::dialect::read::drop_period;
 use crate::dialect::scan::{Number, among, short_word};
 use crate::syntax::Style;

@@ -18,6 +18,7 @@ mod limits;
 mod parallel;
 mod term;
 
+mod schedule;
 mod syntax;
 
 mod rules;

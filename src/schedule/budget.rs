@@ -1,0 +1,43 @@
+//! The limits that all the searches for one goal share.
+
+use crate::limits::{Limit, Limits};
+
+/// The caller's limits, and what has been used of them.
+pub(super) struct Budget<'a> {
+    pub limits: &'a Limits,
+    pub threads: usize,
+    /// The states expanded so far.
+    pub nodes: u64,
+    pub most_nodes: u64,
+    /// The bytes that are taken by what is set aside while the present work runs.
+    pub held: usize,
+}
+
+impl<'a> Budget<'a> {
+    pub fn new(limits: &'a Limits) -> Self {
+        Budget { limits, threads: 1, nodes: 0, most_nodes: u64::MAX, held: 0 }
+    }
+
+    /// How many more states may be expanded, if any may.
+    pub fn nodes_left(&self) -> Result<u64, Limit> {
+        self.limits.poll()?;
+        match self.most_nodes.saturating_sub(self.nodes) {
+            0 => Err(Limit::Nodes(self.most_nodes)),
+            left => Ok(left),
+        }
+    }
+
+    /// The bytes that the present work may take.
+    pub fn room(&self) -> usize {
+        self.limits.memory.saturating_sub(self.held)
+    }
+
+    /// Fails if the present work may not take `bytes`.
+    pub fn admit(&self, bytes: usize) -> Result<(), Limit> {
+        if bytes > self.room() { Err(self.out_of_memory()) } else { Ok(()) }
+    }
+
+    pub fn out_of_memory(&self) -> Limit {
+        Limit::Memory(self.limits.memory)
+    }
+}

@@ -1,0 +1,257 @@
+//! What a program must at least spend after a state, and before it, by counting.
+//!
+//! Each bound is a sum of debts: operations to run, copies to make, junk to drop, and items to move
+//! to or from the second stack. Each debt has a rate, and the rates are so low that no move pays
+//! off more than it costs. So a bound falls by at most the cost of a move, which is to say that it
+//! is *consistent*. As it is 0 at its own end of the path, it is never more than the true cost.
+//!
+//! Example, in Forth, from `a b` to `a+b a-b`: two operations and two copies are due. `2dup` makes
+//! two copies with one word, so a copy's rate is a half, and the bound is 3. The true cost is 5.
+
+use super::problem::{Problem, Task};
+use super::state::{JUNK, State};
+use super::words::Rewrite;
+
+/// Rates are in these parts of a unit of cost, rounded down.
+const PARTS: u64 = 60;
+/// The rate of a debt that no move pays off. Sums saturate at it.
+const NEVER: u64 = u64::MAX;
+
+/// The rates that a base allows.
+#[derive(Clone, Copy)]
+pub(super) struct Rates {
+    copy: u64,
+    drop: u64,
+    push: u64,
+    pop: u64,
+}
+
+impl Rates {
+    /// Takes the debts in turn, gives each the highest rate that every word can afford, and charges
+    /// it to the words. So a word that pays off several kinds at once, as `keep` both copies and
+    /// pushes, is not counted twice.
+    pub fn of(rewrites: &[Rewrite]) -> Rates {
+        let mut left: Vec<u64> = rewrites.iter().map(|word| word.cost as u64 * PARTS).collect();
+        let mut rate = |paid: fn(&Rewrite) -> usize| {
+            let paid = || rewrites.iter().map(|word| paid(word) as u64);
+            let affordable =
+                left.iter().zip(paid()).filter_map(|(left, paid)| left.checked_div(paid));
+            let rate = affordable.min().unwrap_or(NEVER);
+            left.iter_mut().zip(paid()).for_each(|(left, paid)| *left -= rate * paid);
+            rate
+        };
+        Rates {
+            copy: rate(Rewrite::copies),
+            drop: rate(|word| word.dropped.len()),
+            push: rate(|word| word.after.second().saturating_sub(word.before.second())),
+            pop: rate(|word| word.before.second().saturating_sub(word.after.second())),
+        }
+    }
+}
+
+/// The rates for one graph.
+pub(super) struct Prices {
+    /// For each item, the rate of one more live copy. Running a pure operation again makes a copy
+    /// of each of its results, so the rate is at most its cost, shared among them.
+    copy: Vec<u64>,
+    /// The rate of having made junk. It is 0 if an operation can leave junk in a run that is
+    /// already paid for as that operation; otherwise it is the least rate of any copy.
+    litter: u64,
+    junk_at_start: usize,
+    /// For each item, how often it is in the start and in the goal.
+    inputs: Vec<u32>,
+    outputs: Vec<u32>,
+}
+
+impl Prices {
+    pub fn new(rates: &Rates, tasks: &[Task], start: &State, goal: &State, items: usize) -> Prices {
+        let (mut inputs, mut outputs) = (Vec::new(), Vec::new());
+        count(start, items, &mut inputs);
+        count(goal, items, &mut outputs);
+        let mut copy = vec![rates.copy; items];
+        let mut litter = rates.copy;
+        for task in tasks.iter().filter(|task| !task.results.is_empty()) {
+            if task.event.is_none() {
+                let rate = rates.copy.min(task.cost as u64 * PARTS / task.results.len() as u64);
+                task.results.iter().for_each(|&result| copy[result as usize] = rate);
+                litter = litter.min(rate);
+            }
+            if task.event.is_some() || task.results.len() > 1 {
+                litter = 0;
+            }
+        }
+        Prices { copy, litter, junk_at_start: inputs[JUNK as usize] as usize, inputs, outputs }
+    }
+}
+
+fn count(state: &State, items: usize, counts: &mut Vec<u32>) {
+    counts.clear();
+    counts.resize(items, 0);
+    state.row.iter().for_each(|&item| counts[item as usize] += 1);
+}
+
+/// The debts of operations and copies, in [`PARTS`]. They depend only on which live items there
+/// are and which events have run, so most moves leave them as they are.
+#[derive(Clone, Copy)]
+pub(super) struct Work {
+    ahead: u64,
+    behind: u64,
+}
+
+/// The least cost from a state to the goal, and from the start to that state, indexed by the side
+/// that has it still to come.
+pub(super) type Bounds = [usize; 2];
+
+/// Counts debts. It holds only scratch space.
+#[derive(Default)]
+pub(super) struct Census {
+    held: Vec<u32>,
+    wanted: Vec<u32>,
+    made: Vec<u32>,
+}
+
+impl Census {
+    pub fn work(&mut self, problem: &Problem, state: &State) -> Work {
+        count(state, problem.items, &mut self.held);
+        Work { ahead: self.ahead(problem, state), behind: self.behind(problem, state) }
+    }
+
+    /// The operations and copies that must follow `state`.
+    ///
+    /// An event that has not run is due. So is a pure task with a result that is wanted and not
+    /// held, where the goal wants its outputs and a task that is due wants its operands. Each use
+    /// takes one live item, so what is wanted beyond what is held or due to be made must be copied.
+    ///
+    /// This is consistent. A copy pays off one copy. Running a task that is due takes its cost off
+    /// the sum, with its wants and as many held items. Running one that is not due is a copy of its
+    /// results. And using up an item never lowers the sum: if it was the last of its value, its
+    /// task falls due, which costs at least the copies that this spares.
+    fn ahead(&mut self, problem: &Problem, state: &State) -> u64 {
+        let Census { held, wanted, made } = self;
+        wanted.clone_from(&problem.prices.outputs);
+        made.clone_from(held);
+        let mut sum = 0;
+        for task in problem.tasks.iter().rev() {
+            let lacking = |&result: &u32| wanted[result as usize] > 0 && held[result as usize] == 0;
+            let due = match task.event {
+                Some(event) => !state.has_run(event),
+                None => task.results.iter().any(lacking),
+            };
+            if due {
+                sum += charge(task, wanted, made);
+            }
+        }
+        self.copies(problem).saturating_add(sum)
+    }
+
+    /// The operations and copies that must have come before `state`.
+    ///
+    /// The events that have run count, and the pure tasks that a held item or a counted task depends
+    /// on. Each value was made once by the start or by a counted task, and was copied for each
+    /// further item that is held or was used up by a counted task.
+    ///
+    /// This is consistent. A copy adds one copy. A task that is counted for the first time adds its
+    /// cost, and its operands change from held to used. One that was counted already adds a copy
+    /// of each result at most, and takes held items away, which never raises the sum.
+    fn behind(&mut self, problem: &Problem, state: &State) -> u64 {
+        let Census { held, wanted, made } = self;
+        wanted.clone_from(held);
+        made.clone_from(&problem.prices.inputs);
+        let mut sum = 0;
+        for task in problem.tasks.iter().rev() {
+            let counted = match task.event {
+                Some(event) => state.has_run(event),
+                None => task.results.iter().any(|&result| wanted[result as usize] > 0),
+            };
+            if counted {
+                sum += charge(task, wanted, made);
+            }
+        }
+        self.copies(problem).saturating_add(sum)
+    }
+
+    /// The cost of the copies that are wanted. A value that is not there to copy cannot be had.
+    fn copies(&self, problem: &Problem) -> u64 {
+        let values = problem.words.first_value as usize..;
+        let counts = self.wanted[values.clone()].iter().zip(&self.made[values.clone()]);
+        let mut sum: u64 = 0;
+        for ((&wanted, &made), &rate) in counts.zip(&problem.prices.copy[values]) {
+            if wanted > made {
+                let rate = if made == 0 { NEVER } else { rate };
+                sum = sum.saturating_add(rate.saturating_mul(u64::from(wanted - made)));
+            }
+        }
+        sum
+    }
+
+    /// Puts in `spare` how many more live copies of each item could be used after `state`.
+    /// It is false if some item has too many already, so that no program goes through `state`.
+    ///
+    /// Claim: no more live items of a value can be used than this counts.
+    ///
+    /// Argument: each live item ends in at least one use of its own. The goal uses its outputs, and
+    /// an event that has not run uses its operands once. Each run of a pure task leaves a live
+    /// result, so it can run only as often as its results are spare. That fails if operations may
+    /// be wasted, and then there is no limit.
+    ///
+    /// Example: for `a b +`, `dup` is tried with either copy live, but never with both.
+    pub fn spare(&mut self, problem: &Problem, state: &State, spare: &mut Vec<u32>) -> bool {
+        const PLENTY: u32 = u32::MAX / 2;
+        spare.clone_from(&problem.prices.outputs);
+        if problem.wasteful {
+            spare.fill(PLENTY);
+            return true;
+        }
+        count(state, problem.items, &mut self.held);
+        let less_held =
+            |uses: u32, held| if uses == PLENTY { uses } else { uses.saturating_sub(held) };
+        for task in problem.tasks.iter().rev() {
+            let unused = |&item: &u32| less_held(spare[item as usize], self.held[item as usize]);
+            let runs = match task.event {
+                Some(event) => u32::from(!state.has_run(event)),
+                None => task.results.iter().map(unused).fold(0, |sum, more| PLENTY.min(sum + more)),
+            };
+            for &operand in &task.operands {
+                spare[operand as usize] = PLENTY.min(spare[operand as usize] + runs);
+            }
+        }
+        let mut values = spare.iter_mut().zip(&self.held).skip(problem.words.first_value as usize);
+        values.all(|(uses, &held)| std::mem::replace(uses, less_held(*uses, held)) >= held)
+    }
+}
+
+fn charge(task: &Task, wanted: &mut [u32], made: &mut [u32]) -> u64 {
+    task.operands.iter().for_each(|&operand| wanted[operand as usize] += 1);
+    task.results.iter().for_each(|&result| made[result as usize] += 1);
+    task.cost as u64 * PARTS
+}
+
+impl Work {
+    /// The bounds for `state`, whose work this is; `None` if no program goes through it.
+    ///
+    /// To the work it adds the junk and the second stack. Only a shuffle drops junk, since operands
+    /// are live; and only a rewrite changes the second stack's height. Costs are whole numbers, so
+    /// the sums are rounded up, which keeps them consistent.
+    pub fn bounds(self, problem: &Problem, state: &State) -> Option<Bounds> {
+        let (rates, prices) = (&problem.words.rates, &problem.prices);
+        let change = |from: usize, to: usize, up: u64, down: u64| {
+            (if to > from { up } else { down }).saturating_mul(from.abs_diff(to) as u64)
+        };
+        let junk = state.row.iter().filter(|&&item| item == JUNK).count();
+        let height = state.second_height();
+        let ahead = (self.ahead.saturating_add(rates.drop.saturating_mul(junk as u64)))
+            .saturating_add(change(height, problem.goal.second_height(), rates.push, rates.pop));
+        let behind = (self.behind)
+            .saturating_add(change(prices.junk_at_start, junk, prices.litter, rates.drop))
+            .saturating_add(change(problem.start.second_height(), height, rates.push, rates.pop));
+        (ahead < NEVER && behind < NEVER)
+            .then(|| [ahead, behind].map(|sum| sum.div_ceil(PARTS) as usize))
+    }
+}
+
+impl Problem<'_> {
+    /// The bounds for `state`, counted afresh.
+    pub(super) fn bounds(&self, state: &State) -> Option<Bounds> {
+        Census::default().work(self, state).bounds(self, state)
+    }
+}

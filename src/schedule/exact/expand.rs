@@ -1,0 +1,115 @@
+//! Expands a batch of states. This only reads the table, so threads can share a batch.
+
+use std::ops::Range;
+
+use super::bound::{Bounds, Census};
+use super::moves::{Move, Mover};
+use super::problem::Problem;
+use super::state::{Side, State};
+use super::table::{Entry, Table, hash};
+use crate::limits::{Limit, Limits};
+
+/// The order in which a side expands states. See [`search`](super::search).
+pub(super) type Rank = i64;
+
+pub(super) fn rank(side: Side, cost: usize, bounds: Bounds) -> Rank {
+    (2 * cost + bounds[side as usize]) as Rank - bounds[side.other() as usize] as Rank
+}
+
+/// A state that a move has reached.
+pub(super) struct Arrival {
+    /// Its place in [`Expander::packed`].
+    pub place: Range<usize>,
+    pub hash: u64,
+    pub cost: usize,
+    pub rank: Rank,
+}
+
+/// What all the threads know about a batch.
+pub(super) struct Batch<'a> {
+    pub problem: &'a Problem<'a>,
+    pub table: &'a Table,
+    pub limits: &'a Limits,
+    pub side: Side,
+    /// The rank that the states were filed under.
+    pub rank: Rank,
+    /// No program that costs more is wanted.
+    pub ceiling: usize,
+    /// No state of a higher rank will ever be expanded.
+    pub last_rank: Rank,
+    /// The bytes that one thread's arrivals may take.
+    pub room: usize,
+}
+
+/// One thread's results and scratch space.
+#[derive(Default)]
+pub(super) struct Expander {
+    pub arrivals: Vec<Arrival>,
+    pub packed: Vec<u32>,
+    state: State,
+    spare: Vec<u32>,
+    mover: Mover,
+    census: Census,
+}
+
+/// The clock is read after about this many items have been handled.
+const ITEMS_BETWEEN_POLLS: usize = 1 << 15;
+
+impl Expander {
+    pub fn bytes(&self) -> usize {
+        self.arrivals.capacity() * size_of::<Arrival>() + self.packed.capacity() * size_of::<u32>()
+    }
+
+    /// Finds where the moves from `entries` lead, leaving out what the table makes useless.
+    pub fn expand(&mut self, batch: &Batch, entries: &[Entry]) -> Result<(), Limit> {
+        let Expander { arrivals, packed, state, spare, mover, census } = self;
+        let &Batch { problem, table, side, ceiling, .. } = batch;
+        arrivals.clear();
+        packed.clear();
+        let mut handled = 0;
+        for &entry in entries {
+            problem.packing.unpack(table.packed(entry), state);
+            let (cost, work) = (table.cost(entry), census.work(problem, state));
+            // A state that got cheaper is filed under its old rank too.
+            let current = |&bounds: &Bounds| {
+                rank(side, cost, bounds) == batch.rank && cost + bounds[side as usize] <= ceiling
+            };
+            if work.bounds(problem, state).filter(current).is_none()
+                || (side == Side::Forward && !census.spare(problem, state, spare))
+            {
+                continue;
+            }
+            mover.each(problem, side, state, spare, &mut |next: &State, made: Move| {
+                handled += next.row.len() + problem.items;
+                if handled > ITEMS_BETWEEN_POLLS {
+                    handled = 0;
+                    batch.limits.poll()?;
+                    if 2 * (size_of_val(&arrivals[..]) + size_of_val(&packed[..])) > batch.room {
+                        return Err(Limit::Memory(batch.limits.memory));
+                    }
+                }
+                let work = if made.keeps_live_items { work } else { census.work(problem, next) };
+                let cost = cost + made.cost;
+                if let Some(bounds) = work.bounds(problem, next)
+                    && cost + bounds[side as usize] <= ceiling
+                {
+                    let start = packed.len();
+                    problem.packing.pack(next, packed);
+                    let (place, rank) = (start..packed.len(), rank(side, cost, bounds));
+                    debug_assert!(rank >= batch.rank, "a bound is not consistent");
+                    arrivals.push(Arrival { hash: hash(&packed[start..]), place, cost, rank });
+                }
+                Ok(())
+            })?;
+        }
+        std::hint::black_box(
+            arrivals.iter().fold(0, |sum, arrival| sum ^ table.touch(arrival.hash)),
+        );
+        arrivals.retain(|arrival| {
+            let found = table.find(&packed[arrival.place.clone()], arrival.hash);
+            found[side as usize].is_none_or(|own| arrival.cost < table.cost(own))
+                && (arrival.rank <= batch.last_rank || found[side.other() as usize].is_some())
+        });
+        Ok(())
+    }
+}

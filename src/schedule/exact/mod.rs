@@ -1,0 +1,25 @@
+//! The search that proves. Every cut in this folder comes with its argument, and nothing guesses.
+//!
+//! A program is a path through [states](state), from the goal's inputs to its outputs. [`words`]
+//! and [`problem`] prepare the moves, [`moves`] makes them in either direction, [`bound`] says what
+//! must at least be spent before and after a state, and [`search`] works from both ends.
+
+mod bound;
+mod expand;
+mod moves;
+mod obstacle;
+mod paths;
+mod problem;
+mod search;
+mod state;
+mod table;
+mod words;
+
+#[cfg(test)]
+mod tests;
+
+pub use obstacle::Obstacle;
+pub(super) use obstacle::obstacle;
+pub(super) use problem::Problem;
+pub(super) use search::{Search, shortest};
+pub(super) use words::Words;

@@ -1,0 +1,74 @@
+//! Reads programs off the table. It keeps no links: a move is retraced by making the moves of the
+//! other direction, and looking for a state whose cost fits.
+
+use super::bound::Census;
+use super::moves::{Move, Mover};
+use super::problem::Problem;
+use super::state::{Side, State};
+use super::table::{Table, hash};
+use crate::limits::Limit;
+
+/// A state that both sides have reached, and what it cost each of them.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Meeting {
+    pub packed: Vec<u32>,
+    pub costs: [usize; 2],
+}
+
+/// Calls `visit` with the moves of each program through `meeting`, until it fails.
+pub(super) fn paths(
+    problem: &Problem,
+    table: &Table,
+    meeting: &Meeting,
+    mut visit: impl FnMut(Vec<usize>) -> Result<(), Limit>,
+) -> Result<(), Limit> {
+    retrace(problem, table, meeting, Side::Forward, &mut |first| {
+        retrace(problem, table, meeting, Side::Backward, &mut |rest| {
+            visit(first.iter().rev().chain(rest).copied().collect())
+        })
+    })
+}
+
+/// Calls `visit` with each way by which `side` came to `meeting`, the last move first.
+fn retrace(
+    problem: &Problem,
+    table: &Table,
+    meeting: &Meeting,
+    side: Side,
+    visit: &mut dyn FnMut(&[usize]) -> Result<(), Limit>,
+) -> Result<(), Limit> {
+    let (mut mover, mut census, mut state) =
+        (Mover::default(), Census::default(), State::default());
+    let (mut path, mut spare, mut packed) = (Vec::new(), Vec::new(), Vec::new());
+    let mut pending = vec![(&meeting.packed[..], meeting.costs[side as usize], 0, None)];
+    while let Some((here, cost, length, last)) = pending.pop() {
+        path.truncate(length);
+        path.extend(last);
+        if cost == 0 {
+            visit(&path)?;
+            continue;
+        }
+        problem.packing.unpack(here, &mut state);
+        if side == Side::Backward {
+            census.spare(problem, &state, &mut spare);
+        }
+        let known = pending.len();
+        mover.each(problem, side.other(), &state, &spare, &mut |next: &State, made: Move| {
+            packed.clear();
+            problem.packing.pack(next, &mut packed);
+            if let Some(entry) = table.find(&packed, hash(&packed))[side as usize]
+                && table.cost(entry) + made.cost == cost
+            {
+                pending.push((
+                    table.packed(entry),
+                    table.cost(entry),
+                    path.len(),
+                    Some(made.number),
+                ));
+            }
+            Ok(())
+        })?;
+        pending[known..].reverse();
+    }
+    Ok(())
+}

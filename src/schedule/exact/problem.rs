@@ -1,0 +1,190 @@
+//! A graph and a base, prepared for the search.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::bound::Prices;
+use super::state::{Item, JUNK, Packing, State};
+use super::words::Words;
+use crate::schedule::graph::{Graph, Value};
+use crate::schedule::operation::Operation;
+use crate::schedule::step::Step;
+
+/// A node of the graph.
+pub(super) struct Task {
+    pub operands: Vec<Item>,
+    pub results: Vec<Item>,
+    /// The cost of its cheapest spelling.
+    pub cost: usize,
+    /// Its bit in [`State::done`], unless it is pure.
+    pub event: Option<usize>,
+    /// The events that must run before it, and those that must run after it.
+    pub earlier: Vec<usize>,
+    pub later: Vec<usize>,
+    pub sees_second: bool,
+}
+
+/// One way to run a task: as written, or by its mirror with the operands exchanged.
+pub(super) struct Spelling {
+    pub task: usize,
+    pub operands: Vec<Item>,
+    /// The number of its move.
+    pub number: usize,
+    pub cost: usize,
+    /// It may run with all its results junk only on a data stack lower than this.
+    pub wasted_below: usize,
+}
+
+/// Spellings, listed by the item that must be on top for them to apply.
+pub(super) struct ByTop {
+    pub with: Vec<Vec<usize>>,
+    /// Those that need no item.
+    pub always: Vec<usize>,
+}
+
+/// What the search works on. Moves are numbered: first the rewrites, then the operations.
+pub struct Problem<'a> {
+    pub(super) words: &'a Words<'a>,
+    pub(super) tasks: Vec<Task>,
+    pub(super) spellings: Vec<Spelling>,
+    /// The spellings by their last operand, and by their last result.
+    pub(super) by_top: [ByTop; 2],
+    operations: Vec<Step>,
+    /// Whether an operation may use up operands for nothing. See [`wasted_below`].
+    pub(super) wasteful: bool,
+    /// Every item is below this.
+    pub(super) items: usize,
+    pub(super) start: State,
+    pub(super) goal: State,
+    pub(super) packing: Packing,
+    pub(super) prices: Prices,
+}
+
+impl<'a> Problem<'a> {
+    pub fn new(graph: &Graph, words: &'a Words<'a>) -> Problem<'a> {
+        let item = |&value: &Value| words.first_value + value as Item;
+        let items = words.first_value as usize + graph.values();
+        let (mut tasks, mut spellings) = (Vec::<Task>::new(), Vec::new());
+        let (mut operations, mut numbers, mut events) = (Vec::new(), FxHashMap::default(), 0);
+        for (index, node) in graph.nodes().iter().enumerate() {
+            let operands: Vec<Item> = node.operands.iter().map(item).collect();
+            let mirror = (node.operation.mirrored())
+                .filter(|mirror| !mirror.is_commutative() || operands[0] != operands[1])
+                .map(|mirror| (Arc::new(mirror), vec![operands[1], operands[0]]));
+            let mut least = usize::MAX;
+            let written = (node.operation.clone(), operands.clone());
+            for (operation, operands) in [written].into_iter().chain(mirror) {
+                let step = Step::Operation(operation.clone());
+                let cost = words.machine.cost(&step);
+                let wasted_below = wasted_below(&operation, cost, words);
+                let number = *numbers.entry(operation).or_insert_with(|| {
+                    operations.push(step);
+                    words.rewrites.len() + operations.len() - 1
+                });
+                spellings.push(Spelling { task: index, operands, number, cost, wasted_below });
+                least = least.min(cost);
+            }
+            let event = (!node.operation.is_pure()).then_some(events);
+            events += usize::from(event.is_some());
+            node.after.iter().for_each(|&earlier| tasks[earlier].later.extend(event));
+            tasks.push(Task {
+                operands,
+                results: node.results.iter().map(item).collect(),
+                cost: least,
+                event,
+                earlier: node.after.iter().filter_map(|&earlier| tasks[earlier].event).collect(),
+                later: Vec::new(),
+                sees_second: node.operation.sees_second,
+            });
+        }
+        let uses = graph.uses();
+        let fate = |value: &Value| if uses[*value] > 0 { item(value) } else { JUNK };
+        let done = vec![0; events.div_ceil(32)];
+        let row = graph.start().row().map(fate).collect();
+        let start = State { row, top: graph.inputs().data, done: done.clone() };
+        let row = graph.outputs().row().map(item).collect();
+        let mut goal = State { row, top: graph.outputs().data.len(), done };
+        (0..events).for_each(|event| goal.toggle(event));
+        let wasteful = spellings.iter().any(|spelling| {
+            let pure = tasks[spelling.task].event.is_none();
+            pure && spelling.wasted_below > 0 && !spelling.operands.is_empty()
+        });
+        Problem {
+            prices: Prices::new(&words.rates, &tasks, &start, &goal, items),
+            by_top: by_top(&tasks, &spellings, items),
+            packing: Packing::new(items, events),
+            words,
+            tasks,
+            spellings,
+            operations,
+            wasteful,
+            items,
+            start,
+            goal,
+        }
+    }
+
+    /// The program for a path of moves.
+    pub(super) fn program(&self, path: &[usize]) -> Vec<Step> {
+        let rewrites = &self.words.rewrites;
+        let mut open = Vec::new();
+        let step = |&number: &usize| match rewrites.get(number).map(|rewrite| &rewrite.step) {
+            None => self.operations[number - rewrites.len()].clone(),
+            Some(Step::Open(form)) => {
+                open.push(form.clone());
+                Step::Open(form.clone())
+            }
+            Some(Step::Close(form)) => Step::Close(open.pop().unwrap_or_else(|| form.clone())),
+            Some(shuffle) => shuffle.clone(),
+        };
+        path.iter().map(step).collect()
+    }
+}
+
+fn by_top(tasks: &[Task], spellings: &[Spelling], items: usize) -> [ByTop; 2] {
+    let empty = || ByTop { with: vec![Vec::new(); items], always: Vec::new() };
+    let (mut operands, mut results) = (empty(), empty());
+    for (index, spelling) in spellings.iter().enumerate() {
+        let task = &tasks[spelling.task];
+        for (list, top) in [(&mut operands, &spelling.operands), (&mut results, &task.results)] {
+            top.last().map_or(&mut list.always, |&top| &mut list.with[top as usize]).push(index);
+        }
+        if task.results.len() > 1 || (task.results.len() == 1 && spelling.wasted_below > 0) {
+            results.with[JUNK as usize].push(index);
+        }
+    }
+    [operands, results]
+}
+
+/// The height of the data stack from which no smallest program needs to run `operation` only to
+/// throw all its results away.
+///
+/// Claim: a pure operation is not needed for that if a shuffle of the data stack changes the height
+/// as it does, costs no more, and finds enough items.
+///
+/// Argument: the wasted operation turns its operands into junk. The shuffle, put in its place,
+/// turns them into as many other items, and junk may be anything. If the operation has no operands,
+/// a shuffle that takes one item will do, since it can only leave that item where it was and copy
+/// it. If the height does not change, no word is needed at all. The new program works, is no
+/// larger, and runs fewer operations, so repeating this ends.
+///
+/// Example: `+ drop` becomes `drop drop`. But if `drop` costs 5, `+ drop` may be the cheapest way
+/// to be rid of two items, so the search then tries it.
+fn wasted_below(operation: &Operation, cost: usize, words: &Words) -> usize {
+    if !operation.is_pure() {
+        return usize::MAX;
+    }
+    if operation.inputs == operation.outputs {
+        return 0;
+    }
+    let stand_ins = words.rewrites.iter().filter(|rewrite| {
+        let (before, after) = (&rewrite.before, &rewrite.after);
+        before.second() + after.second() == 0
+            && before.data <= operation.inputs.max(1)
+            && after.data + operation.inputs == before.data + operation.outputs
+            && rewrite.cost <= cost
+    });
+    let height = |takes| if takes <= operation.inputs { 0 } else { takes };
+    stand_ins.map(|rewrite| height(rewrite.before.data)).min().unwrap_or(usize::MAX)
+}

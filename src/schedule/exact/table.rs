@@ -1,0 +1,133 @@
+//! The states that a search has reached, with their costs, in about 30 bytes each.
+//!
+//! A general hash map will not do: keys differ in length and should need no allocation of their
+//! own, one probe should answer for both sides, and growing must neither stall nor double the memory.
+
+use std::num::NonZeroU32;
+
+use super::state::Side;
+
+/// Names a state that one side has reached.
+pub(super) type Entry = NonZeroU32;
+
+/// The index grows one of this many parts at a time.
+const SHARDS: usize = 32;
+const FIRST_SLOTS: usize = 16;
+
+#[derive(Default)]
+struct Shard {
+    /// 0 if empty. Otherwise 31 bits of the hash, the side, and the entry. Probing is linear.
+    slots: Vec<u64>,
+    filled: usize,
+}
+
+impl Shard {
+    fn home(&self, hash: u64) -> usize {
+        (((hash >> 33) * self.slots.len() as u64) >> 31) as usize
+    }
+
+    fn after(&self, at: usize) -> usize {
+        if at + 1 == self.slots.len() { 0 } else { at + 1 }
+    }
+
+    fn put(&mut self, slot: u64) {
+        let mut at = self.home(slot);
+        while self.slots[at] != 0 {
+            at = self.after(at);
+        }
+        self.slots[at] = slot;
+    }
+}
+
+pub(super) struct Table {
+    shards: [Shard; SHARDS],
+    slots: usize,
+    /// For each entry its cost, then its packed state. An entry is the place of its state.
+    words: Vec<u32>,
+}
+
+/// Mixes a packed state. States are always compared in full, so a collision only costs time.
+pub(super) fn hash(packed: &[u32]) -> u64 {
+    const ODD: u64 = 0x9e37_79b9_7f4a_7c15;
+    packed.iter().fold(ODD, |hash, &word| {
+        let product = u128::from(hash ^ u64::from(word)) * u128::from(ODD);
+        product as u64 ^ (product >> 64) as u64
+    })
+}
+
+impl Table {
+    pub fn new() -> Table {
+        Table { shards: Default::default(), slots: 0, words: Vec::new() }
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.slots * size_of::<u64>() + self.words.capacity() * size_of::<u32>()
+    }
+
+    /// Reads the slot at which a search for `hash` starts. Doing so for many hashes in a row lets
+    /// the processor fetch them from memory together.
+    pub fn touch(&self, hash: u64) -> u64 {
+        let shard = &self.shards[hash as usize % SHARDS];
+        shard.slots.get(shard.home(hash)).copied().unwrap_or(0)
+    }
+
+    /// Each side's entry for a state.
+    pub fn find(&self, packed: &[u32], hash: u64) -> [Option<Entry>; 2] {
+        let shard = &self.shards[hash as usize % SHARDS];
+        let (mut found, mut at) = ([None; 2], shard.home(hash));
+        while let Some(&slot) = shard.slots.get(at)
+            && let Some(entry) = Entry::new(slot as u32)
+        {
+            if (slot ^ hash) >> 33 == 0
+                && packed.iter().zip(self.packed(entry)).all(|(a, b)| a == b)
+            {
+                found[(slot >> 32 & 1) as usize] = Some(entry);
+            }
+            at = shard.after(at);
+        }
+        found
+    }
+
+    /// Adds a state that `side` has no entry for, unless the table would take more than `room` bytes.
+    pub fn insert(
+        &mut self,
+        side: Side,
+        packed: &[u32],
+        hash: u64,
+        cost: u32,
+        room: usize,
+    ) -> Option<Entry> {
+        if self.words.capacity() - self.words.len() <= packed.len() {
+            let more = self.words.len() / 16 + packed.len() + 1024;
+            (self.bytes() + more * size_of::<u32>() <= room).then_some(())?;
+            self.words.try_reserve_exact(more).ok()?;
+        }
+        let (bytes, shard) = (self.bytes(), &mut self.shards[hash as usize % SHARDS]);
+        if shard.filled * 4 >= shard.slots.len() * 3 {
+            let slots = FIRST_SLOTS.max(shard.slots.len() * 2);
+            (bytes + slots * size_of::<u64>() <= room).then_some(())?;
+            let old = std::mem::replace(&mut shard.slots, vec![0; slots]);
+            self.slots += slots - old.len();
+            old.into_iter().filter(|&slot| slot != 0).for_each(|slot| shard.put(slot));
+        }
+        let entry = Entry::new(u32::try_from(self.words.len() + 1).ok()?)?;
+        self.words.push(cost);
+        self.words.extend_from_slice(packed);
+        shard.put(hash >> 33 << 33 | (side as u64) << 32 | u64::from(entry.get()));
+        shard.filled += 1;
+        Some(entry)
+    }
+
+    /// Words that start with the entry's packed state.
+    pub fn packed(&self, entry: Entry) -> &[u32] {
+        &self.words[entry.get() as usize..]
+    }
+
+    pub fn cost(&self, entry: Entry) -> usize {
+        self.words[entry.get() as usize - 1] as usize
+    }
+
+    pub fn set_cost(&mut self, entry: Entry, cost: u32) {
+        self.words[entry.get() as usize - 1] = cost;
+    }
+}

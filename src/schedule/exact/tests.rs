@@ -1,0 +1,116 @@
+//! Holds the moves and the bounds against planted programs, and against each other.
+
+use std::cell::Cell;
+
+use super::bound::Census;
+use super::moves::{Move, Mover};
+use super::state::{Side, State};
+use super::*;
+use crate::schedule::tests::random::{self, for_seeds};
+use crate::schedule::{Graph, Step, check, show};
+
+fn neighbours(problem: &Problem, side: Side, state: &State) -> Vec<(State, Move)> {
+    let (mut spare, mut found) = (Vec::new(), Vec::new());
+    if Census::default().spare(problem, state, &mut spare) {
+        let mut keep = |next: &State, made| {
+            found.push((next.clone(), made));
+            Ok(())
+        };
+        Mover::default().each(problem, side, state, &spare, &mut keep).unwrap();
+    }
+    found
+}
+
+/// The states of `program`, each with the cost of the moves after it, found from the goal backwards.
+fn path(problem: &Problem, program: &[Step]) -> Option<Vec<(State, usize)>> {
+    let mut paths = vec![vec![(problem.goal.clone(), 0)]];
+    for step in program.iter().rev() {
+        let is_step = |made: &Move| match (&problem.program(&[made.number])[0], step) {
+            (Step::Close(one), Step::Close(other)) => one.items == other.items,
+            (one, other) => one == other,
+        };
+        let mut longer: Vec<Vec<(State, usize)>> = Vec::new();
+        for path in &paths {
+            let (state, cost) = &path[0];
+            for (before, made) in neighbours(problem, Side::Backward, state) {
+                if is_step(&made) && longer.iter().all(|path| path[0].0 != before) {
+                    longer.push([&[(before, cost + made.cost)], &path[..]].concat());
+                }
+            }
+        }
+        paths = longer;
+    }
+    paths.into_iter().find(|path| path[0].0 == problem.start)
+}
+
+#[test]
+fn no_bound_exceeds_the_cost_of_a_planted_program() {
+    let planted = Cell::new(0);
+    for_seeds(600, |rng| {
+        let (machine, text) = random::machine(rng);
+        let program = random::program(&machine, rng.usize(4..=20), rng);
+        let graph = Graph::of(&program).unwrap();
+        if check(&program, &graph).is_err() || random::wastes(&program, &graph) {
+            return;
+        }
+        let (words, case) =
+            (Words::new(&machine, &graph), format!("{} on\n{text}", show(&program)));
+        let problem = Problem::new(&graph, &words);
+        let (path, size) = (path(&problem, &program).expect(&case), machine.size(&program));
+        assert_eq!((path[0].1, obstacle(&graph, &words)), (size, None), "{case}");
+        for (state, rest) in &path {
+            let [ahead, behind] = problem.bounds(state).expect(&case);
+            assert!(ahead <= *rest && behind <= size - rest, "{state:?} in {case}");
+        }
+        for pair in path.windows(2) {
+            let nexts = neighbours(&problem, Side::Forward, &pair[0].0);
+            assert!(nexts.iter().any(|(next, _)| *next == pair[1].0), "{pair:?} in {case}");
+        }
+        planted.set(planted.get() + 1);
+    });
+    assert!(planted.get() >= 200);
+}
+
+#[test]
+fn moves_can_be_undone_and_the_bounds_are_consistent() {
+    for_seeds(300, |rng| {
+        let (machine, text) = random::machine(rng);
+        let program = random::program(&machine, rng.usize(4..=12), rng);
+        let graph = Graph::of(&program).unwrap();
+        let words = Words::new(&machine, &graph);
+        let problem = Problem::new(&graph, &words);
+        for (side, end) in [(Side::Forward, &problem.start), (Side::Backward, &problem.goal)] {
+            let mut state = end.clone();
+            for _ in 0..30 {
+                let Some(bounds) = problem.bounds(&state) else { break };
+                let mut nexts = neighbours(&problem, side, &state);
+                nexts.retain(|(next, _)| {
+                    problem.bounds(next).is_some()
+                        && Census::default().spare(&problem, next, &mut Vec::new())
+                });
+                for (next, made) in &nexts {
+                    let case =
+                        || format!("{state:?} to {next:?} for {} on\n{text}", show(&program));
+                    let (to_come, past) = (side as usize, side.other() as usize);
+                    let after = problem.bounds(next).unwrap();
+                    assert!(bounds[to_come] <= made.cost + after[to_come], "{}", case());
+                    assert!(after[past] <= made.cost + bounds[past], "{}", case());
+                    let undoes = |(back, undone): &(State, Move)| {
+                        *back == state && undone.number == made.number
+                    };
+                    assert!(
+                        neighbours(&problem, side.other(), next).iter().any(undoes),
+                        "{}",
+                        case()
+                    );
+                    let (mut packed, mut unpacked) = (Vec::new(), State::default());
+                    problem.packing.pack(next, &mut packed);
+                    problem.packing.unpack(&packed, &mut unpacked);
+                    assert_eq!(unpacked, *next);
+                }
+                let Some((next, _)) = rng.choice(nexts) else { break };
+                state = next;
+            }
+        }
+    });
+}

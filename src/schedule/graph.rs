@@ -1,0 +1,328 @@
+//! Dataflow graphs: what a straight-line program computes, with no word on where items are kept.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::operation::{Kind, Operation};
+use super::step::Stacks;
+use crate::error::{Diagnostic, Error, excerpt};
+use crate::term::Name;
+
+/// An input or a result, by its number. The inputs come first: the data stack's from its bottom,
+/// then the second stack's.
+pub type Value = usize;
+
+/// One use of an operation.
+#[derive(Clone, Debug)]
+pub struct Node {
+    pub operation: Arc<Operation>,
+    /// Deepest first.
+    pub operands: Vec<Value>,
+    /// Deepest first. Equal reads with no write between them are *twins*: each is a node and must
+    /// run, but they have the same results.
+    pub results: Vec<Value>,
+    /// The earlier nodes that must run before this one, whether or not it uses their results.
+    /// It is empty for a pure node, and never holds one.
+    pub after: Vec<usize>,
+}
+
+/// Inputs, operations, the order that they must keep, and outputs.
+///
+/// The nodes are in an order in which they can run. No two pure nodes are equal, and each has a
+/// result that is used.
+#[derive(Clone, Debug)]
+pub struct Graph {
+    inputs: Stacks<usize>,
+    nodes: Vec<Node>,
+    outputs: Stacks<Vec<Value>>,
+    values: usize,
+}
+
+/// An operation's name and operands, spelt the same way for it and its mirror.
+pub(super) type Call = (Name, Vec<Value>);
+
+pub(super) fn call(operation: &Operation, operands: &[Value]) -> Call {
+    let plain = (operation.name.clone(), operands.to_vec());
+    match (&operation.mirror, operands) {
+        (Some(mirror), &[first, second]) => plain.min((mirror.clone(), vec![second, first])),
+        _ => plain,
+    }
+}
+
+impl Graph {
+    /// The graph with no operations that turns `inputs` items into those numbered in `outputs`.
+    pub fn shuffle(inputs: usize, outputs: &[Value]) -> Result<Graph, Error> {
+        Builder::new(inputs).finish(outputs)
+    }
+
+    /// How many items it takes from each stack.
+    pub fn inputs(&self) -> Stacks<usize> {
+        self.inputs
+    }
+
+    /// The stacks at the start.
+    pub fn start(&self) -> Stacks<Vec<Value>> {
+        numbered(self.inputs)
+    }
+
+    pub fn nodes(&self) -> &[Node] {
+        &self.nodes
+    }
+
+    /// The stacks at the end.
+    pub fn outputs(&self) -> &Stacks<Vec<Value>> {
+        &self.outputs
+    }
+
+    /// How many values there are; each is a number below this.
+    pub fn values(&self) -> usize {
+        self.values
+    }
+
+    /// For each value, the first node that makes it; `None` for an input.
+    pub fn makers(&self) -> Vec<Option<usize>> {
+        let mut makers = vec![None; self.values];
+        for (index, node) in self.nodes.iter().enumerate().rev() {
+            node.results.iter().for_each(|&result| makers[result] = Some(index));
+        }
+        makers
+    }
+
+    /// For each value, how often it is an operand or an output.
+    pub fn uses(&self) -> Vec<usize> {
+        let mut uses = vec![0; self.values];
+        let operands = self.nodes.iter().flat_map(|node| &node.operands);
+        operands.chain(self.outputs.row()).for_each(|&value| uses[value] += 1);
+        uses
+    }
+
+    /// The same graph over at least `inputs` items. The new ones lie beneath, and stay there.
+    #[must_use]
+    pub fn widened(&self, inputs: Stacks<usize>) -> Graph {
+        let data = inputs.data.saturating_sub(self.inputs.data);
+        let second = inputs.second.saturating_sub(self.inputs.second);
+        let inputs = Stacks { data: self.inputs.data + data, second: self.inputs.second + second };
+        let shift = |value| value + data + if value < self.inputs.data { 0 } else { second };
+        let mut graph = self.clone();
+        graph.renumber(shift);
+        graph.outputs.data.splice(..0, 0..data);
+        graph.outputs.second.splice(..0, inputs.data..inputs.data + second);
+        Graph { inputs, values: self.values + data + second, ..graph }
+    }
+
+    fn renumber(&mut self, number: impl Fn(Value) -> Value) {
+        let nodes = self.nodes.iter_mut().flat_map(|node| [&mut node.operands, &mut node.results]);
+        let lists = nodes.chain([&mut self.outputs.data, &mut self.outputs.second]);
+        lists.flatten().for_each(|value| *value = number(*value));
+    }
+
+    /// Whether the two compute the same, up to commutativity, mirrors, unused pure values, the
+    /// order of operations that cannot conflict, and items beneath that both leave alone.
+    ///
+    /// A node is known by its call and the nodes that it must follow. Those are the latest that
+    /// conflict with it, which no allowed reordering changes, so one pass matches the nodes up.
+    pub fn same_as(&self, other: &Graph) -> bool {
+        let (this, other) = (self.widened(other.inputs), other.widened(self.inputs));
+        let known: FxHashMap<(Call, Vec<usize>), usize> = (this.nodes.iter().enumerate())
+            .map(|(index, node)| {
+                ((call(&node.operation, &node.operands), node.after.clone()), index)
+            })
+            .collect();
+        let mut values: Vec<Value> = (0..other.values).collect();
+        let mut nodes: Vec<usize> = Vec::new();
+        for node in &other.nodes {
+            let operands: Vec<Value> = node.operands.iter().map(|&value| values[value]).collect();
+            let mut after: Vec<usize> = node.after.iter().map(|&earlier| nodes[earlier]).collect();
+            after.sort_unstable();
+            let Some(&index) = known.get(&(call(&node.operation, &operands), after)) else {
+                return false;
+            };
+            let results = &this.nodes[index].results;
+            if results.len() != node.results.len() {
+                return false;
+            }
+            node.results.iter().zip(results).for_each(|(&theirs, &ours)| values[theirs] = ours);
+            nodes.push(index);
+        }
+        nodes.len() == this.nodes.len() && other.outputs.map(|&value| values[value]) == this.outputs
+    }
+}
+
+fn numbered(inputs: Stacks<usize>) -> Stacks<Vec<Value>> {
+    let second = (inputs.data..inputs.data + inputs.second).collect();
+    Stacks { data: (0..inputs.data).collect(), second }
+}
+
+/// The accesses to one store since the last ordered operation.
+#[derive(Default)]
+struct Store {
+    write: Option<usize>,
+    reads_since: Vec<usize>,
+}
+
+/// Makes a graph from operations, given in the order in which the source runs them.
+///
+/// For `{: a b :} a b + a`: start with `Builder::new(2)`, whose inputs are the values 0 and 1,
+/// `apply` `+` to `[0, 1]`, and `finish` with its result and 0.
+pub struct Builder {
+    graph: Graph,
+    /// The latest node for each pure call, and for each read with the nodes that it follows.
+    shared: FxHashMap<(Call, Vec<usize>), usize>,
+    last_ordered: Option<usize>,
+    stores: FxHashMap<Name, Store>,
+}
+
+impl Builder {
+    /// The inputs are the values `0..inputs`, from the bottom of the data stack.
+    pub fn new(inputs: usize) -> Builder {
+        Builder::over(Stacks { data: inputs, second: 0 })
+    }
+
+    /// A builder for code that also takes items from the second stack.
+    pub fn over(inputs: Stacks<usize>) -> Builder {
+        let values = inputs.data + inputs.second;
+        Builder {
+            graph: Graph { inputs, nodes: Vec::new(), outputs: Stacks::default(), values },
+            shared: FxHashMap::default(),
+            last_ordered: None,
+            stores: FxHashMap::default(),
+        }
+    }
+
+    /// The stacks at the start.
+    pub fn start(&self) -> Stacks<Vec<Value>> {
+        self.graph.start()
+    }
+
+    /// The nodes so far, unused ones too.
+    pub fn nodes(&self) -> &[Node] {
+        &self.graph.nodes
+    }
+
+    /// Runs `operation` on `operands`, and gives its results. Both are listed deepest first.
+    pub fn apply(
+        &mut self,
+        operation: &Arc<Operation>,
+        operands: &[Value],
+    ) -> Result<Vec<Value>, Error> {
+        let fault =
+            |fault: String| Diagnostic::new(format!("`{}` {fault}", excerpt(&operation.name)));
+        if operands.len() != operation.inputs {
+            let (takes, given) = (operation.inputs, operands.len());
+            return Err(fault(format!("takes {takes} operands, and is given {given}")).into());
+        }
+        if operation.sees_second && self.graph.inputs.second > 0 {
+            return Err(fault("sees the second stack, which this code takes from".into()).into());
+        }
+        self.known(operands.iter())?;
+        let index = self.graph.nodes.len();
+        let mut after = self.order(&operation.kind, index);
+        let repeatable = match &operation.kind {
+            Kind::Pure => true,
+            Kind::Access { writes, .. } => writes.is_empty(),
+            Kind::Ordered => false,
+        };
+        let mut results = None;
+        if repeatable {
+            let key = (call(operation, operands), after.clone());
+            let latest = self.shared.entry(key).or_insert(index);
+            if let Some(equal) = self.graph.nodes.get(*latest) {
+                if equal.results.len() != operation.outputs {
+                    return Err(fault("is used with two different effects".into()).into());
+                }
+                if operation.is_pure() {
+                    return Ok(equal.results.clone());
+                }
+                // Twins cannot be told apart, so nothing is lost by fixing their order.
+                after.push(std::mem::replace(latest, index));
+                results = Some(equal.results.clone());
+            }
+        }
+        let results = results.unwrap_or_else(|| {
+            self.graph.values += operation.outputs;
+            (self.graph.values - operation.outputs..self.graph.values).collect()
+        });
+        let (operation, operands) = (operation.clone(), operands.to_vec());
+        self.graph.nodes.push(Node { operation, operands, results: results.clone(), after });
+        Ok(results)
+    }
+
+    /// Records the node `index`, and gives the latest nodes that it conflicts with, in order.
+    fn order(&mut self, kind: &Kind, index: usize) -> Vec<usize> {
+        let mut after = Vec::new();
+        match kind {
+            Kind::Pure => {}
+            Kind::Access { reads, writes } => {
+                after.extend(self.last_ordered);
+                for name in reads {
+                    let store = self.stores.entry(name.clone()).or_default();
+                    after.extend(store.write);
+                    store.reads_since.push(index);
+                }
+                for name in writes {
+                    let store = self.stores.entry(name.clone()).or_default();
+                    after.extend(store.write.replace(index));
+                    after.append(&mut store.reads_since);
+                }
+            }
+            Kind::Ordered => {
+                after.extend(self.last_ordered.replace(index));
+                for (_, store) in self.stores.drain() {
+                    after.extend(store.write.into_iter().chain(store.reads_since));
+                }
+            }
+        }
+        after.retain(|&earlier| earlier != index);
+        after.sort_unstable();
+        after.dedup();
+        after
+    }
+
+    fn known<'a>(&self, mut values: impl Iterator<Item = &'a Value>) -> Result<(), Error> {
+        match values.find(|&&value| value >= self.graph.values) {
+            Some(value) => Err(Diagnostic::new(format!("there is no value {value}")).into()),
+            None => Ok(()),
+        }
+    }
+
+    /// The graph that leaves `outputs` on the data stack. Unused pure nodes are left out, so the
+    /// results are numbered anew.
+    pub fn finish(self, outputs: &[Value]) -> Result<Graph, Error> {
+        self.finish_with(Stacks::of(outputs.iter().copied()))
+    }
+
+    /// Like [`Builder::finish`], for code that also leaves items on the second stack.
+    pub fn finish_with(self, outputs: Stacks<Vec<Value>>) -> Result<Graph, Error> {
+        self.known(outputs.row())?;
+        let mut graph = Graph { outputs, ..self.graph };
+        let mut used = vec![false; graph.values];
+        graph.outputs.row().for_each(|&value| used[value] = true);
+        let mut live = vec![false; graph.nodes.len()];
+        for (node, live) in graph.nodes.iter().zip(&mut live).rev() {
+            *live = !node.operation.is_pure() || node.results.iter().any(|&result| used[result]);
+            node.operands.iter().for_each(|&operand| used[operand] |= *live);
+        }
+        let mut kept = vec![false; graph.values];
+        kept[..graph.inputs.data + graph.inputs.second].fill(true);
+        let places = ranks(&live);
+        let mut live = live.into_iter();
+        graph.nodes.retain(|_| live.next() == Some(true));
+        for node in &mut graph.nodes {
+            node.results.iter().for_each(|&result| kept[result] = true);
+            node.after.iter_mut().for_each(|earlier| *earlier = places[*earlier]);
+        }
+        let numbers = ranks(&kept);
+        graph.renumber(|value| numbers[value]);
+        graph.values = kept.iter().filter(|&&kept| kept).count();
+        Ok(graph)
+    }
+}
+
+/// For each place, how many before it are true.
+fn ranks(kept: &[bool]) -> Vec<usize> {
+    let rank = |count: &mut usize, &kept: &bool| {
+        Some(std::mem::replace(count, *count + usize::from(kept)))
+    };
+    kept.iter().scan(0, rank).collect()
+}

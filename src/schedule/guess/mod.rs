@@ -1,0 +1,9 @@
+//! Finding good programs quickly. Nothing here proves anything: a program from this folder only
+//! tells the exact search what it has to beat, and is checked like any other before it is given out.
+
+mod build;
+mod tape;
+mod windows;
+
+pub(super) use build::build;
+pub(super) use windows::shorten;

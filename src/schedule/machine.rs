@@ -1,0 +1,290 @@
+//! A machine: the words that can be read, the base that programs are written with, and their costs.
+
+use std::sync::{Arc, OnceLock};
+
+use rustc_hash::FxHashMap;
+
+use super::line::tokens;
+use super::operation::Operation;
+use super::step::{Form, Shuffle, Step};
+use crate::error::{Diagnostic, Error, excerpt};
+use crate::term::Name;
+
+/// The most that one word may cost.
+pub const MOST_COST: usize = 65_535;
+
+const SHIPPED: [(&str, &str); 3] = [
+    ("forth", include_str!("../../data/machines/forth.machine")),
+    ("factor", include_str!("../../data/machines/factor.machine")),
+    ("joy", include_str!("../../data/machines/joy.machine")),
+];
+
+/// The costs under one measure. What is not listed costs 1.
+#[derive(Clone, Debug)]
+pub(super) struct Measure {
+    pub name: Name,
+    pub words: FxHashMap<Name, usize>,
+    pub literal: usize,
+    pub quotation: usize,
+}
+
+impl Measure {
+    pub fn new(name: &str) -> Measure {
+        Measure { name: name.into(), words: FxHashMap::default(), literal: 1, quotation: 1 }
+    }
+}
+
+/// A stack machine. The default one has no words, and the one measure `length`.
+#[derive(Clone, Debug)]
+pub struct Machine {
+    /// Every word that can be read. A form is listed by its closing step.
+    words: FxHashMap<Name, Step>,
+    /// The members of each indexed family, under the family's name without the index.
+    pub(super) families: FxHashMap<Name, Vec<Name>>,
+    pub(super) base: Vec<Name>,
+    /// What joins the base for a goal that has operations.
+    pub(super) with_operations: Vec<Name>,
+    /// Never empty. The first is the one in use.
+    pub(super) measures: Vec<Measure>,
+}
+
+impl Default for Machine {
+    fn default() -> Self {
+        Machine {
+            words: FxHashMap::default(),
+            families: FxHashMap::default(),
+            base: Vec::new(),
+            with_operations: Vec::new(),
+            measures: vec![Measure::new("length")],
+        }
+    }
+}
+
+impl Machine {
+    /// The machine `forth`, `factor` or `joy`. Clone it to change it.
+    pub fn shipped(name: &str) -> Option<&'static Machine> {
+        static MACHINES: [OnceLock<Option<Machine>>; SHIPPED.len()] =
+            [const { OnceLock::new() }; SHIPPED.len()];
+        let index = SHIPPED.iter().position(|(shipped, _)| *shipped == name)?;
+        MACHINES[index].get_or_init(|| Machine::parse(SHIPPED[index].1).ok()).as_ref()
+    }
+
+    /// A machine whose words, and whose base, are these shuffles.
+    pub fn of_shuffles(shuffles: impl IntoIterator<Item = Shuffle>) -> Result<Machine, Error> {
+        let mut machine = Machine::default();
+        let mut base = Vec::new();
+        for shuffle in shuffles {
+            base.push(shuffle.name.clone());
+            machine.add_shuffle(shuffle)?;
+        }
+        machine.set_base(base.iter().map(|name| &**name))?;
+        Ok(machine)
+    }
+
+    /// The word of this name. For a form such as `dip` it is the step that closes the quotation.
+    /// A member of a family is named as it is written, as in `2 pick`.
+    pub fn word(&self, name: &str) -> Option<&Step> {
+        self.words.get(name)
+    }
+
+    /// Every word, in no fixed order.
+    pub fn words(&self) -> impl Iterator<Item = &Step> {
+        self.words.values()
+    }
+
+    /// Forgets a word, as when a source file redefines it. It leaves the base, and is no longer
+    /// another word's mirror.
+    pub fn remove(&mut self, name: &str) {
+        let Some(old) = self.words.remove(name) else { return };
+        self.base.retain(|word| &**word != name);
+        self.with_operations.retain(|word| &**word != name);
+        if let Step::Operation(old) = old
+            && let Some(partner) = old.mirror.as_ref().and_then(|name| self.words.get_mut(name))
+            && let Step::Operation(partner) = partner
+        {
+            Arc::make_mut(partner).mirror = None;
+        }
+    }
+
+    fn add(&mut self, word: Step) {
+        self.remove(word.name());
+        self.words.insert(word.name().clone(), word);
+    }
+
+    /// Declares an operation, and its mirror if it has one, in place of any words of their names.
+    pub fn add_operation(&mut self, operation: Operation) {
+        let mirror = operation.mirrored().filter(|mirror| mirror.name != operation.name);
+        self.remove(&operation.name);
+        if let Some(mirror) = mirror {
+            self.add(mirror.into());
+        }
+        self.add(operation.into());
+    }
+
+    /// Declares a shuffle in place of any word of its name. It is not put in the base.
+    pub fn add_shuffle(&mut self, shuffle: Shuffle) -> Result<(), Error> {
+        if shuffle.leaves.row().any(|&item| item >= shuffle.takes.data + shuffle.takes.second) {
+            return Err(about(&shuffle.name, "leaves an item that it does not take"));
+        }
+        self.add(shuffle.into());
+        Ok(())
+    }
+
+    /// Declares a form in place of any word of its name. It is not put in the base.
+    pub fn add_form(&mut self, form: Form) -> Result<(), Error> {
+        if form.items == 0 {
+            return Err(about(&form.name, "must set at least one item aside"));
+        }
+        self.add(Step::Close(Arc::new(form)));
+        Ok(())
+    }
+
+    /// The shuffles and forms that a program is written with, besides its goal's operations.
+    pub fn base(&self, goal_has_operations: bool) -> impl Iterator<Item = &Step> {
+        let more = self.with_operations.iter().filter(move |_| goal_has_operations);
+        let names = self.base.iter().chain(more.filter(|name| !self.base.contains(name)));
+        names.filter_map(|name| self.words.get(name))
+    }
+
+    /// Makes just these shuffles, forms and families the base, for every goal.
+    pub fn set_base<'a>(&mut self, names: impl IntoIterator<Item = &'a str>) -> Result<(), Error> {
+        let mut base = Vec::new();
+        for name in names {
+            self.enlist(name, &mut base).map_err(Diagnostic::new)?;
+        }
+        (self.base, self.with_operations) = (base, Vec::new());
+        Ok(())
+    }
+
+    /// Adds to `base` the words that `name` stands for, or says why it cannot be in a base.
+    pub(super) fn enlist(&self, name: &str, base: &mut Vec<Name>) -> Result<(), String> {
+        let members = self.members(name);
+        let rearranges = |name| !matches!(self.words.get(name), None | Some(Step::Operation(_)));
+        if members.is_empty() || !members.iter().all(rearranges) {
+            let name = excerpt(name);
+            return Err(format!("`{name}` is no shuffle, family or quotation word of the machine"));
+        }
+        for member in members {
+            if !base.contains(&member) {
+                base.push(member);
+            }
+        }
+        Ok(())
+    }
+
+    /// The word `name`, or else the members of the family `name`.
+    fn members(&self, name: &str) -> Vec<Name> {
+        match self.words.get_key_value(name) {
+            Some((name, _)) => vec![name.clone()],
+            None => self.families.get(name).cloned().unwrap_or_default(),
+        }
+    }
+
+    /// The names of the measures, the one in use first.
+    pub fn measures(&self) -> impl Iterator<Item = &Name> {
+        self.measures.iter().map(|measure| &measure.name)
+    }
+
+    /// Chooses the measure that costs are read from and set in.
+    pub fn set_measure(&mut self, name: &str) -> Result<(), Error> {
+        let Some(index) = self.measures().position(|measure| &**measure == name) else {
+            let known: Vec<&str> = self.measures().map(|name| &**name).collect();
+            let message = format!("the machine has no measure `{}`", excerpt(name));
+            let help = format!("it has: {}", excerpt(&known.join(", ")));
+            return Err(Diagnostic::new(message).with_help(help).into());
+        };
+        self.measures[..=index].rotate_right(1);
+        Ok(())
+    }
+
+    /// Sets the cost of a word, of each member of a family, or of the literal spelt `name`.
+    pub fn set_cost(&mut self, name: &str, cost: usize) -> Result<(), Error> {
+        if !(1..=MOST_COST).contains(&cost) {
+            return Err(about(name, &format!("must cost from 1 to {MOST_COST}")));
+        }
+        let names = self.members(name).into_iter().chain([name.into()]);
+        self.measures[0].words.extend(names.map(|name| (name, cost)));
+        Ok(())
+    }
+
+    /// Sets what a quotation costs besides its contents and its word.
+    pub fn set_quote_cost(&mut self, cost: usize) -> Result<(), Error> {
+        if !(1..=MOST_COST).contains(&cost) {
+            return Err(about("[ ]", &format!("must cost from 1 to {MOST_COST}")));
+        }
+        self.measures[0].quotation = cost;
+        Ok(())
+    }
+
+    pub fn cost(&self, step: &Step) -> usize {
+        let measure = &self.measures[0];
+        let usual = match step {
+            Step::Open(_) => return measure.quotation,
+            Step::Operation(operation) if operation.literal => measure.literal,
+            _ => 1,
+        };
+        measure.words.get(step.name()).copied().unwrap_or(usual)
+    }
+
+    /// The sum of the steps' costs.
+    pub fn size(&self, program: &[Step]) -> usize {
+        program.iter().map(|step| self.cost(step)).sum()
+    }
+
+    /// Reads what [`show`](super::show) writes. A word that the machine lacks is a literal if
+    /// `is_literal` says so.
+    pub fn read(&self, text: &str, is_literal: impl Fn(&str) -> bool) -> Result<Vec<Step>, Error> {
+        let tokens = tokens(text, 0..text.len());
+        let error = |at: usize, message: &str| -> Error {
+            Diagnostic::at(text, tokens[at].span.clone(), message).into()
+        };
+        // An opening bracket's step is known only once its quotation is closed.
+        let (mut program, mut open, mut at) = (Vec::new(), Vec::new(), 0);
+        while let Some(token) = tokens.get(at) {
+            let next = tokens.get(at + 1).map(|next| next.text);
+            let pair = next.and_then(|next| self.word(&format!("{} {next}", token.text)));
+            let mut width = 1;
+            let step = match (token.text, pair, self.word(token.text)) {
+                (_, Some(member), _) => {
+                    width = 2;
+                    Some(member.clone())
+                }
+                (_, _, Some(Step::Close(_))) => {
+                    return Err(error(at, "this word needs a quotation just before it"));
+                }
+                (_, _, Some(word)) => Some(word.clone()),
+                ("[", ..) => {
+                    open.push((program.len(), at));
+                    None
+                }
+                ("]", ..) => {
+                    let (start, _) = open.pop().ok_or_else(|| error(at, "this closes nothing"))?;
+                    let Some(Step::Close(form)) = next.and_then(|next| self.word(next)) else {
+                        return Err(error(at, "a word such as `dip` must take this quotation"));
+                    };
+                    program[start] = Some(Step::Open(form.clone()));
+                    width = 2;
+                    Some(Step::Close(form.clone()))
+                }
+                (word, ..) if is_literal(word) => Some(Operation::literal(word).into()),
+                (word, ..) => {
+                    let word = excerpt(word);
+                    let message = format!("the effect of `{word}` is not known");
+                    let help = format!("declare it, as in: operation {word} ( a b -- c )");
+                    let diagnostic = Diagnostic::at(text, token.span.clone(), message);
+                    return Err(diagnostic.with_help(help).into());
+                }
+            };
+            program.push(step);
+            at += width;
+        }
+        match open.pop() {
+            Some((_, at)) => Err(error(at, "this is never closed")),
+            None => Ok(program.into_iter().flatten().collect()),
+        }
+    }
+}
+
+fn about(word: &str, fault: &str) -> Error {
+    Diagnostic::new(format!("`{}` {fault}", excerpt(word))).into()
+}

@@ -1,0 +1,59 @@
+//! Finds the smallest stack program for a dataflow graph, on any machine.
+//!
+//! ```text
+//! let forth = Machine::shipped("forth").unwrap();
+//! let source = forth.read("swap over !", |word| word.parse::<i64>().is_ok())?;
+//! let graph = Graph::of(&source)?;
+//! let found = schedule(&graph, forth, &Options::default(), &limits, &mut |_| {})?;
+//! assert_eq!(show(&found.programs[0]), "tuck !");
+//! ```
+//!
+//! A [`Machine`] says which words there are, which of them are the base, and what they cost. A program
+//! is a slice of [`Step`]s. A [`Graph`] comes from a program, or from a [`Builder`]; a shuffle is a
+//! graph with no operations.
+//!
+//! # What "smallest" covers
+//!
+//! The programs are all sequences of the base's shuffles, its quotation forms, and the graph's own
+//! operations and their mirrors, that pass [`check`]. Such a program:
+//!
+//! - touches nothing beneath the graph's inputs, on either stack, and leaves just the outputs;
+//! - computes only the graph's values, the pure ones as often as it likes;
+//! - runs every other operation once, in an order that the graph allows.
+//!
+//! The stacks may grow to any height. No algebra is used beyond commutativity and mirrors.
+//! A list of all ties leaves out those that run a pure operation only to throw its results away
+//! where a shuffle would do as cheaply, such as `+ drop` for `drop drop`.
+//!
+//! `exact` proves, `guess` only guesses, and `drive` lets them take turns. `docs/scheduler.md` has
+//! the arguments in one place.
+
+// No command calls this module yet.
+#![allow(dead_code, unused_imports)]
+
+mod line;
+mod operation;
+mod step;
+
+mod machine;
+mod machine_file;
+
+mod graph;
+mod run;
+
+mod budget;
+mod exact;
+mod guess;
+
+mod drive;
+
+#[cfg(test)]
+mod tests;
+
+pub use drive::{Options, Progress, Schedule, schedule};
+pub use exact::Obstacle;
+pub use graph::{Builder, Graph, Node, Value};
+pub use machine::{MOST_COST, Machine};
+pub use operation::{Kind, Operation};
+pub use run::{Fault, Trace, arity, check, trace};
+pub use step::{Form, Shuffle, Stacks, Step, show};

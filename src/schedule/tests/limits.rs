@@ -1,0 +1,110 @@
+//! What happens when a search cannot finish.
+
+use std::sync::atomic::Ordering;
+use std::time::Instant;
+
+use super::*;
+use crate::limits::Limit;
+
+/// `operations` random operations, on `live` values at a time.
+fn tangle(machine: &Machine, operations: usize, live: usize) -> Graph {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let (mut builder, mut values) = (Builder::new(live), (0..live).collect::<Vec<_>>());
+    let words = read(machine, "+ - *");
+    for _ in 0..operations {
+        let Step::Operation(operation) = &words[rng.usize(..words.len())] else { unreachable!() };
+        let (one, other) = (rng.usize(..live), rng.usize(..live));
+        values[one] = builder.apply(operation, &[values[one], values[other]]).unwrap()[0];
+    }
+    builder.finish(&values).unwrap()
+}
+
+fn nodes(most: u64) -> Options {
+    Options { max_nodes: Some(most), ..Options::default() }
+}
+
+#[test]
+fn a_node_limit_leaves_an_unproved_program() {
+    let found = solve(&graph(shipped("forth"), CROSS_PRODUCT), shipped("forth"), &nodes(5_000));
+    assert_eq!(
+        (found.limit, found.nodes, found.minimal),
+        (Some(Limit::Nodes(5_000)), 5_000, false)
+    );
+    assert!(found.lower_bound < found.size.unwrap());
+}
+
+#[test]
+fn a_memory_limit_leaves_an_unproved_program() {
+    let limits = Limits { memory: 1 << 19, ..Limits::default() };
+    let found = schedule(&reversal(9), shipped("forth"), &Options::default(), &limits, &mut |_| {});
+    let found = found.unwrap();
+    assert_eq!((found.limit, found.minimal), (Some(Limit::Memory(1 << 19)), false));
+    assert!(found.lower_bound < found.size.unwrap());
+}
+
+#[test]
+fn an_interrupt_keeps_the_best_program_so_far() {
+    let (limits, mut seen) = (Limits::default(), None);
+    let mut interrupt = |progress: &Progress| {
+        seen = progress.best.map(|(_, size)| size);
+        limits.interrupt.store(seen.is_some(), Ordering::Relaxed);
+    };
+    let found =
+        schedule(&reversal(12), shipped("forth"), &Options::default(), &limits, &mut interrupt);
+    let found = found.unwrap();
+    assert!(seen.is_some() && !found.minimal);
+    assert_eq!((found.limit, found.size), (Some(Limit::Interrupted), seen));
+}
+
+#[test]
+fn a_deadline_that_has_passed_proves_nothing() {
+    let limits = Limits { deadline: Some(Instant::now()), ..Limits::default() };
+    let found = schedule(&reversal(5), shipped("forth"), &Options::default(), &limits, &mut |_| {});
+    let found = found.unwrap();
+    assert_eq!((found.limit, found.minimal, found.obstacle), (Some(Limit::Time), false, None));
+}
+
+#[test]
+fn a_size_limit_is_no_obstacle() {
+    let options = Options { max_size: Some(2), ..Options::default() };
+    let found = solve(&reversal(4), shipped("forth"), &options);
+    assert_eq!((found.limit, found.size, found.obstacle), (Some(Limit::Size(2)), None, None));
+    assert_eq!(found.lower_bound, 3);
+}
+
+#[test]
+fn huge_graphs_get_programs_that_grow_with_them() {
+    for name in ["forth", "factor", "joy"] {
+        let size = |operations| {
+            let found =
+                solve(&tangle(shipped(name), operations, 12), shipped(name), &nodes(20_000));
+            assert!(found.limit.is_some() && !found.minimal);
+            found.size.unwrap()
+        };
+        assert!(size(5_000) < 12 * size(500), "{name}");
+    }
+}
+
+#[test]
+fn a_long_chain_is_proved_by_counting() {
+    let found =
+        solve(&graph(shipped("forth"), &"1+ ".repeat(20_000)), shipped("forth"), &nodes(1_000));
+    assert_eq!((found.size, found.minimal, found.limit), (Some(20_000), true, None));
+}
+
+#[test]
+fn a_huge_shuffle_gets_a_program() {
+    let mut outputs: Vec<usize> = (0..2_000).collect();
+    outputs.rotate_right(1);
+    let found = solve(&Graph::shuffle(2_000, &outputs).unwrap(), shipped("forth"), &nodes(20_000));
+    assert!(found.size.unwrap() <= 3 * 2_000);
+}
+
+#[test]
+fn a_machine_with_no_second_stack_gets_a_program() {
+    let machine = "family copy{n} copies n-1 for 1..16\nfamily trade{n} exchanges n for 1..16\n\
+                   shuffle pop ( a -- )\nbase copy trade pop\noperation + ( a b -- c ) pure commutative\n\
+                   operation - ( a b -- c ) pure\noperation * ( a b -- c ) pure commutative";
+    let machine = Machine::parse(machine).unwrap();
+    assert!(solve(&tangle(&machine, 100, 9), &machine, &nodes(20_000)).size.is_some());
+}

@@ -1,0 +1,104 @@
+//! Reading declarations and machines.
+
+use super::*;
+use crate::error::Error;
+
+/// The line of an error, the text that it marks, and its message.
+fn marked(error: Error) -> String {
+    let Error::Input(diagnostic) = error else { panic!("{error}") };
+    let place = diagnostic.place.unwrap();
+    format!("{} [{}] {}", place.line, place.marked, diagnostic.message)
+}
+
+#[test]
+fn every_shipped_operation_prints_as_its_declaration() {
+    for name in ["forth", "factor", "joy"] {
+        for word in shipped(name).words() {
+            if let Step::Operation(operation) = word {
+                let line = operation.to_string();
+                assert_eq!(Operation::parse(&line, 0..line.len()).unwrap(), **operation);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_mistake_is_pointed_at() {
+    for (text, expected) in [
+        ("\nshufle a ( -- )", "2 [shufle] expected `shuffle`"),
+        ("operation ( a -- )", "1 [(] expected the operation's name"),
+        ("operation f (a -- b)", "1 [(a] expected a stack effect"),
+        ("operation f ( a b )", "1 [)] expected `--`"),
+        ("operation f ( a -- b", "1 [] expected `)`"),
+        ("operation f ( a -- b ) pur", "1 [pur] expected `cost`, `pure`"),
+        ("operation f ( a -- b ) commutative", "1 [commutative] `commutative` needs two inputs"),
+        ("operation f ( a -- b ) pure reads m", "1 [reads] a pure operation cannot"),
+        ("operation f ( a b -- ) mirror", "1 [] expected the mirror's name"),
+        ("operation f ( a b -- ) mirror g\r\noperation g ( -- )", "2 [g] `g` is declared twice"),
+        ("shuffle f ( a a -- )", "1 [a] two inputs have this name"),
+        ("shuffle f ( a -- b )", "1 [b] no input has this name"),
+        ("shuffle f ( -- ) cost gas 1", "1 [gas] `gas` is not among"),
+        ("shuffle f ( -- ) cost length 0", "1 [0] expected a cost from 1"),
+        ("shuffle f ( -- )\nmeasures gas", "2 [measures] `measures` must be the first"),
+        ("family f copies n for 1..2", "1 [f] a family's name needs"),
+        ("family f{n} copies n-1 for 0..2", "1 [0..2] expected a range"),
+        ("family f{n} copies n for 0..99999", "1 [0..99999] expected a range"),
+        ("quotation q hides 0", "1 [0] expected a number of items"),
+        ("operation f ( -- )\nbase f", "2 [f] `f` is no shuffle"),
+    ] {
+        let error = marked(Machine::parse(text).unwrap_err());
+        assert!(error.starts_with(expected), "{text}: {error}");
+    }
+}
+
+#[test]
+fn a_declaration_is_read_in_the_middle_of_a_file() {
+    let source = "a == b\noperation f ( a -- b ) pure # why\noperation g ( a -- b ) odd";
+    assert_eq!(Operation::parse(source, 7..40).unwrap(), Operation::new("f", 1, 1, Kind::Pure));
+    let error = Operation::parse(source, 41..source.len()).unwrap_err();
+    assert!(marked(error).starts_with("3 [odd] expected `pure`"));
+}
+
+#[test]
+fn costs_follow_the_measure() {
+    let text = "measures bytes gas\nliterals cost bytes 2 gas 3\n\
+                family DUP{n} copies n-1 for 1..2 cost gas 3\noperation MUL ( a b -- c ) cost gas 5";
+    let mut machine = Machine::parse(text).unwrap();
+    let program = read(&machine, "7 DUP2 MUL");
+    assert_eq!(machine.size(&program), 4);
+    machine.set_measure("gas").unwrap();
+    assert_eq!(machine.size(&program), 11);
+    machine.set_cost("DUP", 1).unwrap();
+    assert_eq!(machine.size(&program), 9);
+    assert!(machine.set_measure("length").is_err() && machine.set_cost("MUL", 0).is_err());
+}
+
+#[test]
+fn a_redefined_word_is_nobodys_mirror_and_leaves_the_base() {
+    let mut forth = shipped("forth").clone();
+    forth.add_operation(Operation::new(">", 2, 1, Kind::Ordered));
+    forth.add_operation(Operation::new("tuck", 1, 1, Kind::Ordered));
+    for goal in ["swap <", "swap over"] {
+        assert_eq!(solve(&graph(&forth, goal), &forth, &Options::default()).size, Some(2));
+    }
+}
+
+#[test]
+fn a_machine_can_be_made_of_shuffles() {
+    let swap = Shuffle::new("swap", 2, vec![1, 0]);
+    let words = [swap, Shuffle::to_second("down"), Shuffle::from_second("up")];
+    let machine = Machine::of_shuffles(words).unwrap();
+    let found = solve(&Graph::shuffle(3, &[1, 2, 0]).unwrap(), &machine, &Options::default());
+    assert_eq!(show(&found.programs[0]), "down swap up swap");
+    assert!(Machine::of_shuffles([Shuffle::new("odd", 1, vec![1])]).is_err());
+}
+
+#[test]
+fn a_program_that_cannot_be_read_is_pointed_at() {
+    let error = |text| marked(shipped("factor").read(text, |_| false).unwrap_err());
+    assert_eq!(error("dup frob"), "1 [frob] the effect of `frob` is not known");
+    assert_eq!(error("[ dup"), "1 [[] this is never closed");
+    assert_eq!(error("dup ] dip"), "1 []] this closes nothing");
+    assert_eq!(error("[ ] swap"), "1 []] a word such as `dip` must take this quotation");
+    assert_eq!(error("dip"), "1 [dip] this word needs a quotation just before it");
+}

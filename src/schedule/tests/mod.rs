@@ -1,0 +1,46 @@
+//! Tests of the scheduler through its interface. `CATCOMB_SEEDS=20000` tries more random cases.
+
+mod answers;
+mod enumerator;
+mod graphs;
+mod limits;
+mod machines;
+pub(super) mod random;
+
+use super::*;
+use crate::limits::Limits;
+
+fn shipped(name: &str) -> &'static Machine {
+    Machine::shipped(name).unwrap()
+}
+
+fn read(machine: &Machine, text: &str) -> Vec<Step> {
+    machine.read(text, |word| word.parse::<i64>().is_ok()).unwrap()
+}
+
+/// The graph of a program, which may start with locals: `{: a b :} b a -`.
+fn graph(machine: &Machine, text: &str) -> Graph {
+    let Some((locals, body)) = text.strip_prefix("{:").and_then(|rest| rest.split_once(":}"))
+    else {
+        return Graph::of(&read(machine, text)).unwrap();
+    };
+    let locals: Vec<&str> = locals.split_whitespace().collect();
+    let (mut builder, mut stacks) = (Builder::new(locals.len()), Stacks::of([]));
+    for word in body.split_whitespace() {
+        match locals.iter().position(|&local| local == word) {
+            Some(input) => stacks.data.push(input),
+            None => stacks = builder.run(&read(machine, word), stacks).unwrap(),
+        }
+    }
+    builder.finish_with(stacks).unwrap()
+}
+
+fn solve(graph: &Graph, machine: &Machine, options: &Options) -> Schedule {
+    schedule(graph, machine, options, &Limits::default(), &mut |_| {}).unwrap()
+}
+
+fn reversal(items: usize) -> Graph {
+    Graph::shuffle(items, &(0..items).rev().collect::<Vec<_>>()).unwrap()
+}
+
+const CROSS_PRODUCT: &str = "{: a b c x y z :} b z * c y * - c x * a z * - a y * b x * -";

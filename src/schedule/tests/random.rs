@@ -1,0 +1,154 @@
+//! Random machines and programs, with every kind of word.
+
+use fastrand::Rng;
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
+
+use crate::schedule::*;
+
+const SHUFFLES: [&str; 9] = [
+    "( a -- a a )",
+    "( a -- )",
+    "( a b -- b a )",
+    "( a b -- a b a )",
+    "( a b -- b )",
+    "( a b c -- b c a )",
+    "( a b -- a b a b )",
+    "( a b -- )",
+    "( a b c d -- c d a b )",
+];
+
+const SECOND_STACKS: [&[&str]; 8] = [
+    &[],
+    &[],
+    &["shuffle >r ( a -- ) second ( -- a )", "shuffle r> ( -- a ) second ( a -- )"],
+    &[
+        "shuffle >r ( a -- ) second ( -- a )",
+        "shuffle r> ( -- a ) second ( a -- )",
+        "shuffle r@ ( -- a ) second ( a -- a )",
+    ],
+    &[
+        "shuffle 2>r ( a b -- ) second ( -- a b )",
+        "shuffle r> ( -- a ) second ( a -- )",
+        "shuffle rdrop ( -- ) second ( a -- )",
+    ],
+    &["quotation dip hides 1", "quotation keep keeps 1"],
+    &["quotation dip hides 1", "quotation 2keep keeps 2"],
+    &[
+        "quotation keep keeps 1",
+        "shuffle >r ( a -- ) second ( -- a )",
+        "shuffle r> ( -- a ) second ( a -- )",
+    ],
+];
+
+const OPERATIONS: [&str; 15] = [
+    "neg ( a -- b ) pure",
+    "+ ( a b -- c ) pure commutative",
+    "- ( a b -- c ) pure",
+    "< ( a b -- c ) pure mirror >",
+    "mac ( a b c -- d ) pure",
+    "split ( a -- b c ) pure",
+    "wide ( a b -- c d ) pure commutative",
+    "one ( -- a ) pure",
+    "i ( -- a ) pure sees-second",
+    "@ ( a -- b ) reads memory",
+    "here ( -- a ) reads memory",
+    "! ( a b -- ) writes memory",
+    "save ( a -- ) reads memory writes disk",
+    "emit ( a -- )",
+    "/mod ( a b -- c d ) mirror mod/",
+];
+
+/// Holds `property` against `cases` seeds, or `CATCOMB_SEEDS` of them, the same ones each time.
+pub fn for_seeds(cases: u32, property: impl Fn(&mut Rng)) {
+    let cases = std::env::var("CATCOMB_SEEDS").map_or(cases, |seeds| seeds.parse().unwrap());
+    let config =
+        Config { cases, failure_persistence: None, max_shrink_iters: 0, ..Config::default() };
+    let mut runner =
+        TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha));
+    let holds = |seed| {
+        property(&mut Rng::with_seed(seed));
+        Ok(())
+    };
+    runner.run(&any::<u64>(), holds).unwrap();
+}
+
+/// A machine, and its text for the message of a failure.
+pub fn machine(rng: &mut Rng) -> (Machine, String) {
+    let mut lines = Vec::new();
+    for index in 0..rng.usize(2..=5) {
+        let names = &["a", "b", "c"][..rng.usize(1..=3)];
+        let leaves: Vec<&str> =
+            (0..rng.usize(..=4)).map(|_| names[rng.usize(..names.len())]).collect();
+        let odd = format!("( {} -- {} )", names.join(" "), leaves.join(" "));
+        let effect = if rng.usize(..4) == 0 { &odd } else { SHUFFLES[rng.usize(..SHUFFLES.len())] };
+        lines.push(format!("shuffle s{index} {effect}"));
+    }
+    lines.extend(SECOND_STACKS[rng.usize(..SECOND_STACKS.len())].iter().map(|&line| line.into()));
+    let base: Vec<&str> = lines.iter().filter_map(|line| line.split(' ').nth(1)).collect();
+    let base = format!("base {}", base.join(" "));
+    let count = rng.usize(..=3);
+    lines.extend(
+        rng.choose_multiple(OPERATIONS, count).iter().map(|line| format!("operation {line}")),
+    );
+    lines.push("brackets".into());
+    if rng.bool() {
+        lines.iter_mut().for_each(|line| *line += &format!(" cost length {}", rng.usize(1..=3)));
+    }
+    let text = format!("{}\n{base}", lines.join("\n"));
+    (Machine::parse(&text).unwrap(), text)
+}
+
+/// The steps for `words`, with both ends of each form.
+pub fn alphabet<'a>(words: impl Iterator<Item = &'a Step>) -> Vec<Step> {
+    let mut steps: Vec<Step> = words.cloned().collect();
+    steps.sort_by_key(|step| step.name().clone());
+    for index in 0..steps.len() {
+        if let Step::Close(form) = &steps[index] {
+            steps.push(Step::Open(form.clone()));
+        }
+    }
+    steps
+}
+
+/// A program of at most about `length` steps that can run. It may take from the second stack.
+pub fn program(machine: &Machine, length: usize, rng: &mut Rng) -> Vec<Step> {
+    let steps = alphabet(machine.words());
+    let (mut program, mut whole) = (Vec::new(), Vec::new());
+    let balanced = rng.usize(..4) > 0;
+    for _ in 0..8 * length {
+        program.push(steps[rng.usize(..steps.len())].clone());
+        let (result, inputs) = (Graph::of(&program), arity(&program));
+        let broken = result.as_ref().is_err_and(|fault| fault.step < program.len());
+        if broken || inputs.data > 5 || (balanced && inputs.second > 0) {
+            program.pop();
+        } else if result.is_ok_and(|graph| !balanced || graph.outputs().second.is_empty()) {
+            whole.clone_from(&program);
+        }
+        if whole.len() >= length {
+            break;
+        }
+    }
+    whole
+}
+
+/// Whether `program` runs a pure operation and uses none of that run's results.
+pub fn wastes(program: &[Step], graph: &Graph) -> bool {
+    // With no operation pure, each run has results of its own.
+    let apart = |step: &Step| match step {
+        Step::Operation(operation) => {
+            Operation { kind: Kind::Ordered, ..(**operation).clone() }.into()
+        }
+        other => other.clone(),
+    };
+    let runs = trace(&program.iter().map(apart).collect::<Vec<_>>(), graph.inputs()).unwrap();
+    let used = |value: &Value| {
+        let operands = runs.nodes.iter().flat_map(|node| &node.operands);
+        operands.chain(runs.stacks.last().unwrap().row()).any(|used| used == value)
+    };
+    let pure = program.iter().filter_map(|step| match step {
+        Step::Operation(operation) => Some(operation.is_pure()),
+        _ => None,
+    });
+    runs.nodes.iter().zip(pure).any(|(node, pure)| pure && !node.results.iter().any(used))
+}

@@ -5,7 +5,7 @@
 use super::budget::Budget;
 use super::exact::{Obstacle, Problem, Search, Words, obstacle};
 use super::graph::Graph;
-use super::guess::{build, shorten};
+use super::guess::{Solver, beam, build, shorten};
 use super::machine::Machine;
 use super::run::check;
 use super::step::Step;
@@ -56,17 +56,25 @@ pub struct Schedule {
     pub obstacle: Option<Obstacle>,
 }
 
-/// The exact search's first turn, in states times the graph's size. Most lines of real code end
-/// within it, and so never pay for building.
+/// The exact search's first turn, in states times the graph's values. Most lines of real code end
+/// within it, and so never pay for guessing.
 const FIRST_TURN: u64 = 1 << 14;
-/// The rounds of shortening: the width of a window, and the states that one may take. Before each,
-/// the exact search gets as many states as [`TURN_IN_WINDOWS`] such windows.
-const ROUNDS: [(usize, u64); 5] = [(5, 100), (8, 400), (12, 2_000), (16, 10_000), (20, 50_000)];
-const TURN_IN_WINDOWS: u64 = 10;
-/// A graph with more values than this gets only the exact search's first turn.
+/// The rounds after that: the states that the exact search gets, and the width of the windows. The
+/// beam and the windows then get a share of as many states. Tuned as the beam's weights were.
+const ROUNDS: [(u64, usize); 5] =
+    [(1 << 11, 6), (1 << 14, 8), (1 << 17, 11), (1 << 19, 14), (1 << 21, 17)];
+const GUESSING_SHARE: u64 = 4;
+/// A graph with more values and outputs than this is only worked on in windows after the first turn,
+/// since the work for one state grows with the graph.
 const MOST_VALUES: usize = 400;
-/// The states that shortening such a graph may take for each of its values, in each round.
-const EFFORT_FOR_A_VALUE: u64 = 20;
+/// The passes over the program for such a graph: the width of the windows, their solver, and the
+/// states that the pass may take for each value. They are set so that 1,000 take half a second.
+const PASSES: [(usize, Solver, u64); 4] = [
+    (5, Solver::Exact(100), 15),
+    (96, Solver::Beam(12), 50),
+    (61, Solver::Beam(12), 40),
+    (7, Solver::Exact(100), 20),
+];
 /// Progress is reported after this many states, besides whenever there is news.
 const NODES_BETWEEN_REPORTS: u64 = 1 << 14;
 
@@ -91,6 +99,7 @@ pub fn schedule(
     let mut driver = Driver {
         graph,
         words: &words,
+        problem: &problem,
         all: options.all,
         most,
         budget: Budget { threads: options.threads, most_nodes, ..Budget::new(limits) },
@@ -106,7 +115,7 @@ pub fn schedule(
     if let Some(known) = options.known.as_ref().filter(usable) {
         driver.offer(known.clone());
     }
-    let limit = driver.take_turns().err();
+    let limit = driver.take_turns().err().filter(|_| !driver.search.is_finished());
     let schedule = driver.conclude(limit);
     match schedule.programs.iter().try_for_each(|program| check(program, graph)) {
         Ok(()) => Ok(schedule),
@@ -119,6 +128,7 @@ pub fn schedule(
 struct Driver<'a> {
     graph: &'a Graph,
     words: &'a Words<'a>,
+    problem: &'a Problem<'a>,
     all: bool,
     /// The largest size that may be given out.
     most: usize,
@@ -133,31 +143,68 @@ impl Driver<'_> {
     fn take_turns(&mut self) -> Result<(), Limit> {
         let values = self.graph.values() + self.graph.outputs().row().count();
         let first_turn = (FIRST_TURN / (values as u64 + 1)).min(self.budget.most_nodes / 2);
-        // Without room to search there may still be room to build.
+        // If the exact search runs out of memory, there may still be room to guess.
         let mut stopped = self.search_for(first_turn).err();
+        self.guess(|driver| build(driver.graph, driver.words, &mut driver.budget))?;
+        if values > MOST_VALUES {
+            for (width, solver, effort) in PASSES {
+                self.shorten(width, solver, effort * values as u64)?;
+            }
+            return Err(Limit::Search(MOST_VALUES));
+        }
+        for (nodes, width) in ROUNDS {
+            let effort = nodes / GUESSING_SHARE;
+            let stages = self.graph.nodes().len() + self.graph.outputs().row().count() + 1;
+            self.guess(|driver| {
+                let ceiling =
+                    driver.best.as_ref().map_or(usize::MAX, |(_, size)| size.saturating_sub(1));
+                beam(
+                    driver.problem,
+                    (effort as usize).div_ceil(stages),
+                    ceiling,
+                    &mut driver.budget,
+                )
+            })?;
+            let windows = self.best.as_ref().map_or(0, |(best, _)| best.len()) as u64 + 1;
+            self.shorten(width, Solver::Exact(effort.div_ceil(windows)), 2 * effort)?;
+            stopped = stopped.or_else(|| self.search_for(nodes).err());
+        }
+        stopped.map_or_else(|| self.search_for(u64::MAX), Err)
+    }
+
+    /// Offers what `attempt` finds, unless the exact search has finished.
+    fn guess(
+        &mut self,
+        attempt: impl FnOnce(&mut Self) -> Result<Option<Vec<Step>>, Limit>,
+    ) -> Result<(), Limit> {
         if self.search.is_finished() {
             return Ok(());
         }
-        self.budget.held = self.search.bytes();
-        if let Some(built) = build(self.graph, self.words, &mut self.budget)? {
-            self.offer(built);
+        self.budget.held = self.search.bytes() + self.best_bytes();
+        match attempt(self) {
+            Ok(program) => program.into_iter().for_each(|program| self.offer(program)),
+            // A guess that finds no room is no reason to keep the exact search from its turn.
+            Err(Limit::Memory(_)) if self.best.is_some() => {}
+            Err(limit) => return Err(limit),
         }
-        let huge = values > MOST_VALUES;
-        for round in ROUNDS {
-            if !huge && stopped.is_none() {
-                stopped = self.search_for(round.1 * TURN_IN_WINDOWS).err();
-            }
-            if self.search.is_finished() {
-                return Ok(());
-            }
-            self.shorten(round, if huge { EFFORT_FOR_A_VALUE * values as u64 } else { u64::MAX })?;
-        }
-        match stopped {
-            _ if self.search.is_finished() => Ok(()),
-            Some(limit) => Err(limit),
-            None if huge => Err(Limit::Search(MOST_VALUES)),
-            None => self.search_for(u64::MAX),
-        }
+        Ok(())
+    }
+
+    fn shorten(&mut self, width: usize, solver: Solver, effort: u64) -> Result<(), Limit> {
+        self.guess(|driver| {
+            let Some((best, _)) = &driver.best else { return Ok(None) };
+            driver.budget.held += 2 * driver.best_bytes();
+            driver.budget.admit(1)?;
+            let mut program = best.clone();
+            let result =
+                shorten(&mut program, driver.words, width, solver, effort, &mut driver.budget);
+            driver.offer(program);
+            result.map(|()| None)
+        })
+    }
+
+    fn best_bytes(&self) -> usize {
+        self.best.as_ref().map_or(0, |(best, _)| size_of_val(&best[..]))
     }
 
     /// Gives the exact search a turn of `nodes` states.
@@ -173,7 +220,7 @@ impl Driver<'_> {
             if self.search.is_finished() || self.budget.nodes >= end {
                 return Ok(());
             }
-            self.budget.held = self.best.as_ref().map_or(0, |(best, _)| size_of_val(&best[..]));
+            self.budget.held = self.best_bytes();
             self.search.advance(end - self.budget.nodes, &mut self.budget)?;
             let now = (self.search.lower_bound(), self.budget.nodes);
             if now.0 > reported.0 || now.1 >= reported.1 + NODES_BETWEEN_REPORTS {
@@ -181,15 +228,6 @@ impl Driver<'_> {
                 self.report();
             }
         }
-    }
-
-    fn shorten(&mut self, round: (usize, u64), effort: u64) -> Result<(), Limit> {
-        let Some((mut program, _)) = self.best.clone() else { return Ok(()) };
-        self.budget.held = self.search.bytes() + 3 * size_of_val(&program[..]);
-        let result = shorten(&mut program, self.words, round, effort, &mut self.budget);
-        self.offer(program);
-        // A window that finds no room is no reason to keep the exact search from its turn.
-        result.or_else(|limit| if matches!(limit, Limit::Memory(_)) { Ok(()) } else { Err(limit) })
     }
 
     fn is_better(&self, size: usize) -> bool {

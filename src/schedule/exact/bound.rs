@@ -9,48 +9,59 @@
 //! two copies with one word, so a copy's rate is a half, and the bound is 3. The true cost is 5.
 
 use super::problem::{Problem, Task};
-use super::state::{JUNK, State};
+use super::state::{Item, JUNK, State};
 use super::words::Rewrite;
 
 /// Rates are in these parts of a unit of cost, rounded down.
-const PARTS: u64 = 60;
+pub const PARTS: u64 = 60;
 /// The rate of a debt that no move pays off. Sums saturate at it.
 const NEVER: u64 = u64::MAX;
 
 /// The rates that a base allows.
 #[derive(Clone, Copy)]
-pub(super) struct Rates {
+pub struct Rates {
     copy: u64,
     drop: u64,
     push: u64,
     pop: u64,
+    pair: u64,
 }
 
 impl Rates {
     /// Takes the debts in turn, gives each the highest rate that every word can afford, and charges
     /// it to the words. So a word that pays off several kinds at once, as `keep` both copies and
     /// pushes, is not counted twice.
+    ///
+    /// Copies and [pairs](super::order) are the exception: most words that copy also reorder, so both
+    /// get the same share of a word's cost, and a bound counts only the larger of the two debts.
     pub fn of(rewrites: &[Rewrite]) -> Rates {
         let mut left: Vec<u64> = rewrites.iter().map(|word| word.cost as u64 * PARTS).collect();
-        let mut rate = |paid: fn(&Rewrite) -> usize| {
-            let paid = || rewrites.iter().map(|word| paid(word) as u64);
+        let charge = |left: &mut [u64], paid: fn(&Rewrite) -> usize| {
+            let paid: Vec<u64> = rewrites.iter().map(|word| paid(word) as u64).collect();
             let affordable =
-                left.iter().zip(paid()).filter_map(|(left, paid)| left.checked_div(paid));
+                left.iter().zip(&paid).filter_map(|(left, &paid)| left.checked_div(paid));
             let rate = affordable.min().unwrap_or(NEVER);
-            left.iter_mut().zip(paid()).for_each(|(left, paid)| *left -= rate * paid);
+            left.iter_mut().zip(paid).for_each(|(left, paid)| *left -= rate * paid);
             rate
         };
+        let mut after_copies = left.clone();
+        let copy = charge(&mut after_copies, Rewrite::copies);
+        let pair = charge(&mut left, Rewrite::reorderings);
+        left.iter_mut().zip(after_copies).for_each(|(left, other)| *left = other.min(*left));
         Rates {
-            copy: rate(Rewrite::copies),
-            drop: rate(|word| word.dropped.len()),
-            push: rate(|word| word.after.second().saturating_sub(word.before.second())),
-            pop: rate(|word| word.before.second().saturating_sub(word.after.second())),
+            copy,
+            pair,
+            drop: charge(&mut left, |word| word.dropped.len()),
+            push: charge(&mut left, |word| {
+                word.after.second().saturating_sub(word.before.second())
+            }),
+            pop: charge(&mut left, |word| word.before.second().saturating_sub(word.after.second())),
         }
     }
 }
 
 /// The rates for one graph.
-pub(super) struct Prices {
+pub struct Prices {
     /// For each item, the rate of one more live copy. Running a pure operation again makes a copy
     /// of each of its results, so the rate is at most its cost, shared among them.
     copy: Vec<u64>,
@@ -93,18 +104,48 @@ fn count(state: &State, items: usize, counts: &mut Vec<u32>) {
 /// The debts of operations and copies, in [`PARTS`]. They depend only on which live items there
 /// are and which events have run, so most moves leave them as they are.
 #[derive(Clone, Copy)]
-pub(super) struct Work {
-    ahead: u64,
-    behind: u64,
+pub struct Work {
+    ahead: Debts,
+    behind: Debts,
+}
+
+/// What must be paid on one side of a state, each debt at its rate.
+#[derive(Clone, Copy, Default)]
+pub struct Debts {
+    pub operations: u64,
+    /// How many of those operations are not constants. No bound uses this.
+    pub tasks: usize,
+    pub copies: u64,
+    pub pairs: u64,
+    pub drops: u64,
+    /// For moving items to and from the second stack.
+    pub climb: u64,
+}
+
+impl Debts {
+    fn charge(&mut self, task: &Task, wanted: &mut [u32], made: &mut [u32]) {
+        task.operands.iter().for_each(|&operand| wanted[operand as usize] += 1);
+        task.results.iter().for_each(|&result| made[result as usize] += 1);
+        self.operations += task.cost as u64 * PARTS;
+        self.tasks += usize::from(!task.is_constant());
+    }
+
+    /// The least that paying them costs; `None` if it cannot be done. The larger of two consistent
+    /// sums is consistent. So is a sum that is rounded up, as costs are whole numbers.
+    pub fn bound(&self) -> Option<usize> {
+        let parts = [self.copies.max(self.pairs), self.drops, self.climb];
+        let sum = parts.into_iter().fold(self.operations, u64::saturating_add);
+        (sum < NEVER).then(|| sum.div_ceil(PARTS) as usize)
+    }
 }
 
 /// The least cost from a state to the goal, and from the start to that state, indexed by the side
 /// that has it still to come.
-pub(super) type Bounds = [usize; 2];
+pub type Bounds = [usize; 2];
 
 /// Counts debts. It holds only scratch space.
 #[derive(Default)]
-pub(super) struct Census {
+pub struct Census {
     held: Vec<u32>,
     wanted: Vec<u32>,
     made: Vec<u32>,
@@ -113,7 +154,28 @@ pub(super) struct Census {
 impl Census {
     pub fn work(&mut self, problem: &Problem, state: &State) -> Work {
         count(state, problem.items, &mut self.held);
-        Work { ahead: self.ahead(problem, state), behind: self.behind(problem, state) }
+        let behind = self.behind(problem, state);
+        Work { ahead: self.ahead(problem, state), behind }
+    }
+
+    /// Right after [`Census::work`]: whether the state holds `item`.
+    pub fn holds(&self, item: Item) -> bool {
+        self.held[item as usize] > 0
+    }
+
+    /// Right after [`Census::work`]: whether `task` must run after `state`.
+    pub fn is_due(&self, task: &Task, state: &State) -> bool {
+        let lacking = |&result: &Item| self.wanted[result as usize] > 0 && !self.holds(result);
+        match task.event {
+            Some(event) => !state.has_run(event),
+            None => task.results.iter().any(lacking),
+        }
+    }
+
+    /// Right after [`Census::work`]: how many more live copies of each item the tasks that are due
+    /// want. That is fewer than [`Census::spare`] if a task could run again, so it proves nothing.
+    pub fn shortfall(&self) -> impl Iterator<Item = u32> {
+        self.wanted.iter().zip(&self.held).map(|(wanted, &held)| wanted.saturating_sub(held))
     }
 
     /// The operations and copies that must follow `state`.
@@ -126,22 +188,16 @@ impl Census {
     /// the sum, with its wants and as many held items. Running one that is not due is a copy of its
     /// results. And using up an item never lowers the sum: if it was the last of its value, its
     /// task falls due, which costs at least the copies that this spares.
-    fn ahead(&mut self, problem: &Problem, state: &State) -> u64 {
-        let Census { held, wanted, made } = self;
-        wanted.clone_from(&problem.prices.outputs);
-        made.clone_from(held);
-        let mut sum = 0;
+    fn ahead(&mut self, problem: &Problem, state: &State) -> Debts {
+        self.wanted.clone_from(&problem.prices.outputs);
+        self.made.clone_from(&self.held);
+        let mut debts = Debts::default();
         for task in problem.tasks.iter().rev() {
-            let lacking = |&result: &u32| wanted[result as usize] > 0 && held[result as usize] == 0;
-            let due = match task.event {
-                Some(event) => !state.has_run(event),
-                None => task.results.iter().any(lacking),
-            };
-            if due {
-                sum += charge(task, wanted, made);
+            if self.is_due(task, state) {
+                debts.charge(task, &mut self.wanted, &mut self.made);
             }
         }
-        self.copies(problem).saturating_add(sum)
+        Debts { copies: self.copies(problem), ..debts }
     }
 
     /// The operations and copies that must have come before `state`.
@@ -153,21 +209,21 @@ impl Census {
     /// This is consistent. A copy adds one copy. A task that is counted for the first time adds its
     /// cost, and its operands change from held to used. One that was counted already adds a copy
     /// of each result at most, and takes held items away, which never raises the sum.
-    fn behind(&mut self, problem: &Problem, state: &State) -> u64 {
+    fn behind(&mut self, problem: &Problem, state: &State) -> Debts {
         let Census { held, wanted, made } = self;
         wanted.clone_from(held);
         made.clone_from(&problem.prices.inputs);
-        let mut sum = 0;
+        let mut debts = Debts::default();
         for task in problem.tasks.iter().rev() {
             let counted = match task.event {
                 Some(event) => state.has_run(event),
                 None => task.results.iter().any(|&result| wanted[result as usize] > 0),
             };
             if counted {
-                sum += charge(task, wanted, made);
+                debts.charge(task, wanted, made);
             }
         }
-        self.copies(problem).saturating_add(sum)
+        Debts { copies: self.copies(problem), ..debts }
     }
 
     /// The cost of the copies that are wanted. A value that is not there to copy cannot be had.
@@ -220,38 +276,50 @@ impl Census {
     }
 }
 
-fn charge(task: &Task, wanted: &mut [u32], made: &mut [u32]) -> u64 {
-    task.operands.iter().for_each(|&operand| wanted[operand as usize] += 1);
-    task.results.iter().for_each(|&result| made[result as usize] += 1);
-    task.cost as u64 * PARTS
-}
-
 impl Work {
-    /// The bounds for `state`, whose work this is; `None` if no program goes through it.
+    /// All the debts after `state` and before it, where this is its work.
     ///
-    /// To the work it adds the junk and the second stack. Only a shuffle drops junk, since operands
-    /// are live; and only a rewrite changes the second stack's height. Costs are whole numbers, so
-    /// the sums are rounded up, which keeps them consistent.
-    pub fn bounds(self, problem: &Problem, state: &State) -> Option<Bounds> {
+    /// Only a shuffle drops junk, since operands are live. So the junk that is held must be dropped
+    /// later, and the difference from the start's was made or dropped earlier. Only a rewrite changes
+    /// the second stack's height, which must go by way of the peak that [`reach`](super::reach) asks for.
+    pub fn debts(self, problem: &Problem, state: &State) -> [Debts; 2] {
         let (rates, prices) = (&problem.words.rates, &problem.prices);
-        let change = |from: usize, to: usize, up: u64, down: u64| {
-            (if to > from { up } else { down }).saturating_mul(from.abs_diff(to) as u64)
+        let times = |rate: u64, count: usize| rate.saturating_mul(count as u64);
+        let climb = |from: usize, peak: usize, to: usize| {
+            let peak = peak.max(from).max(to);
+            times(rates.push, peak - from).saturating_add(times(rates.pop, peak - to))
         };
-        let junk = state.row.iter().filter(|&&item| item == JUNK).count();
-        let height = state.second_height();
-        let ahead = (self.ahead.saturating_add(rates.drop.saturating_mul(junk as u64)))
-            .saturating_add(change(height, problem.goal.second_height(), rates.push, rates.pop));
-        let behind = (self.behind)
-            .saturating_add(change(prices.junk_at_start, junk, prices.litter, rates.drop))
-            .saturating_add(change(problem.start.second_height(), height, rates.push, rates.pop));
-        (ahead < NEVER && behind < NEVER)
-            .then(|| [ahead, behind].map(|sum| sum.div_ceil(PARTS) as usize))
+        let junk = state.junk();
+        let litter = times(prices.litter, junk.saturating_sub(prices.junk_at_start));
+        let [first, now, last] = [&problem.start, state, &problem.goal].map(State::second_height);
+        let peaks = problem.reach.heights(problem.words, state);
+        let pairs = problem.order.changes(state);
+        let ahead = Debts {
+            pairs: times(rates.pair, pairs[0]),
+            drops: times(rates.drop, junk),
+            climb: climb(now, peaks[0], last),
+            ..self.ahead
+        };
+        let behind = Debts {
+            copies: self.behind.copies.saturating_add(litter),
+            pairs: times(rates.pair, pairs[1]),
+            drops: times(rates.drop, prices.junk_at_start.saturating_sub(junk)),
+            climb: climb(first, peaks[1], now),
+            ..self.behind
+        };
+        [ahead, behind]
+    }
+
+    /// The bounds for `state`, whose work this is; `None` if no program goes through it.
+    pub fn bounds(self, problem: &Problem, state: &State) -> Option<Bounds> {
+        let [ahead, behind] = self.debts(problem, state);
+        Some([ahead.bound()?, behind.bound()?])
     }
 }
 
 impl Problem<'_> {
     /// The bounds for `state`, counted afresh.
-    pub(super) fn bounds(&self, state: &State) -> Option<Bounds> {
+    pub fn bounds(&self, state: &State) -> Option<Bounds> {
         Census::default().work(self, state).bounds(self, state)
     }
 }

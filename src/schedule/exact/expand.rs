@@ -10,14 +10,14 @@ use super::table::{Entry, Table, hash};
 use crate::limits::{Limit, Limits};
 
 /// The order in which a side expands states. See [`search`](super::search).
-pub(super) type Rank = i64;
+pub type Rank = i64;
 
-pub(super) fn rank(side: Side, cost: usize, bounds: Bounds) -> Rank {
+pub fn rank(side: Side, cost: usize, bounds: Bounds) -> Rank {
     (2 * cost + bounds[side as usize]) as Rank - bounds[side.other() as usize] as Rank
 }
 
 /// A state that a move has reached.
-pub(super) struct Arrival {
+pub struct Arrival {
     /// Its place in [`Expander::packed`].
     pub place: Range<usize>,
     pub hash: u64,
@@ -26,7 +26,7 @@ pub(super) struct Arrival {
 }
 
 /// What all the threads know about a batch.
-pub(super) struct Batch<'a> {
+pub struct Batch<'a> {
     pub problem: &'a Problem<'a>,
     pub table: &'a Table,
     pub limits: &'a Limits,
@@ -43,7 +43,7 @@ pub(super) struct Batch<'a> {
 
 /// One thread's results and scratch space.
 #[derive(Default)]
-pub(super) struct Expander {
+pub struct Expander {
     pub arrivals: Vec<Arrival>,
     pub packed: Vec<u32>,
     state: State,

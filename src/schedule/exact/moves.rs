@@ -7,17 +7,19 @@ use crate::limits::Limit;
 
 /// A move that was made.
 #[derive(Clone, Copy)]
-pub(super) struct Move {
+pub struct Move {
     /// See [`Problem`].
     pub number: usize,
     pub cost: usize,
     /// Whether it only moved live items, and made, moved or dropped junk.
     pub keeps_live_items: bool,
+    /// The task that it runs, if it is an operation.
+    pub task: Option<usize>,
 }
 
 /// Makes moves. It holds only scratch space.
 #[derive(Default)]
-pub(super) struct Mover {
+pub struct Mover {
     next: State,
     taken: Vec<Item>,
     /// For each live item that a word copied: its entry in [`Rewrite::copied`], the item, and how
@@ -39,7 +41,7 @@ impl Mover {
     ) -> Result<(), Limit> {
         self.next.done.clone_from(&state.done);
         for (number, rewrite) in problem.words.rewrites.iter().enumerate() {
-            let made = Move { number, cost: rewrite.cost, keeps_live_items: true };
+            let made = Move { number, cost: rewrite.cost, keeps_live_items: true, task: None };
             let (from, to) = match side {
                 Side::Forward => (&rewrite.before, &rewrite.after),
                 Side::Backward => (&rewrite.after, &rewrite.before),
@@ -214,7 +216,12 @@ impl Mover {
 
 impl Spelling {
     fn as_move(&self) -> Move {
-        Move { number: self.number, cost: self.cost, keeps_live_items: false }
+        Move {
+            number: self.number,
+            cost: self.cost,
+            keeps_live_items: false,
+            task: Some(self.task),
+        }
     }
 }
 

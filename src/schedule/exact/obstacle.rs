@@ -42,7 +42,7 @@ pub fn obstacle(graph: &Graph, words: &Words) -> Option<Obstacle> {
         Some(Obstacle::Copy)
     } else if uses[..inputs].contains(&0) && none(|word| !word.dropped.is_empty()) {
         Some(Obstacle::Drop)
-    } else if graph.nodes().is_empty() && !in_order && none(Rewrite::reorders) {
+    } else if graph.nodes().is_empty() && !in_order && none(|word| word.reorderings() > 0) {
         Some(Obstacle::Reorder)
     } else {
         None

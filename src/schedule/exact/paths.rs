@@ -7,16 +7,30 @@ use super::problem::Problem;
 use super::state::{Side, State};
 use super::table::{Table, hash};
 use crate::limits::Limit;
+use crate::schedule::step::Step;
 
 /// A state that both sides have reached, and what it cost each of them.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Meeting {
+pub struct Meeting {
     pub packed: Vec<u32>,
     pub costs: [usize; 2],
 }
 
+impl Meeting {
+    /// One of the programs through it.
+    pub fn program(&self, problem: &Problem, table: &Table) -> Option<Vec<Step>> {
+        let mut first = None;
+        // The visitor stops the listing, so the error says nothing.
+        let _ = paths(problem, table, self, |path| {
+            first = Some(problem.program(&path));
+            Err(Limit::Ties(1))
+        });
+        first
+    }
+}
+
 /// Calls `visit` with the moves of each program through `meeting`, until it fails.
-pub(super) fn paths(
+pub fn paths(
     problem: &Problem,
     table: &Table,
     meeting: &Meeting,

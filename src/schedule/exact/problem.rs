@@ -5,6 +5,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::bound::Prices;
+use super::order::Order;
+use super::reach::Reach;
 use super::state::{Item, JUNK, Packing, State};
 use super::words::Words;
 use crate::schedule::graph::{Graph, Value};
@@ -12,7 +14,7 @@ use crate::schedule::operation::Operation;
 use crate::schedule::step::Step;
 
 /// A node of the graph.
-pub(super) struct Task {
+pub struct Task {
     pub operands: Vec<Item>,
     pub results: Vec<Item>,
     /// The cost of its cheapest spelling.
@@ -25,8 +27,15 @@ pub(super) struct Task {
     pub sees_second: bool,
 }
 
+impl Task {
+    /// Whether it is pure and has no operands, so that it can run anywhere.
+    pub fn is_constant(&self) -> bool {
+        self.event.is_none() && self.operands.is_empty()
+    }
+}
+
 /// One way to run a task: as written, or by its mirror with the operands exchanged.
-pub(super) struct Spelling {
+pub struct Spelling {
     pub task: usize,
     pub operands: Vec<Item>,
     /// The number of its move.
@@ -37,7 +46,7 @@ pub(super) struct Spelling {
 }
 
 /// Spellings, listed by the item that must be on top for them to apply.
-pub(super) struct ByTop {
+pub struct ByTop {
     pub with: Vec<Vec<usize>>,
     /// Those that need no item.
     pub always: Vec<usize>,
@@ -45,20 +54,22 @@ pub(super) struct ByTop {
 
 /// What the search works on. Moves are numbered: first the rewrites, then the operations.
 pub struct Problem<'a> {
-    pub(super) words: &'a Words<'a>,
-    pub(super) tasks: Vec<Task>,
-    pub(super) spellings: Vec<Spelling>,
+    pub words: &'a Words<'a>,
+    pub tasks: Vec<Task>,
+    pub spellings: Vec<Spelling>,
     /// The spellings by their last operand, and by their last result.
-    pub(super) by_top: [ByTop; 2],
+    pub by_top: [ByTop; 2],
     operations: Vec<Step>,
     /// Whether an operation may use up operands for nothing. See [`wasted_below`].
-    pub(super) wasteful: bool,
+    pub wasteful: bool,
     /// Every item is below this.
-    pub(super) items: usize,
-    pub(super) start: State,
-    pub(super) goal: State,
-    pub(super) packing: Packing,
-    pub(super) prices: Prices,
+    pub items: usize,
+    pub start: State,
+    pub goal: State,
+    pub packing: Packing,
+    pub prices: Prices,
+    pub reach: Reach,
+    pub order: Order,
 }
 
 impl<'a> Problem<'a> {
@@ -110,7 +121,12 @@ impl<'a> Problem<'a> {
             let pure = tasks[spelling.task].event.is_none();
             pure && spelling.wasted_below > 0 && !spelling.operands.is_empty()
         });
+        let mut kept = vec![false; items];
+        let is_input = |&&value: &&Value| value < start.row.len();
+        graph.outputs().row().filter(is_input).for_each(|value| kept[item(value) as usize] = true);
         Problem {
+            reach: Reach::new(words, &tasks, &start, &goal, &kept),
+            order: Order::new(&start, &goal, items),
             prices: Prices::new(&words.rates, &tasks, &start, &goal, items),
             by_top: by_top(&tasks, &spellings, items),
             packing: Packing::new(items, events),
@@ -126,7 +142,7 @@ impl<'a> Problem<'a> {
     }
 
     /// The program for a path of moves.
-    pub(super) fn program(&self, path: &[usize]) -> Vec<Step> {
+    pub fn program(&self, path: &[usize]) -> Vec<Step> {
         let rewrites = &self.words.rewrites;
         let mut open = Vec::new();
         let step = |&number: &usize| match rewrites.get(number).map(|rewrite| &rewrite.step) {

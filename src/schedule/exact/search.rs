@@ -271,14 +271,7 @@ impl<'a> Search<'a> {
 
     /// One of the cheapest programs that it has found.
     pub fn program(&self) -> Option<Vec<Step>> {
-        let meeting = self.found.as_ref()?.1.first()?;
-        let mut first = None;
-        // The visitor stops the listing, so the error says nothing.
-        let _ = paths(self.problem, &self.table, meeting, |path| {
-            first = Some(self.problem.program(&path));
-            Err(Limit::Ties(1))
-        });
-        first
+        self.found.as_ref()?.1.first()?.program(self.problem, &self.table)
     }
 
     /// The cheapest programs that it has found, in the order of the base's words, and the limit that

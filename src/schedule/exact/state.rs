@@ -10,19 +10,19 @@
 //! from the goal describe a moment in the same way, so they meet at equal states.
 
 /// A value, [`JUNK`], or a mark on the second stack that says which kind of quotation is open.
-pub(super) type Item = u32;
+pub type Item = u32;
 
 /// Ends a packed row.
 const END: Item = 0;
 /// Stands between the stacks in a packed row.
 const TOP: Item = 1;
-pub(super) const JUNK: Item = 2;
+pub const JUNK: Item = 2;
 /// The marks are numbered from here, and the values after them.
-pub(super) const FIRST_MARK: Item = 3;
+pub const FIRST_MARK: Item = 3;
 
 /// The way in which a search goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Side {
+pub enum Side {
     Forward,
     Backward,
 }
@@ -34,7 +34,7 @@ impl Side {
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(super) struct State {
+pub struct State {
     /// The data stack from its bottom, then the second stack from its top.
     pub row: Vec<Item>,
     /// The height of the data stack.
@@ -52,6 +52,10 @@ impl State {
         self.done[event / 32] ^= 1 << (event % 32);
     }
 
+    pub fn junk(&self) -> usize {
+        self.row.iter().filter(|&&item| item == JUNK).count()
+    }
+
     pub fn second_height(&self) -> usize {
         self.row.len() - self.top
     }
@@ -59,7 +63,7 @@ impl State {
 
 /// Packs states into as few bits as their items need. No packed state is the start of another.
 #[derive(Clone, Copy)]
-pub(super) struct Packing {
+pub struct Packing {
     item_bits: u32,
     events: usize,
 }

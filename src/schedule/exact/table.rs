@@ -8,7 +8,7 @@ use std::num::NonZeroU32;
 use super::state::Side;
 
 /// Names a state that one side has reached.
-pub(super) type Entry = NonZeroU32;
+pub type Entry = NonZeroU32;
 
 /// The index grows one of this many parts at a time.
 const SHARDS: usize = 32;
@@ -39,7 +39,7 @@ impl Shard {
     }
 }
 
-pub(super) struct Table {
+pub struct Table {
     shards: [Shard; SHARDS],
     slots: usize,
     /// For each entry its cost, then its packed state. An entry is the place of its state.
@@ -47,7 +47,7 @@ pub(super) struct Table {
 }
 
 /// Mixes a packed state. States are always compared in full, so a collision only costs time.
-pub(super) fn hash(packed: &[u32]) -> u64 {
+pub fn hash(packed: &[u32]) -> u64 {
     const ODD: u64 = 0x9e37_79b9_7f4a_7c15;
     packed.iter().fold(ODD, |hash, &word| {
         let product = u128::from(hash ^ u64::from(word)) * u128::from(ODD);

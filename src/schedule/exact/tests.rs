@@ -2,9 +2,6 @@
 
 use std::cell::Cell;
 
-use super::bound::Census;
-use super::moves::{Move, Mover};
-use super::state::{Side, State};
 use super::*;
 use crate::schedule::tests::random::{self, for_seeds};
 use crate::schedule::{Graph, Step, check, show};

@@ -8,14 +8,14 @@ use crate::schedule::step::{Form, Shuffle, Stacks, Step};
 
 /// What a place next to the stacks' tops holds before or after a word.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Slot {
+pub enum Slot {
     /// The item of this number among those that the word takes.
     Item(usize),
     Mark(Item),
 }
 
 /// A stretch of the row around the stacks' tops.
-pub(super) struct Window {
+pub struct Window {
     pub slots: Vec<Slot>,
     /// How many of the slots are on the data stack.
     pub data: usize,
@@ -28,7 +28,7 @@ impl Window {
 }
 
 /// A shuffle, or one end of a quotation.
-pub(super) struct Rewrite {
+pub struct Rewrite {
     pub step: Step,
     pub cost: usize,
     pub before: Window,
@@ -68,23 +68,31 @@ impl Rewrite {
         self.copied.iter().map(|places| places.len() - 1).sum()
     }
 
-    /// Whether it changes the order of the items in the row.
-    pub fn reorders(&self) -> bool {
-        let place = |slot: &Slot| match slot {
-            Slot::Item(_) => self.before.slots.iter().position(|before| before == slot),
-            Slot::Mark(_) => None,
+    /// How many pairs of items it leaves in an order that the row did not have them in.
+    pub fn reorderings(&self) -> usize {
+        // Each item's first and last place afterwards, in the order that the items had before.
+        let mut spans = vec![None; self.items];
+        for (place, slot) in self.after.slots.iter().enumerate() {
+            if let Slot::Item(item) = *slot {
+                spans[item].get_or_insert((place, place)).1 = place;
+            }
+        }
+        let span = |slot: &Slot| if let Slot::Item(item) = *slot { spans[item] } else { None };
+        let spans: Vec<(usize, usize)> = self.before.slots.iter().filter_map(span).collect();
+        let passing = |(at, (_, last)): (usize, &(usize, usize))| {
+            spans[at + 1..].iter().filter(|(first, _)| first < last).count()
         };
-        !self.after.slots.iter().filter_map(place).is_sorted()
+        spans.iter().enumerate().map(passing).sum()
     }
 }
 
 /// The base, prepared once for a goal and for all the small searches made on its behalf.
 pub struct Words<'a> {
     pub machine: &'a Machine,
-    pub(super) rewrites: Vec<Rewrite>,
+    pub rewrites: Vec<Rewrite>,
     /// The item that stands for the value 0. Those from [`FIRST_MARK`] up to it are marks.
-    pub(super) first_value: Item,
-    pub(super) rates: Rates,
+    pub first_value: Item,
+    pub rates: Rates,
 }
 
 impl<'a> Words<'a> {
@@ -133,7 +141,7 @@ impl<'a> Words<'a> {
         self.rewrites.iter().map(|rewrite| &rewrite.step)
     }
 
-    pub(super) fn is_mark(&self, item: Item) -> bool {
+    pub fn is_mark(&self, item: Item) -> bool {
         (FIRST_MARK..self.first_value).contains(&item)
     }
 }

@@ -1,27 +1,58 @@
-//! Shortens a program by solving short stretches of it again, exactly.
+//! Shortens a program by solving stretches of it again.
 
 use rustc_hash::FxHashMap;
 
+use super::beam::beam;
 use crate::limits::Limit;
 use crate::schedule::budget::Budget;
-use crate::schedule::exact::{Words, shortest};
+use crate::schedule::exact::{Problem, Words, shortest};
 use crate::schedule::graph::Graph;
 use crate::schedule::step::Step;
 
 /// At most this many windows are remembered. Digging in a deep stack repeats a few very often.
-const MOST_REMEMBERED: usize = 1 << 12;
+const MOST_REMEMBERED: usize = 1 << 10;
+
+/// How a window is solved.
+#[derive(Clone, Copy)]
+pub enum Solver {
+    /// By the exact search, for this many states at most. The windows overlap.
+    Exact(u64),
+    /// By a beam of this width. The windows lie end to end.
+    Beam(usize),
+}
+
+impl Solver {
+    /// A cheaper program that can stand wherever `window` does.
+    fn improve(
+        self,
+        window: &[Step],
+        words: &Words,
+        budget: &mut Budget,
+    ) -> Result<Option<Vec<Step>>, Limit> {
+        let (Ok(graph), Some(ceiling)) =
+            (Graph::of(window), words.machine.size(window).checked_sub(1))
+        else {
+            return Ok(None);
+        };
+        match self {
+            Solver::Exact(nodes) => shortest(&graph, words, ceiling, nodes, budget),
+            Solver::Beam(width) => beam(&Problem::new(&graph, words), width, ceiling, budget),
+        }
+    }
+}
 
 /// Goes once along `program`, and replaces each window of up to `width` steps by a cheaper one if
-/// that turns up within `window_nodes` states. It stops early once it has done about `effort` states'
-/// worth of work. `program` stays correct even if a limit stops it.
+/// `solver` finds it. It stops early once it has done about `effort` states' worth of work.
+/// `program` stays correct even if a limit stops it.
 pub fn shorten(
     program: &mut Vec<Step>,
     words: &Words,
-    (width, window_nodes): (usize, u64),
+    width: usize,
+    solver: Solver,
     effort: u64,
     budget: &mut Budget,
 ) -> Result<(), Limit> {
-    // The steps behind the window, and in reverse those from its start on.
+    // `program` holds the steps before the window, and `ahead` the rest in reverse.
     let mut ahead = std::mem::take(program);
     ahead.reverse();
     let mut known: FxHashMap<Vec<Step>, Option<Vec<Step>>> = FxHashMap::default();
@@ -38,23 +69,21 @@ pub fn shorten(
                 if known.len() == MOST_REMEMBERED {
                     known.clear();
                 }
-                let cheaper = match (Graph::of(&window), words.machine.size(&window).checked_sub(1))
-                {
-                    (Ok(graph), Some(ceiling)) => {
-                        shortest(&graph, words, ceiling, window_nodes, budget)?
-                    }
-                    _ => None,
-                };
-                known.insert(window.clone(), cheaper);
+                known.insert(window.clone(), solver.improve(&window, words, budget)?);
             }
-            match known.get(&window) {
-                Some(Some(cheaper)) => {
-                    ahead.truncate(ahead.len() - window.len());
+            let rest = ahead.len() - window.len();
+            match (known.get(&window).and_then(Option::as_ref), solver) {
+                (Some(cheaper), Solver::Exact(_)) => {
+                    ahead.truncate(rest);
                     ahead.extend(cheaper.iter().rev().cloned());
                     // The change may let an earlier window gain too.
                     ahead.extend(program.drain(program.len().saturating_sub(width / 2)..).rev());
                 }
-                _ if window.len() == ahead.len() => break,
+                (cheaper, Solver::Beam(_)) if !window.is_empty() => {
+                    ahead.truncate(rest);
+                    program.extend_from_slice(cheaper.unwrap_or(&window));
+                }
+                _ if rest == 0 => break,
                 _ => program.extend(ahead.pop()),
             }
         }

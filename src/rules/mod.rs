@@ -19,6 +19,7 @@ pub(crate) use vocabulary::Vocabulary;
 
 use crate::error::{Diagnostic, Error};
 use crate::limits::{Limit, Limits};
+use crate::schedule::Operation;
 use crate::syntax::{Equation, Parsed, equations};
 use crate::term::{Name, Token};
 
@@ -83,6 +84,8 @@ impl fmt::Display for Rule {
 pub struct Rules {
     /// Rules added to the built-in ones, or replacing them.
     own: BTreeMap<Name, Arc<Rule>>,
+    /// The user's operations, by their spelling.
+    operations: BTreeMap<Name, Arc<Operation>>,
 }
 
 /// `user:take` is the `take` of a language that lacks the built-in one: it has only a loaded rule.
@@ -101,12 +104,47 @@ fn read_rules(source: &str) -> Result<Vec<(Rule, Equation)>, Error> {
 impl Rules {
     /// Kerby's and Dentato's words, and the schemes such as `dig3` for every number.
     pub fn builtin() -> Rules {
-        Rules { own: BTreeMap::new() }
+        Rules { own: BTreeMap::new(), operations: BTreeMap::new() }
     }
 
     /// Adds `rule`, replacing any earlier one for its word.
     pub fn define(&mut self, rule: Rule) {
+        self.forget(&rule.name);
         self.own.insert(rule.name.clone(), Arc::new(rule));
+    }
+
+    /// Takes back the definition or declaration of `word`, and says whether there was one.
+    pub fn forget(&mut self, word: &str) -> bool {
+        let operation = self.operations.remove(word);
+        let mirror = operation.as_ref().and_then(|it| self.operations.get_mut(it.mirror.as_ref()?));
+        if let Some(mirror) = mirror {
+            Arc::make_mut(mirror).mirror = None;
+        }
+        self.own.remove(word).is_some() || operation.is_some()
+    }
+
+    /// Declares `operation` and its mirror, in place of any earlier meanings of their words.
+    pub(crate) fn declare(&mut self, operation: Operation) {
+        let both = [operation.mirrored(), Some(operation)];
+        both.iter().flatten().for_each(|it| _ = self.forget(&it.name));
+        both.into_iter().flatten().for_each(|it| self.state_effect(it));
+    }
+
+    /// Records what a word takes and leaves, and keeps any rule that it has. The rule comes first:
+    /// `operation` serves where the rule's body is no straight-line code.
+    pub(crate) fn state_effect(&mut self, operation: Operation) {
+        self.operations.insert(operation.name.clone(), Arc::new(operation));
+    }
+
+    /// The user's operation that is spelled `word`.
+    pub(crate) fn operation(&self, word: &str) -> Option<&Arc<Operation>> {
+        self.operations.get(word)
+    }
+
+    /// The operations that the user has declared: each word, with a line that declares it.
+    pub fn declarations(&self) -> impl Iterator<Item = (&Name, String)> {
+        let declared = self.operations.iter().filter(|(word, _)| !self.own.contains_key(*word));
+        declared.map(|(word, operation)| (word, operation.to_string()))
     }
 
     /// Whether `word` has a rule.

@@ -27,6 +27,14 @@ impl Goal {
         Dialect::Catcomb.goal(source, rules)
     }
 
+    /// A term that does what the goal says.
+    pub(crate) fn term(&self) -> Term {
+        match self {
+            Goal::Effect(effect) => effect.lambda(),
+            Goal::Program(program) => program.clone(),
+        }
+    }
+
     /// The goal's effect, with its body in normal form. A program is given as many parameters as
     /// it takes before it runs one of them or an inert word.
     pub fn effect(
@@ -122,6 +130,7 @@ fn read(reader: &Reader) -> Result<(Goal, Vec<Diagnostic>), Error> {
         let parsed = parse_lexemes(source, &lexemes)?;
         if let [Token::Word(word)] = parsed.term.tokens()
             && !rules.defines(word)
+            && reader.operation(word).is_none()
         {
             let other = "define it with --load, or give an effect: `[B] [A] -- A [B]`";
             let help = reader.suggest(word).unwrap_or_else(|| other.into());

@@ -27,9 +27,11 @@ mod dialect;
 
 mod reduce;
 
-mod equality;
-
 mod goal;
+
+mod code;
+
+mod equality;
 
 mod state;
 
@@ -38,7 +40,7 @@ mod obstacle;
 mod query;
 
 mod search;
-mod shuffle;
+mod straight;
 
 mod compile;
 
@@ -52,6 +54,7 @@ mod translate;
 
 pub use bases::{Candidate, Completeness, JudgeOptions, Judgement, judge};
 pub use bases::{Scope, Survey, SurveyOptions, survey};
+pub use code::{Dataflow, DataflowNode, Machine};
 pub use compile::{Algorithm, CompileOptions, Compiled, Rewrite, compile};
 pub use dialect::{Conventions, Dialect};
 pub use equality::{Claims, Class, Comparison, Info, Outcome, Theory, Verdict};
@@ -62,10 +65,11 @@ pub use goal::Goal;
 pub use limits::{Limit, Limits};
 #[doc(hidden)]
 pub use numbers::{library, names};
-pub use query::{Found, Progress, SearchOptions, SearchStatus};
+pub use query::{Coverage, Found, Progress, SearchOptions, SearchStatus};
 pub use reduce::{Quotations, Reduced, Step, Trace, reduce};
 pub use rules::{Base, Effect, Rule, Rules};
 pub use state::Shard;
+pub use straight::listing;
 pub use syntax::decode;
 pub use term::{Name, Term, Token};
 pub use translate::Notation;

@@ -132,6 +132,9 @@ pub enum Limit {
     /// This many programs tie, and no more are kept.
     #[error("stopped listing ties after {0}")]
     Ties(usize),
+    /// Two programs with operations are not the same dataflow graph, and were not seen to differ.
+    #[error("the operations differ, but no inputs were found on which the results do")]
+    Operations,
     /// The deadline passed.
     #[error("reached the time limit; raise it with --timeout")]
     Time,

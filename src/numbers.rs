@@ -1,6 +1,5 @@
 //! The libraries that ship inside the binary, and the naming of results that are known words.
 
-use crate::compile::lambda;
 use crate::limits::{Limit, Limits};
 use crate::reduce::{Quotations, bound_form};
 use crate::rules::Rules;
@@ -105,7 +104,7 @@ impl Namer<'_> {
         if let Some(&n) = form.variable_uses().first().filter(|_| !is_word) {
             let is_form = |word: &Name| {
                 let rule = self.rules.get(word, self.limits).ok().flatten();
-                rule.is_some_and(|rule| lambda(&rule.effect) == form)
+                rule.is_some_and(|rule| rule.effect.lambda() == form)
             };
             words.extend(
                 [format!("z{n}").into(), format!("rep{n}").into()].into_iter().filter(is_form),

@@ -87,6 +87,22 @@
 //! let (goal, _warnings) = forth.goal("( a b c -- b a c )", &rules)?;
 //! let found = Finder::new(forth.base("dup swap >r r>", &rules)?).find(&goal)?;
 //! assert_eq!(forth.show(&found.programs[0], &rules), ">r swap r>");
-//! assert_eq!(found.to_json(forth, &rules)["minimal"], true);
+//! assert_eq!(found.to_json(|program| forth.show(program, &rules))["minimal"], true);
+//! # Ok::<(), catcomb::Error>(())
+//! ```
+//!
+//! # 6. Schedule whole expressions
+//!
+//! A goal may hold operations. catcomb then chooses their order too, and the claim is "smallest with
+//! these operations". [`Machine`](crate::Machine) does the same for a machine of your own.
+//!
+//! ```
+//! use catcomb::{Dialect, Finder, Rules};
+//!
+//! let (forth, rules) = (Dialect::Forth, Rules::builtin());
+//! let (goal, _warnings) = forth.goal("( a b -- a*b+b )", &rules)?;
+//! let found = Finder::new(forth.base("forth", &rules)?).find(&goal)?;
+//! assert_eq!(forth.show(&found.programs[0], &rules), "tuck * +");
+//! assert!(found.minimal && found.covers.operations);
 //! # Ok::<(), catcomb::Error>(())
 //! ```

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::attempt::{Algorithm, Attempt};
 use super::eliminate::{Draft, Failure, eliminate};
-use super::forms::{as_effect, lambda};
+use super::forms::as_effect;
 use super::symbol::Tool;
 use super::toolkit::{self, Toolkit};
 use crate::dialect::Dialect;
@@ -64,7 +64,7 @@ impl<'a> Compiler<'a> {
         limits: &Limits,
     ) -> Result<Option<Term>, Limit> {
         let attempt = Attempt::new(Algorithm::Best, seed, false);
-        match self.draft(&[lambda(effect)], attempt, limits) {
+        match self.draft(&[effect.lambda()], attempt, limits) {
             Ok(draft) => Ok(Some(draft.program)),
             Err(Failure::Limit(limit)) => Err(limit),
             Err(_) => Ok(None),
@@ -79,10 +79,7 @@ impl<'a> Compiler<'a> {
         limits: &Limits,
     ) -> Result<Forms, Error> {
         let Toolkit { rules, options: &SearchOptions { quotations, .. }, .. } = self.toolkit;
-        let written = match goal {
-            Goal::Effect(effect) => lambda(effect),
-            Goal::Program(program) => program.clone(),
-        };
+        let written = goal.term();
         let bind = |limits: &Limits| bound_form(&written, rules, quotations, limits);
         let bound = toolkit::briefly(&written, limits, bind)?;
         let effect = bound.as_ref().and_then(as_effect);

@@ -7,7 +7,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::attempt::{Algorithm, Attempt};
 use super::explain::{Explainer, Rewrite, Scene};
-use super::forms::lambda;
 use super::groups::groups;
 use super::plan::plan;
 use super::published::Abstraction;
@@ -108,7 +107,7 @@ impl Eliminator<'_> {
                 if let Some(tool) = tool.filter(|&tool| self.toolkit.cost(tool) < MISSING) {
                     self.constants.code(&[Symbol::Tool(tool)])
                 } else if open.insert(word.clone()) {
-                    let definition = self.definition(lambda(&rule.effect))?;
+                    let definition = self.definition(rule.effect.lambda())?;
                     let mentioned: Vec<_> = definition.words().map(|w| (w.clone(), None)).collect();
                     pending.push((word, Some(definition)));
                     pending.extend(mentioned);

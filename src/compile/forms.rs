@@ -1,25 +1,7 @@
-//! An effect as a lambda term, and back.
-
-use rustc_hash::FxHashMap;
+//! Recognises the lambda terms that are effects.
 
 use crate::rules::Effect;
 use crate::term::{Name, Term, Token};
-
-/// `effect` as a term: a lambda for each parameter, top first, and then the body.
-pub(crate) fn lambda(effect: &Effect) -> Term {
-    let levels: FxHashMap<&Name, u32> = effect.params().iter().rev().zip(0..).collect();
-    let mut tokens: Vec<Token> = effect.params().iter().rev().cloned().map(Token::Bind).collect();
-    let mut depth = effect.arity() as u32;
-    for token in effect.body().tokens() {
-        depth = token.depth_after(depth);
-        tokens.push(match token {
-            Token::Word(word) if levels.contains_key(word) => Token::Var(depth - 1 - levels[word]),
-            other => other.clone(),
-        });
-    }
-    tokens.extend(std::iter::repeat_n(Token::End, effect.arity()));
-    Term::new(tokens)
-}
 
 /// The effect that `term` is, if it is some lambdas around a body that has none.
 pub(super) fn as_effect(term: &Term) -> Option<Effect> {

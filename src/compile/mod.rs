@@ -34,9 +34,9 @@ use compiler::Forms;
 pub(crate) use derive::Effort;
 use eliminate::{Draft, Failure};
 pub use explain::Rewrite;
-pub(crate) use forms::lambda;
 pub(crate) use symbol::Tool;
 
+use crate::code::Machine;
 use crate::dialect::Dialect;
 use crate::error::Error;
 use crate::goal::Goal;
@@ -44,6 +44,7 @@ use crate::limits::Limits;
 use crate::query::SearchOptions;
 use crate::reduce::Quotations;
 use crate::rules::{Base, Effect, Rules};
+use crate::straight::Straight;
 use crate::term::Term;
 
 /// How to compile.
@@ -66,12 +67,16 @@ pub struct CompileOptions {
 pub struct Compiled {
     /// The program. Its words are those of the base, and the goal's inert ones.
     pub program: Term,
+    /// Its size, where a number counts as one word and so does `r@`.
+    pub size: usize,
     /// The steps, if they were asked for.
     pub steps: Vec<Rewrite>,
 }
 
 /// The nodes of the search that tries to shorten a program.
 const GLANCE: u64 = 30_000;
+/// The same for the scheduler, whose nodes take longer.
+const SCHEDULING_GLANCE: u64 = 5_000;
 /// The largest goal that is searched for directly.
 const SEARCHABLE: usize = 24;
 
@@ -101,6 +106,9 @@ pub fn compile(
 ) -> Result<Compiled, Error> {
     let &CompileOptions { algorithm, quotations, explain, dialect } = options;
     let costs = SearchOptions { quotations, ..SearchOptions::default() };
+    if let Some(compiled) = scheduled(goal, base, rules, options, limits)? {
+        return Ok(compiled);
+    }
     let mut compiler = Compiler::new(base, rules, &costs, limits)?;
     compiler.dialect = dialect;
     let Forms { sources, effect } = compiler.forms(goal, algorithm, limits)?;
@@ -116,6 +124,7 @@ pub fn compile(
             |to: &Term| Rewrite { from: sources[0].clone(), to: to.clone(), rule: "search".into() };
         Ok::<_, Error>(found.programs.into_iter().next().map(|program| Compiled {
             steps: explain.then(|| step(&program)).into_iter().collect(),
+            size: program.size(),
             program,
         }))
     };
@@ -128,10 +137,45 @@ pub fn compile(
         draft = compiler.draft(&sources, attempt, limits);
     }
     match draft {
-        Ok(Draft { program, rewrites, .. }) => Ok(Compiled { program, steps: rewrites }),
+        Ok(Draft { program, rewrites, .. }) => {
+            Ok(Compiled { size: program.size(), program, steps: rewrites })
+        }
         Err(Failure::Limit(limit)) => Err(limit.into()),
         Err(failure) => {
             search(None, Effort::FULL.nodes)?.ok_or_else(|| compiler.explain(failure, algorithm))
         }
+    }
+}
+
+/// The scheduler's program for a goal with operations, after a brief search.
+///
+/// `None` leaves the goal to abstraction, which takes operations as inert. That is longer, but right
+/// whatever they do, and it works for any goal and shows its steps.
+fn scheduled(
+    goal: &Goal,
+    base: &Base,
+    rules: &Rules,
+    options: &CompileOptions,
+    limits: &Limits,
+) -> Result<Option<Compiled>, Error> {
+    let machine = Machine::of(base);
+    let can_abstract = machine.own.is_none();
+    if can_abstract && (options.algorithm != Algorithm::Best || options.explain) {
+        return Ok(None);
+    }
+    let code = match machine.code(goal, Some(base), rules, limits) {
+        Err(Error::Input(_)) if can_abstract => None,
+        code => code?,
+    };
+    let Some(code) = code else { return Ok(None) };
+    let brief = SearchOptions { threads: 1, ..SearchOptions::default() };
+    let given = if let Goal::Program(program) = goal { Some(program) } else { None };
+    let straight = Straight::for_code(code, base, rules, &brief, limits)?;
+    let found = straight.find(given, Some(SCHEDULING_GLANCE), limits, &mut |_| {})?;
+    match (found.programs.into_iter().next(), found.size, found.reason, found.limit) {
+        (Some(program), Some(size), ..) => Ok(Some(Compiled { program, size, steps: Vec::new() })),
+        (.., Some(reason), _) if straight.covers_all() => Err(Error::Impossible(reason)),
+        (.., Some(limit)) if !can_abstract => Err(limit.into()),
+        _ => Ok(None),
     }
 }

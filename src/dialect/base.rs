@@ -2,7 +2,7 @@
 
 use super::{Dialect, Reader};
 use crate::error::{Diagnostic, Error, Message, excerpt};
-use crate::rules::{Base, RETURN_STACK, Rules, USER};
+use crate::rules::{Base, Fetch, Language, RETURN_STACK, Rules, USER};
 use crate::syntax::{barred, is_blank};
 use crate::term::Name;
 
@@ -28,15 +28,19 @@ impl Dialect {
             false => chunk.split(',').filter(|word| !word.is_empty()).collect(),
         });
         let (mut words, mut return_stack) = (Vec::new(), false);
+        let mut fetch = Fetch::Never;
         for spelling in spellings {
             let (word, lower) = (self.word(spelling, rules), spelling.to_lowercase());
-            if [RETURN_STACK, "r>"].contains(&&*lower) && !rules.defines(spelling) {
+            if [RETURN_STACK, "r>", "r@"].contains(&&*lower) && !rules.defines(spelling) {
                 return_stack = true;
+                fetch = fetch.max(if lower == "r@" { Fetch::Always } else { Fetch::Never });
             } else if rules.defines(&word) {
                 words.push(word);
             } else if let Some((_, base)) = named.iter().find(|(name, _)| **name == lower) {
                 words.extend_from_slice(base.free_words());
-                return_stack |= base.has_return_stack();
+                if base.has_return_stack() {
+                    (return_stack, fetch) = (true, fetch.max(base.fetch));
+                }
             } else {
                 let names: Vec<&str> = named.iter().map(|(name, _)| &**name).collect();
                 let reader = Reader::new(self, source, rules);
@@ -52,7 +56,8 @@ impl Dialect {
         if words.is_empty() && !return_stack {
             return Err(Diagnostic::new("the base has no words").into());
         }
-        let base = Base::new(words).with_return_stack(return_stack);
+        let mut base = Base::new(words).with_return_stack(return_stack);
+        (base.fetch, base.language) = (fetch, Language::Dialect(self.name()));
         Ok(if self.description().return_stack { base.without_quotations(rules) } else { base })
     }
 
@@ -109,7 +114,9 @@ impl Dialect {
     /// `base` as text that [`Dialect::base`] reads back.
     pub fn show_base(self, base: &Base, rules: &Rules) -> String {
         let spell = |word| self.show_word(word, rules);
-        let return_stack = base.has_return_stack().then(|| format!("{RETURN_STACK} r>"));
+        let return_stack = base.has_return_stack().then(|| {
+            format!("{RETURN_STACK} r>{}", if base.fetch == Fetch::Always { " r@" } else { "" })
+        });
         let words: Vec<String> = base.free_words().iter().map(spell).chain(return_stack).collect();
         format!("{{{}}}", words.join(" "))
     }

@@ -8,6 +8,7 @@ use super::scan::Token;
 use super::statements::Statements;
 use crate::error::{Diagnostic, Error};
 use crate::rules::Rules;
+use crate::schedule::Operation;
 use crate::syntax::{Lexeme, Style};
 use crate::term::{Name, Term};
 
@@ -27,6 +28,8 @@ pub struct Conventions {
     pub opaque: bool,
     /// The word that prints a quotation as text.
     pub output: Option<&'static str>,
+    /// What starts a comment that runs to the end of the line.
+    pub comment: &'static str,
 }
 
 /// Where the printer puts spaces.
@@ -82,6 +85,11 @@ pub(super) struct Description {
     pub stack_comments: bool,
     /// Whether a name such as `d1` in a stack comment stands for two items.
     pub doubles: bool,
+
+    /// The word that a minus sign before a formula stands for.
+    pub negation: &'static str,
+    /// The operation that a string, or other text that a word takes along, is as a whole.
+    pub text_operation: fn(&str) -> Option<Operation>,
 
     pub style: &'static Style,
     /// Gives every token of a real file its role.

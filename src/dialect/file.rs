@@ -6,6 +6,7 @@ use super::statements::{Chain, Purpose, Statements};
 use super::{Dialect, Reader};
 use crate::error::{Diagnostic, Error, Lines, excerpt};
 use crate::rules::{Rule, Rules};
+use crate::schedule::Operation;
 use crate::syntax::{Equation, Lexeme, equations};
 use crate::term::{Name, Term};
 
@@ -15,6 +16,7 @@ pub(crate) struct File {
     /// One for each construct that was left out.
     pub warnings: Vec<Diagnostic>,
     pub unread: Vec<UnreadClaim>,
+    pub operations: Vec<Operation>,
     /// The defined words whose spelling is not catcomb's name for them, with that name.
     respelled: Vec<(Name, Name)>,
 }
@@ -46,18 +48,19 @@ impl Dialect {
     /// # Ok::<(), catcomb::Error>(())
     /// ```
     pub fn load(self, source: &str, rules: &mut Rules) -> Result<Vec<Diagnostic>, Error> {
-        let File { equations, mut warnings, respelled, .. } =
+        let File { equations, mut warnings, respelled, operations, .. } =
             Reader::new(self, source, rules).file(Purpose::Rules)?;
         let reader = Reader::new(self, source, rules);
         let read = equations.iter().map(|from| Ok((Rule::from_equation(source, from)?, from)));
         let read = read.collect::<Result<Vec<(Rule, &Equation)>, Error>>();
         let mut read = read.map_err(|error| reader.hinted(error))?;
-        if read.is_empty() || self.is_native() {
+        if read.is_empty() && operations.is_empty() || self.is_native() {
             warnings.extend(reader.other_file_dialect());
         }
         warnings.extend(reader.circular_definitions(&mut read));
         warnings.extend(reader.changed_earlier_words(&read));
         read.iter().for_each(|(rule, _)| rules.define(rule.clone()));
+        warnings.extend(self.declare(operations, rules));
         let latest = by_name(&read);
         // Terms in other dialects call the word what this file calls it.
         for (spelling, word) in respelled {
@@ -95,6 +98,24 @@ impl Dialect {
         Ok((equations.into_iter().map(terms).collect(), warnings))
     }
 
+    /// Declares `operations`, with a warning for each that has the name of one of this dialect's
+    /// combinators.
+    pub(crate) fn declare(self, operations: Vec<Operation>, rules: &mut Rules) -> Vec<Diagnostic> {
+        let mut warnings = Vec::new();
+        for operation in operations {
+            let word = Reader::new(self, "", rules).word(&operation.name);
+            if Rules::is_builtin(&word) {
+                let name = excerpt(&operation.name);
+                let title = self.description().title;
+                let message = format!("in {title}, `{name}` is built in and stays a combinator");
+                warnings
+                    .push(Diagnostic::new(message).with_help("give the operation another name"));
+            }
+            rules.declare(operation);
+        }
+        warnings
+    }
+
     /// The definitions and claims of a file.
     pub(crate) fn file(self, source: &str, rules: &Rules) -> Result<File, Error> {
         Reader::new(self, source, rules).file(Purpose::Claims)
@@ -113,12 +134,14 @@ fn callees(rule: &Rule) -> impl Iterator<Item = &Name> {
 }
 
 impl Reader<'_> {
-    fn file(mut self, purpose: Purpose) -> Result<File, Error> {
+    fn file(self, purpose: Purpose) -> Result<File, Error> {
+        let (operations, rest) = self.declarations()?;
+        let mut reader = Reader::new(self.dialect, &rest, self.rules);
         let file = match self.dialect.is_native() {
-            true => equations(self.source).map(|equations| File { equations, ..File::default() }),
-            false => self.foreign_file(purpose),
+            true => equations(&rest).map(|equations| File { equations, ..File::default() }),
+            false => reader.foreign_file(purpose),
         };
-        file.map_err(|error| self.hinted(error))
+        Ok(File { operations, ..file.map_err(|error| reader.hinted(error))? })
     }
 
     fn foreign_file(&mut self, purpose: Purpose) -> Result<File, Error> {
@@ -151,7 +174,7 @@ impl Reader<'_> {
             text: excerpt(&self.source[span]),
             construct: obstacle.construct,
         });
-        Ok(File { equations, warnings, unread: unread.collect(), respelled })
+        Ok(File { equations, warnings, unread: unread.collect(), respelled, ..File::default() })
     }
 
     /// Warns of each primitive that is defined by way of itself. A language's library does that for

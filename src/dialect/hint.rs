@@ -95,7 +95,10 @@ impl Reader<'_> {
         chunks.retain(|chunk| !(is_variable(text(chunk)) || spaced && is_arrow(text(chunk))));
         let (native, strange): (Vec<_>, Vec<_>) = chunks.iter().partition(|chunk| {
             let chunk = text(chunk);
-            self.dialect.explains(chunk) || self.rules.defines(&self.word(&chunk.into()))
+            let word = self.word(&chunk.into());
+            self.dialect.explains(chunk)
+                || self.rules.defines(&word)
+                || self.operation(&word).is_some()
         });
         let score = |other: &Dialect| {
             let explained = |chunk: &&&Range<usize>| other.explains(text(chunk));
@@ -232,6 +235,9 @@ impl Reader<'_> {
         terms: impl IntoIterator<Item = (&'t Parsed, &'t [Name])>,
     ) -> Vec<Diagnostic> {
         let describe = |word: &str| {
+            if self.operation(&word.into()).is_some() {
+                return None;
+            }
             let (spelling, help) =
                 (excerpt(word.strip_prefix(USER).unwrap_or(word)), self.suggest(word)?);
             let message = match self.dialect.is_native() {

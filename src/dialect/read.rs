@@ -10,9 +10,9 @@ use super::description::Reader;
 use super::items::is_decimal;
 use super::scan;
 use crate::error::{Diagnostic, Error, excerpt};
-use crate::rules::{DIP, Effect, Rules, USER};
+use crate::rules::{DIP, Rules, USER};
 use crate::syntax::{Kind, Lexeme, Parsed, is_blank, parse_lexemes};
-use crate::term::{Name, Term, Token};
+use crate::term::{Name, Term};
 
 impl Rules {
     /// Parses `source`, with a warning for each likely typo.
@@ -33,7 +33,7 @@ impl Dialect {
     pub fn read(self, source: &str, rules: &Rules) -> Result<(Term, Vec<Diagnostic>), Error> {
         let reader = Reader::new(self, source, rules);
         if let Some((effect, warnings)) = reader.stack_comment().transpose()?.flatten() {
-            return Ok((shuffler(&effect), warnings));
+            return Ok((effect.lambda(), warnings));
         }
         let lexemes = reader.term_lexemes(0..source.len());
         let parsed = lexemes.and_then(|lexemes| parse_lexemes(source, &lexemes));
@@ -75,14 +75,6 @@ impl Dialect {
     pub(super) fn is_keyword(self, spelling: &str) -> bool {
         self.description().keywords.contains(&&*self.folded(spelling))
     }
-}
-
-/// The lambdas that do the shuffle `effect`.
-fn shuffler(effect: &Effect) -> Term {
-    let binds = effect.params().iter().rev().cloned().map(Token::Bind);
-    let item = |input: usize| [Token::Open, Token::Var(input as u32), Token::Close];
-    let outputs = effect.shuffle().into_iter().flatten().flat_map(item);
-    Term::new(binds.chain(outputs).chain(effect.params().iter().map(|_| Token::End)).collect())
 }
 
 /// Where a period ends a statement, people paste it with the term.

@@ -5,6 +5,9 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 
 use super::Reader;
+use super::description::Description;
+use super::formula::formulas;
+use super::items::is_decimal;
 use super::scan::{among, next_word};
 use crate::error::{Diagnostic, excerpt};
 use crate::rules::Effect;
@@ -300,12 +303,44 @@ impl Reader<'_> {
         Ok(&side[end + 1..])
     }
 
-    /// Reads the two sides of `a b -- b a`, where every name is an item.
+    /// Reads the two sides of `a b -- b a`, where each output is an input or a formula.
     pub(crate) fn shuffle(
         &self,
         inputs: &[Lexeme],
         outputs: &[Lexeme],
     ) -> Result<Shuffle, Diagnostic> {
+        self.rearrangement(inputs, outputs).or_else(|error| {
+            let row = inputs.first().zip(outputs.first());
+            let has_row =
+                row.is_some_and(|(a, b)| a.kind == b.kind && a.spelling().is_some_and(is_row));
+            let [inputs, outputs] = [inputs, outputs].map(|side| &side[usize::from(has_row)..]);
+            let span = outputs.first().zip(outputs.last()).map(|(a, b)| a.span.start..b.span.end);
+            let Some(span) = span.filter(|span| self.may_compute(&self.source[span.clone()]))
+            else {
+                return Err(error);
+            };
+            let (taken, warnings) = self.rearrangement(inputs, &[])?;
+            let Description { ignores_case, negation, .. } = *self.description;
+            let word = |spelling: &str| self.word(&spelling.into());
+            let body = formulas(self.source, span, taken.params(), ignores_case, negation, word)?;
+            Ok((Effect::new(taken.params().to_vec(), body), warnings))
+        })
+    }
+
+    /// Whether `outputs` look like formulas, in a dialect that has operations for them.
+    fn may_compute(&self, outputs: &str) -> bool {
+        let calls = outputs
+            .match_indices('(')
+            .any(|(at, _)| outputs[..at].ends_with(char::is_alphanumeric));
+        let has_number = outputs.split(is_blank).any(is_decimal);
+        (self.description.general_purpose || self.rules.declarations().next().is_some())
+            && (calls || has_number || outputs.contains(['+', '-', '*', '/']))
+            && !outputs.contains([':', '[', '"'])
+            && !outputs.split(is_blank).any(|name| name.contains("..") || among(name, "i*x j*x"))
+    }
+
+    /// Reads the two sides of `a b -- b a`, where every name is an item.
+    fn rearrangement(&self, inputs: &[Lexeme], outputs: &[Lexeme]) -> Result<Shuffle, Diagnostic> {
         if let Some(refusal) = inputs.iter().chain(outputs).find_map(|name| self.other_stack(name))
         {
             return Err(refusal);

@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Comparison, Theory, Verdict, equal};
+use super::{Comparison, Theory, Verdict};
+use crate::code::Machine;
 use crate::dialect::{Dialect, File, Reader};
 use crate::error::{Diagnostic, Error, excerpt};
 use crate::limits::{Limit, Limits};
@@ -94,8 +95,11 @@ impl Claims {
         const TOKENS_PER_SIDE: usize = 12;
         let sides = |line: &str| line.split('=').filter(|side| !side.is_empty()).count();
         limits.admit(TOKENS_PER_SIDE * source.lines().map(sides).sum::<usize>())?;
-        let File { equations, mut warnings, unread, .. } = dialect.file(source, rules)?;
-        let (mut growing, mut first) = (rules.clone(), rules.clone());
+        let File { equations, mut warnings, unread, operations, .. } =
+            dialect.file(source, rules)?;
+        let mut first = rules.clone();
+        warnings.extend(dialect.declare(operations, &mut first));
+        let mut growing = first.clone();
         let mut own: FxHashSet<Name> = FxHashSet::default();
         let mut statements = Vec::new();
         let mut heads = Vec::new();
@@ -166,13 +170,10 @@ impl Claims {
                     Outcome::Defined(rule)
                 }
                 Statement::Claim { sides, redefines, is_test } => {
-                    let comparison = equal(&sides[0], &sides[1], &rules, theory, limits);
-                    match unknown_word(
-                        &Reader::new(dialect, "", &rules),
-                        &sides,
-                        &comparison,
-                        is_test,
-                    ) {
+                    let (comparison, is_code) =
+                        Machine::from(dialect).compare(sides.each_ref(), &rules, theory, limits);
+                    let reader = Reader::new(dialect, "", &rules);
+                    match unknown_word(&reader, &sides, &comparison, is_test).filter(|_| !is_code) {
                         Some(word) => unjudged(dialect, &rules, &sides, word, redefines),
                         None => Outcome::Judged { sides, comparison, redefines },
                     }
@@ -196,11 +197,15 @@ impl Claims {
 /// language's own tests have no variables.
 fn unknown_word<'c>(
     reader: &Reader,
-    sides: &[Term; 2],
+    sides: &'c [Term; 2],
     comparison: &'c Comparison,
     is_test: bool,
 ) -> Option<&'c Name> {
-    let Verdict::Different(left, right) = &comparison.verdict else { return None };
+    let (left, right) = match &comparison.verdict {
+        Verdict::Different(left, right) => (left, right),
+        Verdict::Unknown(Limit::Operations) => (&sides[0], &sides[1]),
+        _ => return None,
+    };
     let triples = sides.iter().flat_map(|side| side.tokens().windows(3));
     let items: FxHashSet<&Name> = triples
         .filter_map(|triple| match triple {
@@ -211,7 +216,8 @@ fn unknown_word<'c>(
     let is_unknown = |word: &&Name| {
         let is_variable =
             reader.is_symbol(word) || items.contains(word) && reader.may_be_item(word);
-        !(reader.rules.defines(word) || reader.is_literal(word) || is_variable && !is_test)
+        let is_known = reader.rules.defines(word) || reader.operation(word).is_some();
+        !(is_known || reader.is_literal(word) || is_variable && !is_test)
     };
     left.words().chain(right.words()).find(is_unknown)
 }

@@ -4,6 +4,7 @@ mod check;
 mod eta;
 mod info;
 mod meet;
+mod operations;
 
 use std::fmt;
 
@@ -87,6 +88,8 @@ pub struct Comparison {
     pub verdict: Verdict,
     /// The weakest theory in which the terms were proved equal. It may be a stronger one.
     pub theory: Option<Theory>,
+    /// For code with operations that is different, a sentence that says on which inputs.
+    pub witness: Option<String>,
 }
 
 /// The form by which `theory` compares terms: two that have one are equal just if it is the same.
@@ -109,7 +112,8 @@ pub fn normal_form(
     Ok(if theory == Theory::Eta { eta::contract(&form) } else { form })
 }
 
-/// Compares two terms in `theory`, and finds the weakest theory in which they are equal.
+/// Compares two terms in `theory`, and finds the weakest theory in which they are equal. Operations
+/// are inert here; [`Machine::equal`](crate::Machine::equal) understands them.
 ///
 /// ```
 /// use catcomb::{Limits, Rules, Theory, Verdict, equal};
@@ -131,12 +135,12 @@ pub fn equal(
     let mut verdict = Verdict::Equal;
     for tried in Theory::ALL {
         match judge.verdict(tried, tried <= theory) {
-            Verdict::Equal => return Comparison { verdict, theory: Some(tried) },
+            Verdict::Equal => return Comparison { verdict, theory: Some(tried), witness: None },
             other if tried == theory => verdict = other,
             _ => {}
         }
     }
-    Comparison { verdict, theory: None }
+    Comparison { verdict, theory: None, witness: None }
 }
 
 /// The steps of a first try, after which reductions that may never end are searched for a meeting.

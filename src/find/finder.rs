@@ -79,6 +79,12 @@ impl Finder {
         self
     }
 
+    /// Allows quotations only where `dip`, `keep` and their kin take them at once.
+    pub fn structured(mut self, structured: bool) -> Finder {
+        self.options.structured = structured;
+        self
+    }
+
     /// Lets `word`, by catcomb's name for it, cost this much instead of 1.
     pub fn cost(mut self, word: impl Into<Name>, cost: usize) -> Finder {
         self.options.costs.insert(word.into(), cost);

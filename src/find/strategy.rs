@@ -7,17 +7,19 @@ use serde_json::json;
 use super::question::{Question, Subject};
 use super::saved::restore;
 use super::timeshare::Timeshare;
+use crate::code::{Code, Machine};
 use crate::compile::Compiler;
 use crate::equality::Theory;
 use crate::error::{Diagnostic, Error};
 use crate::goal::Goal;
 use crate::improve::Improver;
 use crate::limits::{Limit, Limits};
-use crate::query::{Found, Progress, SearchOptions, SearchStatus};
+use crate::obstacle::Obstacle;
+use crate::query::{Coverage, Found, Progress, SearchOptions, SearchStatus};
 use crate::rules::{Base, Effect, Rules};
 use crate::search::{Frontier, Search};
-use crate::shuffle::Shuffler;
 use crate::state::{Shard, StateFile};
+use crate::straight::Straight;
 use crate::term::Term;
 
 /// All that a search is given besides its goal.
@@ -29,16 +31,21 @@ pub(super) struct Request<'a> {
 }
 
 enum Strategy<'a> {
-    /// Programs over this base can only rearrange items. That is a far smaller problem, with an
-    /// engine of its own.
-    Shuffle(Shuffler<'a>),
-    /// The general search. Only it can be saved and sharded, so a shuffle comes here too if that is
-    /// asked for. The shuffle's engine then goes first: it can prove more, and saving must not
-    /// change a verdict.
-    Exhaust(Option<Shuffler<'a>>),
+    /// The programs are straight-line ones: the goal has operations, or the base can only rearrange
+    /// items, or structured programs were asked for. The scheduler finds those.
+    Schedule(Straight<'a>),
+    /// The general search. For a shuffle, the scheduler may help. If it covers all programs, the
+    /// search is here only to be saved or sharded, and the scheduler goes first: it can prove more,
+    /// and saving must not change a verdict. Otherwise it gives a program to start from.
+    Exhaust(Effect, Option<Straight<'a>>),
     /// The goal is past this limit of the search, but can be compiled.
-    Compile(Limit),
+    Compile(Effect, Limit),
+    Impossible(Obstacle),
 }
+
+/// The nodes in which the scheduler finds a program for the general search to start from. Any shuffle
+/// of five inputs and six outputs over `factor` or `joy` is proved within them.
+const STARTING_NODES: u64 = 100_000;
 
 impl<'a> Request<'a> {
     pub fn new(
@@ -51,47 +58,97 @@ impl<'a> Request<'a> {
         Request { base, rules, options: SearchOptions { flat, ..options.clone() }, limits }
     }
 
-    fn choose(&self, effect: &Effect) -> Result<Strategy<'_>, Error> {
+    fn choose(&self, goal: &Goal) -> Result<Strategy<'_>, Error> {
         let Request { base, rules, options, limits } = self;
-        options.validate(base)?;
         let is_kept = options.state.is_some() || options.shard.is_some();
+        let machine = Machine::of(base);
+        let code = machine.code(goal, Some(base), rules, limits)?;
+        let computes = |code: &Code| machine.own.is_some() || !code.graph.nodes().is_empty();
+        if is_kept && (options.structured || code.as_ref().is_some_and(computes)) {
+            let message =
+                "a search with operations, a machine or --structured takes no state or shards";
+            return Err(Diagnostic::new(message).into());
+        }
+        let effect = match code {
+            Some(code) if computes(&code) => {
+                return Ok(Strategy::Schedule(Straight::for_code(
+                    code, base, rules, options, limits,
+                )?));
+            }
+            // No result of its operations is used.
+            Some(Code { graph, .. }) => {
+                Effect::from_shuffle(graph.inputs().data, &graph.outputs().data)?
+            }
+            None => goal.effect(rules, options.quotations, limits)?,
+        };
         if is_kept {
             self.refuse_return_stack()?;
         }
-        let shuffler = Shuffler::new(effect, base, rules, options, limits)?;
-        Ok(match (shuffler, Search::admit(effect, base)) {
-            (Some(shuffler), fits) if !is_kept || fits.is_err() => Strategy::Shuffle(shuffler),
-            (None, Err(limit)) if !effect.body().has_lambda() => Strategy::Compile(limit),
-            (shuffler, _) => Strategy::Exhaust(shuffler),
+        let straight = Straight::for_shuffle(&effect, base, rules, options, limits)?;
+        let fits = Search::admit(&effect, base);
+        Ok(match (straight, fits) {
+            (Some(straight), _) if options.structured => Strategy::Schedule(straight),
+            (Some(straight), fits) if straight.covers_all() && (!is_kept || fits.is_err()) => {
+                Strategy::Schedule(straight)
+            }
+            (None, _) if base.has_return_stack() || options.structured => {
+                Strategy::Impossible(Obstacle::NoShuffle)
+            }
+            (_, Err(limit)) if !effect.body().has_lambda() => Strategy::Compile(effect, limit),
+            (straight, _) => Strategy::Exhaust(effect, straight),
         })
     }
 
     pub fn find(&self, goal: &Goal, progress: &mut dyn FnMut(&Progress)) -> Result<Found, Error> {
-        let Request { base, rules, options, limits } = self;
-        let effect = goal.effect(rules, options.quotations, limits)?;
         let given = if let Goal::Program(program) = goal { Some(program) } else { None };
-        let shuffler = match self.choose(&effect)? {
-            Strategy::Shuffle(shuffler) => {
-                return shuffler.find(options.max_nodes, limits, progress);
+        match self.choose(goal)? {
+            Strategy::Schedule(straight) => {
+                straight.find(given, self.options.max_nodes, self.limits, progress)
             }
-            Strategy::Compile(limit) => return self.compile(&effect, given, limit),
-            Strategy::Exhaust(shuffler) => shuffler,
-        };
+            Strategy::Exhaust(effect, straight) => self.exhaust(&effect, given, straight, progress),
+            Strategy::Compile(effect, limit) => self.compile(&effect, given, limit),
+            Strategy::Impossible(obstacle) => {
+                self.options.validate(self.base)?;
+                let covers = Coverage { structured: self.options.structured, operations: false };
+                Ok(Found { covers, ..Found::none(&obstacle) })
+            }
+        }
+    }
+
+    fn exhaust(
+        &self,
+        effect: &Effect,
+        given: Option<&Term>,
+        straight: Option<Straight<'_>>,
+        progress: &mut dyn FnMut(&Progress),
+    ) -> Result<Found, Error> {
+        let Request { base, rules, options, limits } = self;
         let subject = Subject::Effect(effect.clone());
         let (mut search, state) = self.open(&subject)?;
-        if let Some(shuffler) = shuffler.filter(|_| !search.is_finished()) {
-            let found = self.shuffle_first(&shuffler, search.frontier.nodes(), progress)?;
+        if let Some(straight) =
+            straight.as_ref().filter(|it| it.covers_all() && !search.is_finished())
+        {
+            let found = self.schedule_first(straight, search.frontier.nodes(), progress)?;
             search.adopt(&found);
         }
         // A shard answers for its own share, which a program from elsewhere is no part of.
         let improver = match options.shard {
-            None => Some(Improver::new(&effect, base, rules, options, limits)?),
+            None => Some(Improver::new(effect, base, rules, options, limits)?),
             Some(_) => None,
         };
         if let (Some(improver), Some(given)) = (&improver, given) {
             improver.offer(given.clone());
         }
-        Timeshare::new(search, state, limits, progress).run(improver.as_ref())
+        let mut structured_bound = None;
+        let mut start = |limits: &Limits| {
+            let straight = straight.as_ref().filter(|straight| !straight.covers_all())?;
+            let found = straight.find(None, Some(STARTING_NODES), limits, &mut |_| {}).ok()?;
+            structured_bound = found.size.map(|_| found.lower_bound);
+            found.programs.into_iter().next()
+        };
+        let timeshare = Timeshare::new(search, state, limits, progress);
+        let found = timeshare.run(improver.as_ref(), &mut start)?;
+        Ok(Found { structured_bound, ..found })
     }
 
     pub fn solve(
@@ -101,10 +158,13 @@ impl<'a> Request<'a> {
         progress: &mut dyn FnMut(&Progress),
     ) -> Result<Found, Error> {
         self.refuse_return_stack()?;
+        if self.options.structured || Machine::of(self.base).own.is_some() {
+            return Err(Diagnostic::new("`solve` takes no machine and no --structured").into());
+        }
         let theory = Theory::asked(self.options.quotations, eta)?;
         let subject = Subject::Equations { equations: equations.to_vec(), theory };
         let (search, state) = self.open(&subject)?;
-        Timeshare::new(search, state, self.limits, progress).run(None)
+        Timeshare::new(search, state, self.limits, progress).run(None, &mut |_| None)
     }
 
     fn refuse_return_stack(&self) -> Result<(), Error> {
@@ -128,12 +188,12 @@ impl<'a> Request<'a> {
         Ok((search, Some(file)))
     }
 
-    /// Runs the shuffle's engine ahead of a general search that has visited `nodes` so far. That
-    /// engine starts afresh in every run, so in a resumed search it gets only half of what is
+    /// Runs the scheduler ahead of a general search that has visited `nodes` so far. The
+    /// scheduler starts afresh in every run, so in a resumed search it gets only half of what is
     /// left, and the rest goes to work that is saved.
-    fn shuffle_first(
+    fn schedule_first(
         &self,
-        shuffler: &Shuffler<'_>,
+        straight: &Straight<'_>,
         nodes: u64,
         progress: &mut dyn FnMut(&Progress),
     ) -> Result<Found, Error> {
@@ -141,12 +201,13 @@ impl<'a> Request<'a> {
         let share = |end: Instant| now + end.saturating_duration_since(now) / parts;
         let limits = Limits { deadline: self.limits.deadline.map(share), ..self.limits.clone() };
         let left = self.options.max_nodes.map(|most| most.saturating_sub(nodes) / u64::from(parts));
-        shuffler.find(left, &limits, progress)
+        straight.find(None, left, &limits, progress)
     }
 
     /// The smaller of the compiler's program and the one `given`, with no claim about it.
     fn compile(&self, effect: &Effect, given: Option<&Term>, limit: Limit) -> Result<Found, Error> {
         let Request { base, rules, options, limits } = self;
+        options.validate(base)?;
         let compiled = Compiler::new(base, rules, options, limits)?.program(effect, 0, limits)?;
         let fits = |program: &&Term| {
             options.allows(program, base)

@@ -12,6 +12,7 @@ use crate::parallel;
 use crate::query::{Found, Progress};
 use crate::search::Search;
 use crate::state::StateFile;
+use crate::term::Term;
 
 /// Most searches end within their first turn, and then nothing else is set up.
 const FIRST_TURN: Duration = Duration::from_millis(250);
@@ -76,8 +77,13 @@ impl<'t, 'a> Timeshare<'t, 'a> {
         Timeshare { search, state, limits, progress, unsaved: None }
     }
 
-    /// Searches to the end or to a limit, with turns for `improver` in between.
-    pub fn run(mut self, improver: Option<&Improver<'_>>) -> Result<Found, Error> {
+    /// Searches to the end or to a limit, with turns for `improver` in between. If the first turn
+    /// does not settle the search, `start` is asked for a program to improve on.
+    pub fn run(
+        mut self,
+        improver: Option<&Improver<'_>>,
+        start: &mut dyn FnMut(&Limits) -> Option<Term>,
+    ) -> Result<Found, Error> {
         improver.into_iter().for_each(|improver| self.adopt(improver));
         // The compiler must get its turn before the time is up.
         let left = self.limits.deadline.map(|end| end.saturating_duration_since(Instant::now()));
@@ -92,6 +98,9 @@ impl<'t, 'a> Timeshare<'t, 'a> {
                     false => self.limits.clone(),
                 };
                 improver.compile(&limits.until(Instant::now() + COMPILING));
+                if let Some(program) = start(&self.limits.until(Instant::now() + COMPILING)) {
+                    improver.offer(program);
+                }
                 let stopped = stopped.unwrap_or_else(|| self.alternate(improver));
                 self.adopt(improver);
                 stopped

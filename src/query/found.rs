@@ -4,10 +4,8 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use crate::dialect::Dialect;
 use crate::limits::Limit;
 use crate::obstacle::Obstacle;
-use crate::rules::Rules;
 use crate::term::{Name, Term};
 
 /// Whether a search has a program.
@@ -21,6 +19,16 @@ pub enum SearchStatus {
     Unknown,
 }
 
+/// The programs that a search's claims are about. With neither flag, that is all over the base.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Coverage {
+    /// Only those whose quotations are taken at once by `dip`, `keep` or their kin.
+    pub structured: bool,
+    /// Only those that compute the goal's values with the goal's operations, and use no algebra.
+    pub operations: bool,
+}
+
 /// The outcome of a search.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -29,7 +37,7 @@ pub struct Found {
     pub status: SearchStatus,
     /// The size of the programs.
     pub size: Option<usize>,
-    /// The smallest programs known. The ordinary reducer has checked each.
+    /// The smallest programs known. Each has been checked by running it.
     pub programs: Vec<Term>,
     /// For `solve`, the holes. With several, each of `programs` has one quotation for each.
     pub holes: Vec<Name>,
@@ -37,6 +45,10 @@ pub struct Found {
     pub fillings: Vec<Vec<Term>>,
     /// Whether it is proved that no program is smaller.
     pub minimal: bool,
+    /// The programs that `minimal`, `lower_bound` and `reason` speak of.
+    pub covers: Coverage,
+    /// For a shuffle, a size below which there is no structured program, if that was looked into.
+    pub structured_bound: Option<usize>,
     /// Smaller candidates that ran into a limit and were not ruled out.
     pub undecided: Vec<Term>,
     /// The least size that a program could have if it came of one of those.
@@ -63,6 +75,8 @@ impl Found {
             size: None,
             programs: Vec::new(),
             minimal: false,
+            covers: Coverage::default(),
+            structured_bound: None,
             undecided: Vec::new(),
             lower_bound: 0,
             undecided_from: None,
@@ -82,10 +96,9 @@ impl Found {
         Found { status: SearchStatus::None, reason, ..Found::unknown() }
     }
 
-    /// The object that `catcomb find --json` and `catcomb solve --json` print, with the programs
-    /// written in `dialect`. docs/finding.md lists its keys.
-    pub fn to_json(&self, dialect: Dialect, rules: &Rules) -> Value {
-        let show = |term: &Term| dialect.show(term, rules);
+    /// The object that `catcomb find --json` and `catcomb solve --json` print, with each program
+    /// as `show` writes it. docs/finding.md lists its keys.
+    pub fn to_json(&self, show: impl Fn(&Term) -> String) -> Value {
         let mut json = json!({
             "status": match self.status {
                 SearchStatus::Found => "found",
@@ -93,7 +106,7 @@ impl Found {
                 SearchStatus::Unknown => "unknown",
             },
             "size": self.size,
-            "programs": Vec::from_iter(self.programs.iter().map(show)),
+            "programs": Vec::from_iter(self.programs.iter().map(&show)),
             "minimal": self.minimal,
             "undecided": self.undecided.len(),
             "undecided_from": self.undecided_from,
@@ -102,10 +115,16 @@ impl Found {
             "reason": self.reason,
             "limit": self.limit.as_ref().map(ToString::to_string),
             "nodes": self.nodes,
+            "covers": match (self.covers.structured, self.covers.operations) {
+                (false, false) => "all",
+                (true, false) => "structured",
+                (false, true) => "operations",
+                (true, true) => "structured operations",
+            },
         });
         if !self.holes.is_empty() {
             let object = |filling: &Vec<Term>| -> Value {
-                self.holes.iter().map(Name::to_string).zip(filling.iter().map(show)).collect()
+                self.holes.iter().map(Name::to_string).zip(filling.iter().map(&show)).collect()
             };
             json["holes"] = self.fillings.first().map_or_else(|| json!({}), object);
             json["solutions"] = self.fillings.iter().map(object).collect();

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use crate::error::{Diagnostic, Error, Message};
+use crate::error::{Diagnostic, Error, Message, excerpt};
 use crate::reduce::Quotations;
 use crate::rules::Base;
 use crate::state::Shard;
@@ -28,6 +28,11 @@ pub struct SearchOptions {
     pub costs: BTreeMap<Name, usize>,
     /// Whether programs must do without quotations.
     pub flat: bool,
+    /// Whether quotations may stand only where `dip`, `keep` and their kin take them at once. The
+    /// goal must then be a shuffle, or code with operations, for which this always holds.
+    pub structured: bool,
+    /// Which of a machine's costs is the size, if not its first.
+    pub measure: Option<String>,
     /// How many threads to use; 0 means one for each core.
     pub threads: usize,
     /// How many partial programs to visit at most. On one thread, this limit falls at the same
@@ -49,6 +54,8 @@ impl Default for SearchOptions {
             quote_cost: 1,
             costs: BTreeMap::new(),
             flat: false,
+            structured: false,
+            measure: None,
             threads: 0,
             max_nodes: None,
             state: None,
@@ -83,7 +90,22 @@ impl SearchOptions {
 
     /// Fails unless the costs make sense for `base`.
     pub(crate) fn validate(&self, base: &Base) -> Result<(), Error> {
-        if let Some(word) = self.costs.keys().find(|word| !base.words().contains(word)) {
+        self.validate_with(base, |_| false)
+    }
+
+    /// As [`SearchOptions::validate`], where the words that are `also` priced need not be in `base`.
+    pub(crate) fn validate_with(
+        &self,
+        base: &Base,
+        also: impl Fn(&Name) -> bool,
+    ) -> Result<(), Error> {
+        if let Some(measure) = self.measure.as_ref().filter(|measure| *measure != "length") {
+            let error = Diagnostic::new(format!("there is no measure `{}` here", excerpt(measure)));
+            return Err(error.with_help("only a machine's file has others than `length`").into());
+        }
+        if let Some(word) =
+            self.costs.keys().find(|word| !base.words().contains(word) && !also(word))
+        {
             let message =
                 Message::new("`").word(word).prose("` has a cost, but is not in the base ");
             return Err(Diagnostic::from(message.base(base)).into());

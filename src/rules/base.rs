@@ -1,6 +1,7 @@
 //! Bases: the words that a program may use.
 
 use std::fmt;
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
@@ -8,6 +9,7 @@ use super::Rules;
 use crate::error::Message;
 use crate::error::{Diagnostic, Error, excerpt};
 use crate::limits::Limits;
+use crate::schedule::Machine;
 use crate::syntax::{Equation, equations};
 use crate::term::{Name, Term, Token};
 
@@ -15,6 +17,9 @@ use crate::term::{Name, Term, Token};
 pub(crate) const RETURN_STACK: &str = ">r";
 /// The word that `>r X r>` applies to `[X]`.
 pub(crate) const DIP: &str = "dip";
+
+/// A word that does what `dup` does. Between `r>` and `>r` it is written with them as `r@`.
+pub(crate) const FETCH: &str = "peek0";
 
 /// A set of words, in the order given.
 ///
@@ -25,19 +30,50 @@ pub(crate) const DIP: &str = "dip";
 /// assert_eq!(base.to_string(), "{i dip cons dup zap}");
 /// # Ok::<(), catcomb::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
 pub struct Base {
     /// With a return stack, the last is [`DIP`].
     words: Vec<Name>,
     return_stack: bool,
     flat: bool,
+    pub(crate) fetch: Fetch,
+    /// Says which words of a goal are operations.
+    pub(crate) language: Language,
 }
+
+/// When a base with a return stack may use Forth's `r@`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Fetch {
+    Never,
+    WithOperations,
+    Always,
+}
+
+/// What a base was written for.
+#[derive(Clone, Debug)]
+pub(crate) enum Language {
+    /// The dialect of this name.
+    Dialect(&'static str),
+    /// A user's machine. The base's words are that machine's, and none means its own base.
+    Machine(Arc<Machine>),
+}
+
+/// Bases are equal if they allow the same programs for every goal without operations.
+impl PartialEq for Base {
+    fn eq(&self, other: &Base) -> bool {
+        let kind = |base: &Base| (base.return_stack, base.flat, base.fetch == Fetch::Always);
+        self.words == other.words && kind(self) == kind(other)
+    }
+}
+
+impl Eq for Base {}
 
 impl Base {
     pub(crate) fn new(words: impl IntoIterator<Item = Name>) -> Base {
         let mut seen = FxHashSet::default();
         let words = words.into_iter().filter(|word| seen.insert(word.clone())).collect();
-        Base { words, return_stack: false, flat: false }
+        let (fetch, language) = (Fetch::Never, Language::Dialect("catcomb"));
+        Base { words, return_stack: false, flat: false, fetch, language }
     }
 
     /// This base with a return stack, if `wanted`. With `dip` among its words it needs none.
@@ -96,7 +132,8 @@ impl Base {
             let [name, members] = [0, 1].map(|side| words(&line.sides[side].parsed.term));
             let (marks, members): (Vec<Name>, _) =
                 members.into_iter().partition(|word| &**word == RETURN_STACK);
-            (name[0].clone(), Base::new(members).with_return_stack(!marks.is_empty()))
+            let base = Base::new(members).with_return_stack(!marks.is_empty());
+            (name[0].clone(), Base { fetch: Fetch::WithOperations, ..base })
         };
         lines.iter().map(read).collect()
     }
@@ -136,6 +173,7 @@ impl fmt::Display for Base {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut words: Vec<&str> = self.free_words().iter().map(|word| &**word).collect();
         words.extend(self.return_stack.then_some([RETURN_STACK, "r>"]).into_iter().flatten());
+        words.extend((self.return_stack && self.fetch == Fetch::Always).then_some("r@"));
         write!(f, "{{{}}}", words.join(" "))
     }
 }

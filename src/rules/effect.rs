@@ -105,6 +105,24 @@ impl Effect {
         self.renamed(names)
     }
 
+    /// The effect as a term: a lambda for each parameter, top first, and then the body.
+    pub(crate) fn lambda(&self) -> Term {
+        let levels: FxHashMap<&Name, u32> = self.params().iter().rev().zip(0..).collect();
+        let mut tokens: Vec<Token> = self.params().iter().rev().cloned().map(Token::Bind).collect();
+        let mut depth = self.arity() as u32;
+        for token in self.body().tokens() {
+            depth = token.depth_after(depth);
+            tokens.push(match token {
+                Token::Word(word) if levels.contains_key(word) => {
+                    Token::Var(depth - 1 - levels[word])
+                }
+                other => other.clone(),
+            });
+        }
+        tokens.extend(std::iter::repeat_n(Token::End, self.arity()));
+        Term::new(tokens)
+    }
+
     /// If the effect only rearranges its parameters, the index of the one in each output.
     pub(crate) fn shuffle(&self) -> Option<Vec<usize>> {
         let indices: FxHashMap<&Name, usize> = self.params.iter().zip(0..).collect();

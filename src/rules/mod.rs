@@ -6,12 +6,12 @@ mod scheme;
 mod typo;
 mod vocabulary;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::sync::{Arc, LazyLock};
 
 pub use base::Base;
-pub(crate) use base::{DIP, RETURN_STACK};
+pub(crate) use base::{DIP, FETCH, Fetch, Language, RETURN_STACK};
 pub use effect::Effect;
 pub(crate) use effect::parameters;
 pub(crate) use typo::nearest;
@@ -86,6 +86,8 @@ pub struct Rules {
     own: BTreeMap<Name, Arc<Rule>>,
     /// The user's operations, by their spelling.
     operations: BTreeMap<Name, Arc<Operation>>,
+    /// Those that were declared, and so have no meaning but their effect.
+    declared: BTreeSet<Name>,
 }
 
 /// `user:take` is the `take` of a language that lacks the built-in one: it has only a loaded rule.
@@ -104,7 +106,7 @@ fn read_rules(source: &str) -> Result<Vec<(Rule, Equation)>, Error> {
 impl Rules {
     /// Kerby's and Dentato's words, and the schemes such as `dig3` for every number.
     pub fn builtin() -> Rules {
-        Rules { own: BTreeMap::new(), operations: BTreeMap::new() }
+        Rules { own: BTreeMap::new(), operations: BTreeMap::new(), declared: BTreeSet::new() }
     }
 
     /// Adds `rule`, replacing any earlier one for its word.
@@ -115,6 +117,7 @@ impl Rules {
 
     /// Takes back the definition or declaration of `word`, and says whether there was one.
     pub fn forget(&mut self, word: &str) -> bool {
+        self.declared.remove(word);
         let operation = self.operations.remove(word);
         let mirror = operation.as_ref().and_then(|it| self.operations.get_mut(it.mirror.as_ref()?));
         if let Some(mirror) = mirror {
@@ -127,18 +130,26 @@ impl Rules {
     pub(crate) fn declare(&mut self, operation: Operation) {
         let both = [operation.mirrored(), Some(operation)];
         both.iter().flatten().for_each(|it| _ = self.forget(&it.name));
-        both.into_iter().flatten().for_each(|it| self.state_effect(it));
+        for operation in both.into_iter().flatten() {
+            self.declared.insert(operation.name.clone());
+            self.operations.insert(operation.name.clone(), Arc::new(operation));
+        }
     }
 
     /// Records what a word takes and leaves, and keeps any rule that it has. The rule comes first:
     /// `operation` serves where the rule's body is no straight-line code.
     pub(crate) fn state_effect(&mut self, operation: Operation) {
+        self.declared.remove(&operation.name);
         self.operations.insert(operation.name.clone(), Arc::new(operation));
     }
 
     /// The user's operation that is spelled `word`.
     pub(crate) fn operation(&self, word: &str) -> Option<&Arc<Operation>> {
         self.operations.get(word)
+    }
+
+    pub(crate) fn is_declared(&self, word: &str) -> bool {
+        self.declared.contains(word)
     }
 
     /// The operations that the user has declared: each word, with a line that declares it.

@@ -2,7 +2,6 @@
 
 use super::Notation;
 use super::tree::Tree;
-use crate::compile::lambda;
 use crate::limits::Limits;
 use crate::rules::Rules;
 use crate::term::Name;
@@ -26,7 +25,7 @@ pub(super) fn word(name: &str, rules: &Rules) -> Name {
         (Some('A'..='Z'), rest) if !rest.contains(char::is_alphabetic) && !rules.defines(name) => {
             let lower = name.to_ascii_lowercase();
             let rule = rules.get(&lower, &Limits::default()).ok().flatten();
-            let applicative = rule.is_some_and(|rule| Tree::of(&lambda(&rule.effect)).is_some());
+            let applicative = rule.is_some_and(|rule| Tree::of(&rule.effect.lambda()).is_some());
             if applicative { lower.into() } else { name.into() }
         }
         (Some(letter @ 'a'..='z'), "") if rules.defines(name) => italic(letter).to_string().into(),

@@ -95,7 +95,9 @@ fn saving_changes_no_verdict() {
         }
         let dialect =
             Vec::from_iter(search.iter().copied().filter(|it| it.starts_with("--dialect")));
-        assert_eq!(claims(&folder.run(&["merge", &file], &dialect)), plain, "{search:?}");
+        // The file does not keep the names of the goal's items.
+        let merged = claims(&folder.run(&["merge", &file], &dialect)).to_string();
+        assert_eq!(merged.to_lowercase(), plain.to_string(), "{search:?}");
     }
     let folder = Folder::new();
     let plain = claims(&folder.run(IMPOSSIBLE_SHUFFLE, &[]));

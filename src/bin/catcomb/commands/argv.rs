@@ -3,6 +3,7 @@
 use std::ffi::OsString;
 
 use catcomb::Dialect;
+use clap::builder::ArgPredicate;
 use clap::{Arg, CommandFactory, FromArgMatches};
 
 use super::Cli;
@@ -47,6 +48,8 @@ fn adjusted(arg: Arg) -> Arg {
         "{}; with --dialect, the default is that language's base",
         arg.get_help().cloned().unwrap_or_default()
     );
+    // A machine's file names its own base.
+    let arg = arg.default_value_if("machine", ArgPredicate::IsPresent, "");
     arg.help(help).default_value_ifs(Dialect::ALL.iter().flat_map(names))
 }
 

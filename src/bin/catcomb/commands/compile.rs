@@ -39,6 +39,7 @@ pub fn run(args: &Args, context: &mut Context<'_>) -> Result<Report, Error> {
         Choice::Best => Algorithm::Best,
     };
     let home = match (algorithm, context.dialect) {
+        _ if context.has_own_machine => "",
         (Algorithm::Dentato, Dialect::Catcomb) => "dentato",
         (_, dialect) => dialect.base_name(),
     };
@@ -51,7 +52,7 @@ pub fn run(args: &Args, context: &mut Context<'_>) -> Result<Report, Error> {
     let compiled = compile(&goal, &base, &context.rules, &options, &context.limits)?;
 
     let program = context.show(&compiled.program);
-    let mut json = json!({ "program": program, "size": compiled.program.size() });
+    let mut json = json!({ "program": program, "size": compiled.size });
     let (mut lines, mut steps, mut last) = (Vec::new(), Vec::new(), None);
     for step in &compiled.steps {
         let (from, to) = (context.show(&step.from), context.show(&step.to));

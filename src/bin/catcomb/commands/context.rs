@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
 use catcomb::{Base, Diagnostic, Dialect, Effect, Error, Goal, Limits, Quotations, Rule, Rules};
-use catcomb::{Step, Term};
+use catcomb::{Machine, Step, Term};
 
 use super::Settings;
 
@@ -30,6 +30,9 @@ pub trait Frontend {
 pub struct Context<'a> {
     pub rules: Rules,
     pub dialect: Dialect,
+    /// The machine of `--machine`, or else the dialect's.
+    pub machine: Machine,
+    pub has_own_machine: bool,
     /// The encoding of files, if the user named it.
     pub encoding: Option<String>,
     pub limits: Limits,
@@ -65,8 +68,21 @@ impl<'a> Context<'a> {
         limits.interrupt = frontend.interrupt();
         let quotations = if settings.opaque { Quotations::Opaque } else { Quotations::Transparent };
         let (dialect, encoding) = (settings.dialect.unwrap_or_default(), settings.encoding.clone());
-        let mut context =
-            Context { rules, dialect, encoding, limits, quotations, json: settings.json, frontend };
+        let mut context = Context {
+            rules,
+            dialect,
+            machine: dialect.into(),
+            has_own_machine: settings.machine.is_some(),
+            encoding,
+            limits,
+            quotations,
+            json: settings.json,
+            frontend,
+        };
+        if let Some(path) = &settings.machine {
+            let source = context.read(Some(path))?;
+            context.machine = Machine::parse(&source).map_err(|error| error.in_file(path))?;
+        }
         for path in &settings.load {
             context.load(path)?;
         }
@@ -109,17 +125,17 @@ impl<'a> Context<'a> {
     }
 
     pub fn term(&mut self, source: &str) -> Result<Term, Error> {
-        let read = self.dialect.read(source, &self.rules)?;
+        let read = self.machine.read(source, &self.rules)?;
         Ok(self.warned(read))
     }
 
     pub fn goal(&mut self, source: &str) -> Result<Goal, Error> {
-        let read = self.dialect.goal(source, &self.rules)?;
+        let read = self.machine.goal(source, &self.rules)?;
         Ok(self.warned(read))
     }
 
     pub fn base(&mut self, source: &str) -> Result<Base, Error> {
-        self.dialect.base(source, &self.rules)
+        self.machine.base(source, &self.rules)
     }
 
     /// Equations, each as its sides in order. A term alone is one side.
@@ -130,7 +146,7 @@ impl<'a> Context<'a> {
 
     /// `term` in the user's notation.
     pub fn show(&self, term: &Term) -> String {
-        self.dialect.show(term, &self.rules)
+        self.machine.show(term, &self.rules)
     }
 
     pub fn show_effect(&self, effect: &Effect) -> String {

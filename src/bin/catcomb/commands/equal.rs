@@ -1,6 +1,6 @@
 //! `catcomb equal`
 
-use catcomb::{Comparison, Error, Term, Theory, Verdict, equal};
+use catcomb::{Comparison, Error, Term, Theory, Verdict};
 use serde_json::{Value, json};
 
 use super::{Context, Report, Status};
@@ -43,7 +43,7 @@ pub fn run(args: &Args, context: &mut Context<'_>) -> Result<Report, Error> {
     let left = context.term(&args.left)?;
     let right = context.argument(args.right.as_deref())?;
     let right = context.term(&right)?;
-    let comparison = equal(&left, &right, &context.rules, theory, &context.limits);
+    let comparison = context.machine.equal(&left, &right, &context.rules, theory, &context.limits);
     let needs_insides = match comparison.verdict {
         Verdict::Equal => comparison.theory == Some(Theory::Transparent),
         Verdict::Different(..) => false,
@@ -74,7 +74,14 @@ pub fn report(comparison: &Comparison, asked: Theory, show: impl Fn(&Term) -> St
         Verdict::Different(left, right) => {
             let [left, right] = [left, right].map(show);
             let (a, b) = (visible(&left), visible(&right));
-            let text = format!("different in the {asked} theory{stronger}\nleft:  {a}\nright: {b}");
+            let why = match &comparison.witness {
+                Some(witness) => {
+                    json["witness"] = witness.as_str().into();
+                    witness.clone()
+                }
+                None => format!("left:  {a}\nright: {b}"),
+            };
+            let text = format!("different in the {asked} theory{stronger}\n{why}");
             json["verdict"] = "different".into();
             (json["left"], json["right"]) = (Value::String(left), Value::String(right));
             (Status::No, text)

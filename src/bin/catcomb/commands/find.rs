@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use catcomb::{Base, Error, Found, Goal, SearchOptions, Term, Token, find};
+use catcomb::{Base, Error, Found, Goal, Limits, Name, SearchOptions, Term, Token, find, listing};
 use serde_json::json;
 
 use super::search::{Flags, report, watch};
@@ -11,18 +11,28 @@ use super::{Context, Report};
 /// Find the smallest programs for a stack effect
 #[derive(Debug, clap::Args)]
 pub struct Args {
-    /// A word, an effect `[B] [A] -- A [B]`, a shuffle `( a b -- b a )`, a lambda term, or a
-    /// program to shorten; read from stdin if missing
+    /// A word, an effect `[B] [A] -- A [B]`, a stack comment `( a b -- b a+b )`, a lambda term, or a
+    /// program to shorten, which may have operations and locals; read from stdin if missing
     #[arg(allow_hyphen_values = true)]
     pub goal: Option<String>,
+    /// List the stack after each word, as comments that can be pasted with the program
+    #[arg(long)]
+    pub trace: bool,
     #[command(flatten)]
     pub flags: Flags,
 }
 
 pub fn run(args: &Args, context: &mut Context<'_>) -> Result<Report, Error> {
-    let Answer { found, shorter } = answer(args, context)?;
+    let Answer { found, goal, base, options } = answer(args, context)?;
     let mut report = report(&found, args.flags.list_undecided, args.flags.shard, context);
-    if let Some(Shorter { size, outside }) = shorter {
+    if args.trace {
+        trace(&found, &goal, &base, context, &mut report)?;
+    }
+    let shorter = match &goal {
+        Goal::Program(given) if found.size.is_some() => measure(given, &base, &options, context),
+        _ => None,
+    };
+    if let Some(Shorter { size, outside }) = shorter.filter(|given| Some(given.size) < found.size) {
         let quoted: Vec<String> = outside.iter().map(|word| format!("`{word}`")).collect();
         let why = match &quoted[..] {
             [] => "it has a quotation, and this search allows none".into(),
@@ -37,7 +47,9 @@ pub fn run(args: &Args, context: &mut Context<'_>) -> Result<Report, Error> {
 
 pub struct Answer {
     pub found: Found,
-    shorter: Option<Shorter>,
+    goal: Goal,
+    base: Base,
+    options: SearchOptions,
 }
 
 /// The program that was given, where it is shorter than the one found.
@@ -51,14 +63,41 @@ pub fn answer(args: &Args, context: &mut Context<'_>) -> Result<Answer, Error> {
     let source = context.argument(args.goal.as_deref())?;
     let goal = context.goal(&source)?;
     let (base, options) = args.flags.read(context)?;
-    let Context { rules, limits, frontend, dialect, .. } = context;
-    let found =
-        find(&goal, &base, rules, &options, limits, &mut watch(*frontend, *dialect, rules))?;
-    let shorter = match &goal {
-        Goal::Program(given) => measure(given, &base, &options, context),
-        _ => None,
-    };
-    Ok(Answer { shorter: shorter.filter(|given| Some(given.size) < found.size), found })
+    let Context { rules, limits, frontend, machine, .. } = context;
+    let found = find(&goal, &base, rules, &options, limits, &mut watch(*frontend, machine, rules))?;
+    Ok(Answer { found, goal, base, options })
+}
+
+/// Puts each program in `report` a word to a line, with the stack as a comment.
+fn trace(
+    found: &Found,
+    goal: &Goal,
+    base: &Base,
+    context: &Context<'_>,
+    report: &mut Report,
+) -> Result<(), Error> {
+    // The answer is wanted even if the search has used up the time.
+    let mut limits = Limits::default();
+    (limits.steps, limits.memory) =
+        (context.limits.steps, context.limits.memory / found.programs.len().max(1));
+    let comment = context.dialect.conventions().comment;
+    let (mut texts, mut traces) = (Vec::new(), Vec::new());
+    for program in &found.programs {
+        let lines = listing(program, goal, base, &context.rules, &limits)?;
+        let width = lines.iter().map(|(word, _)| word.chars().count()).max().unwrap_or(0).min(24);
+        let line = |(word, stack): &(String, String)| {
+            format!("{word:width$}  {comment} {stack}").trim_end().to_owned()
+        };
+        texts.push(Vec::from_iter(lines.iter().map(line)).join("\n"));
+        traces.push(Vec::from_iter(
+            lines.iter().map(|(word, stack)| json!({ "word": word, "stack": stack })),
+        ));
+    }
+    if !texts.is_empty() {
+        report.text = texts.join("\n\n");
+    }
+    report.json["traces"] = json!(traces);
+    Ok(())
 }
 
 /// The size of `given` as the user wrote it. `None` for a lambda term or a lone word, which only
@@ -72,13 +111,32 @@ fn measure(
     if given.tokens().iter().any(|token| matches!(token, Token::Bind(_))) {
         return None;
     }
+    // Operations and numbers are no words of the base, and are in every program for the goal.
+    let is_foreign = |word: &&Name| {
+        !base.words().contains(word) && context.rules.defines(word) && !context.has_own_machine
+    };
+    let is_pure = |word: &&Name| {
+        let word = Term::word((*word).clone());
+        context.machine.has_operations(&word, &context.rules, &context.limits) == Ok(false)
+    };
     let (mut size, mut outside) = (options.size(given), BTreeMap::new());
-    for word in given.words().filter(|word| !base.words().contains(word)) {
-        let spelled =
-            outside.entry(word).or_insert_with(|| context.show(&Term::word(word.clone())));
-        // Forth's `2 pick` is one word to catcomb, and two to Forth.
-        size += spelled.split(' ').count() - 1;
+    for word in given.words().filter(is_foreign) {
+        if outside.contains_key(word) || is_pure(&word) {
+            let spelled =
+                outside.entry(word).or_insert_with(|| context.show(&Term::word(word.clone())));
+            // Forth's `2 pick` is one word to catcomb, and two to Forth.
+            size += spelled.split(' ').count() - 1;
+        }
     }
-    (given.size() > 1 || size > options.size(given))
+    // A number is a quotation of one word to catcomb, and one word to its language.
+    let is_number = |item: &&[Token]| match item {
+        [Token::Open, Token::Word(word), Token::Close] => {
+            context.show(&Term::word(word.clone()).quoted()) == **word
+        }
+        _ => false,
+    };
+    size -= given.tokens().windows(3).filter(is_number).count() * options.quote_cost;
+    let has_cause = !outside.is_empty() || options.flat;
+    (has_cause && (given.size() > 1 || size > options.size(given)))
         .then(|| Shorter { size, outside: outside.into_values().collect() })
 }

@@ -69,6 +69,15 @@ pub enum Command {
 
 impl Command {
     pub fn run(&self, context: &mut Context<'_>) -> Result<Report, Error> {
+        let takes_machine = matches!(
+            self,
+            Command::Find(_) | Command::Compile(_) | Command::Equal(_) | Command::Wiring(_)
+        );
+        if context.has_own_machine && !takes_machine {
+            return Err(
+                Diagnostic::new("--machine works with find, compile, equal and wiring").into()
+            );
+        }
         match self {
             Command::Base(args) => base::run(args, context),
             Command::Bases(args) => bases::run(args, context),

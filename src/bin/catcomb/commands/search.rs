@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use catcomb::{Base, Diagnostic, Dialect, Error, Found, Name, Progress, Rules};
+use catcomb::{Base, Diagnostic, Error, Found, Machine, Name, Progress, Rules};
 use catcomb::{SearchOptions, SearchStatus, Shard, Term};
 
 use super::{Context, Frontend, Report, Status};
@@ -30,6 +30,12 @@ pub struct Flags {
     /// Use no quotations
     #[arg(long)]
     pub flat: bool,
+    /// Use quotations only where dip, keep and their kin take them at once; far faster for shuffles
+    #[arg(long)]
+    pub structured: bool,
+    /// Which of a machine's costs is the size [default: length, or the machine's first]
+    #[arg(long, value_name = "NAME")]
+    pub measure: Option<String>,
     /// How many threads to use [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
@@ -59,15 +65,33 @@ impl Flags {
         options.max_nodes = self.max_nodes;
         options.quote_cost = self.quote_cost;
         options.flat = self.flat;
+        options.structured = self.structured;
+        options.measure.clone_from(&self.measure);
         options.state.clone_from(&self.state);
         options.shard = self.shard;
         options.threads = self.threads.map_or(0, usize::from);
         for (words, cost) in &self.cost {
             let priced = |word: &Name| (word.clone(), *cost);
-            options.costs.extend(context.base(words)?.words().iter().map(priced));
+            options.costs.extend(named(words, context)?.iter().map(priced));
         }
         Ok((base, options))
     }
+}
+
+/// The words that `--cost` means by `text`: those of a base, or else an operation or a number.
+fn named(text: &str, context: &Context<'_>) -> Result<Vec<Name>, Error> {
+    let Context { machine, rules, .. } = context;
+    if text.eq_ignore_ascii_case("r@") && !context.has_own_machine {
+        // A term has this word where Forth has `r@`.
+        return Ok(vec!["peek0".into()]);
+    }
+    machine.base(text, rules).map(|base| base.words().to_vec()).or_else(|error| {
+        let term = machine.read(text, rules).map(|(term, _)| term).unwrap_or_default();
+        match Vec::from_iter(term.words().cloned()) {
+            word if word.len() == 1 => Ok(word),
+            _ => Err(error),
+        }
+    })
 }
 
 /// Tells the user when a state file cannot be saved.
@@ -98,13 +122,13 @@ impl Saving {
 /// Passes a search's progress on to `frontend`, with one warning each time saving starts to fail.
 pub fn watch(
     frontend: &mut dyn Frontend,
-    dialect: Dialect,
+    machine: &Machine,
     rules: &Rules,
 ) -> impl FnMut(&Progress) {
     let mut saving = Saving::default();
     move |progress| {
         saving.check(progress.unsaved.as_deref(), frontend);
-        let best = progress.best.as_ref().map(|(program, _)| dialect.show(program, rules));
+        let best = progress.best.as_ref().map(|(program, _)| machine.show(program, rules));
         frontend.progress(progress, best.as_deref());
     }
 }
@@ -117,15 +141,23 @@ fn count(number: usize, noun: &str) -> String {
 fn summary(found: &Found, shard: Option<Shard>) -> String {
     let mut parts = Vec::new();
     let undecided = found.undecided.len();
+    let covers = match (found.covers.structured, found.covers.operations) {
+        (false, false) => "",
+        (true, false) => " among structured programs",
+        (false, true) => " with these operations",
+        (true, true) => " among structured programs with these operations",
+    };
     match (found.size, &found.reason) {
-        (_, Some(reason)) => parts.push(format!("no program exists: {reason}")),
-        (Some(size), _) if found.minimal => parts.push(format!("size {size}, proved smallest")),
+        (_, Some(reason)) => parts.push(format!("no program exists{covers}: {reason}")),
+        (Some(size), _) if found.minimal => {
+            parts.push(format!("size {size}, proved smallest{covers}"));
+        }
         (Some(size), _) => parts.push(format!("size {size}, not proved smallest")),
         (None, _) => parts.push("unknown: no program found".into()),
     }
     if !found.minimal && found.reason.is_none() && found.lower_bound > 0 {
         let share = shard.map(|shard| format!(" in shard {shard}")).unwrap_or_default();
-        parts.push(format!("every size below {} was searched{share}", found.lower_bound));
+        parts.push(format!("every size below {} was searched{share}{covers}", found.lower_bound));
     }
     if let Some(from) = found.undecided_from {
         let candidates =
@@ -137,6 +169,12 @@ fn summary(found: &Found, shard: Option<Shard>) -> String {
     }
     parts.extend(found.limit.iter().map(ToString::to_string));
     parts.join("; ")
+}
+
+fn structured_remark(bound: usize) -> String {
+    format!(
+        "no structured program is below size {bound}; --structured searches only those, far faster"
+    )
 }
 
 /// The programs go to stdout one a line, so that they can be piped; what was proved is a note.
@@ -153,7 +191,7 @@ pub fn report(
         SearchStatus::None => Status::No,
         SearchStatus::Unknown => Status::Limit,
     };
-    let mut json = found.to_json(context.dialect, &context.rules);
+    let mut json = found.to_json(show);
     let equations = |filling: &Vec<Term>| {
         let equation = |(hole, program): (&Name, &Term)| {
             format!("{hole} == {}", show(program)).trim_end().to_owned()
@@ -165,6 +203,13 @@ pub fn report(
         false => found.fillings.iter().map(equations).collect(),
     };
     let mut remarks = vec![summary(found, shard)];
+    if let Some(bound) = found.structured_bound.filter(|_| !found.minimal) {
+        remarks.push(structured_remark(bound));
+    }
+    if found.status == SearchStatus::None && found.covers.structured && found.covers.operations {
+        remarks
+            .push("try a base with more shuffles, such as `factor`, or `compile` the goal".into());
+    }
     if list_undecided {
         let undecided: Vec<String> = found.undecided.iter().map(show).collect();
         remarks.extend(undecided.iter().map(|candidate| format!("undecided: {candidate}")));

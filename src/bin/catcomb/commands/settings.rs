@@ -17,6 +17,9 @@ pub struct Settings {
     /// Read and write terms in this notation
     #[arg(long, global = true, value_name = "NAME", value_parser = dialects(), ignore_case = true)]
     pub dialect: Option<Dialect>,
+    /// Use the stack machine that this file describes, in find, compile, equal and wiring
+    #[arg(long, global = true, value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
+    pub machine: Option<String>,
     /// The encoding of files that have no byte-order mark, such as windows-1251
     #[arg(long, global = true, value_name = "NAME")]
     pub encoding: Option<String>,

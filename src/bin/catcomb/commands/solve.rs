@@ -37,7 +37,15 @@ pub fn answer(args: &Args, context: &mut Context<'_>) -> Result<Found, Error> {
         let last = &sides[sides.len() - 1];
         equations.extend(sides[..sides.len() - 1].iter().map(|side| [side.clone(), last.clone()]));
     }
+    for side in equations.iter().flatten() {
+        if context.machine.has_operations(side, &context.rules, &context.limits)? {
+            let warning =
+                Diagnostic::new("`solve` takes operations as inert words, and so do its claims");
+            context.frontend.warn(&warning.with_help("`find` understands them"));
+            break;
+        }
+    }
     let (base, options) = args.flags.read(context)?;
-    let Context { rules, limits, frontend, dialect, .. } = context;
-    solve(&equations, eta, &base, rules, &options, limits, &mut watch(*frontend, *dialect, rules))
+    let Context { rules, limits, frontend, machine, .. } = context;
+    solve(&equations, eta, &base, rules, &options, limits, &mut watch(*frontend, machine, rules))
 }

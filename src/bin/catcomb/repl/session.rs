@@ -135,6 +135,7 @@ impl Session {
             json: own.json || usual.json,
             opaque: own.opaque || usual.opaque,
             encoding: own.encoding.or_else(|| usual.encoding.clone()),
+            machine: own.machine.or_else(|| usual.machine.clone()),
             max_steps: own.max_steps.or(usual.max_steps),
             max_memory: own.max_memory.or(usual.max_memory),
             timeout: own.timeout.or(usual.timeout),

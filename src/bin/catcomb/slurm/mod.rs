@@ -61,7 +61,8 @@ fn start(dir: &Path, script: &str) -> Result<Report, Error> {
 
 fn script(args: &SlurmArgs, own: &Settings) -> Result<String, Error> {
     let Settings { load, dialect, encoding, opaque, max_steps, max_memory, timeout, .. } = own;
-    let given = [dialect.is_some(), encoding.is_some(), *opaque, !load.is_empty()];
+    let given =
+        [dialect.is_some(), encoding.is_some(), *opaque, !load.is_empty(), own.machine.is_some()];
     let limits = [max_steps.is_some(), max_memory.is_some(), timeout.is_some()];
     if given.contains(&true) || limits.contains(&true) {
         return Err(refusal("the search's options stand before `--`", "move them after it"));

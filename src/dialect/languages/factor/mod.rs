@@ -3,11 +3,14 @@
 mod file;
 mod scan;
 
-use crate::dialect::colon;
 use crate::dialect::description::{Conventions, Description, Spacing};
+use crate::dialect::locals::{self, Locals};
 use crate::dialect::plain::{FOREIGN, PLAIN};
 use crate::dialect::scan::{Number, short_word};
-use crate::syntax::{Special, Style};
+use crate::dialect::{colon, items};
+use crate::error::excerpt;
+use crate::schedule::Operation;
+use crate::syntax::{Kind, Lexeme, Special, Style, is_blank};
 
 pub(super) static FACTOR: Description = Description {
     name: "factor",
@@ -17,6 +20,7 @@ pub(super) static FACTOR: Description = Description {
         definers: &[":"],
         keeps_lines: true,
         opaque: true,
+        comment: "!",
         ..PLAIN.conventions
     },
     vocabulary: "factor",
@@ -29,7 +33,11 @@ pub(super) static FACTOR: Description = Description {
     style: &Style { brackets: "[]", comment: None, equals: false, special, ..FOREIGN },
     scan: Some(scan::scan),
     statements: file::statements,
-    unwrap: |lexemes| _ = colon::unwrap(lexemes),
+    unwrap,
+    lower: |reader, lexemes| {
+        items::lower(reader, locals::lower(reader, lexemes, declared_locals, |_| 0)?)
+    },
+    text_operation: |text| text.starts_with('"').then(|| Operation::literal(text)),
     item: |word| match scan::number(word)? {
         Number::Integer(value) => Some(value.to_string()),
         _ => Some(word.to_owned()),
@@ -43,6 +51,9 @@ pub(super) static FACTOR: Description = Description {
 /// Splits a term. Brackets need no spaces here, except in the syntax and the words that hold one.
 fn special(text: &str) -> Option<Special> {
     let word = short_word(text);
+    if let Some(length) = locals_length(text, word) {
+        return Some(Special::Word(length));
+    }
     let head = if text.starts_with('"') { "\"" } else { scan::head(word) };
     let reach = if head == "[[" { text[2..].find("[[").map(|at| at + 2) } else { None };
     match (head, scan::enclosed(&text[..reach.unwrap_or(text.len())], head)) {
@@ -52,6 +63,59 @@ fn special(text: &str) -> Option<Special> {
         ("\\" | "M\\", _) => Some(Special::Literal(word.len())),
         _ if holds_bracket(word) => Some(Special::Word(word.len())),
         _ => None,
+    }
+}
+
+/// The length of the `:: name ( a b -- c )`, `:> a` or `:> ( a b )` that `text` starts with.
+fn locals_length(text: &str, opener: &str) -> Option<usize> {
+    let mut words = text.split(is_blank).filter(|word| !word.is_empty());
+    let last = match opener {
+        "::" => words.nth(2).filter(|word| *word == "(")?,
+        ":>" => words.nth(1)?,
+        _ => return None,
+    };
+    let start = last.as_ptr().addr() - text.as_ptr().addr();
+    match scan::enclosed(&text[start..], last).filter(|_| last == "(") {
+        Some(Special::Comment(length)) => Some(start + length),
+        Some(_) => None,
+        None => Some(start + last.len()),
+    }
+}
+
+fn declared_locals(text: &str) -> Option<Result<Locals<'_>, String>> {
+    let words: Vec<&str> = text.split_whitespace().collect();
+    let mut words = match &words[..] {
+        ["::", _, "(", words @ .., ")"] | [":>", "(", words @ .., ")"] => words.iter().copied(),
+        [":>", _] => words[1..].iter().copied(),
+        _ => return None,
+    };
+    let mut bound = Vec::new();
+    while let Some(word) = words.next().filter(|word| *word != "--") {
+        if word.ends_with('!') {
+            return Some(Err(format!("the mutable local `{}` is not supported", excerpt(word))));
+        }
+        bound.extend((!word.starts_with("..")).then(|| word.trim_end_matches(':')));
+        // A type is one word, or a stack effect.
+        let mut depth = 0;
+        let mut ends = |word: &str| {
+            depth += i64::from(word == "(") - i64::from(word == ")");
+            depth == 0
+        };
+        if word.ends_with(':') {
+            words.find(|word| ends(word));
+        }
+    }
+    Some(Ok(Locals { bound, ..Locals::default() }))
+}
+
+/// A pasted definition stands for its body. One with locals keeps the head that declares them.
+fn unwrap(lexemes: &mut Vec<Lexeme>) {
+    let first = lexemes.iter().find(|lexeme| lexeme.kind != Kind::Newline);
+    if first.and_then(Lexeme::spelling).is_some_and(|head| head.starts_with("::")) {
+        lexemes.pop_if(|last| last.spelling() == Some("inline"));
+        lexemes.pop_if(|last| last.spelling() == Some(";"));
+    } else {
+        colon::unwrap(lexemes);
     }
 }
 

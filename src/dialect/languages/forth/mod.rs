@@ -12,13 +12,19 @@ use crate::dialect::colon;
 use crate::dialect::description::{Conventions, Description};
 use crate::dialect::plain::{FOREIGN, PLAIN};
 use crate::dialect::scan::{among, line_comment, short_word, string, through};
+use crate::schedule::{Kind, Operation};
 use crate::syntax::{Lexeme, Special, Style, is_blank};
 
 pub(super) static FORTH: Description = Description {
     name: "forth",
     title: "Forth",
     extensions: &["fs", "fth", "4th", "forth", "f"],
-    conventions: Conventions { definers: &[":"], keeps_lines: true, ..PLAIN.conventions },
+    conventions: Conventions {
+        definers: &[":"],
+        keeps_lines: true,
+        comment: "\\",
+        ..PLAIN.conventions
+    },
     vocabulary: "forth",
     base: "forth",
     keywords: &[":", ";", ">r", "r>", "r@", "rdrop", "2>r", "2r>", "2r@", "2rdrop"],
@@ -31,6 +37,8 @@ pub(super) static FORTH: Description = Description {
     return_stack: true,
     stack_comments: true,
     doubles: true,
+    negation: "negate",
+    text_operation,
     style: &Style { brackets: "[]", comment: None, equals: false, special, ..FOREIGN },
     scan: Some(scan::scan),
     statements: file::statements,
@@ -46,6 +54,9 @@ pub(super) static FORTH: Description = Description {
 fn special(text: &str) -> Option<Special> {
     let word = short_word(text);
     let lower = &*word.to_ascii_lowercase();
+    if let Some(length) = locals_length(text, lower) {
+        return Some(Special::Word(length));
+    }
     Some(match (words::comment(lower), words::string(lower)) {
         (Some(Takes::Line), _) => line_comment(text),
         (Some(_), _) => through(text, word.len(), ")", Special::Comment),
@@ -63,6 +74,29 @@ fn special(text: &str) -> Option<Special> {
         }
         _ => return None,
     })
+}
+
+/// The length of the declaration of locals that `text` starts with, whose first word is `opener`.
+fn locals_length(text: &str, opener: &str) -> Option<usize> {
+    /// An opener with no end must not cost a pass over a long text each time.
+    const MOST_WORDS: usize = 4096;
+    let Takes::Words(closer) = words::takes_at_once(opener).filter(|_| opener != "]]")? else {
+        return None;
+    };
+    let end = text.split(is_blank).take(MOST_WORDS).find(|word| *word == closer)?;
+    Some(end.as_ptr().addr() - text.as_ptr().addr() + end.len())
+}
+
+fn text_operation(text: &str) -> Option<Operation> {
+    let (word, _) = text.split_once(' ')?;
+    let (inputs, outputs, kind) = match &*word.to_lowercase() {
+        "[char]" | "[']" => (0, 1, Kind::Pure),
+        "s\"" | "s\\\"" => (0, 2, Kind::Ordered),
+        "c\"" => (0, 1, Kind::Ordered),
+        ".\"" | ".\\\"" => (0, 0, Kind::Ordered),
+        _ => return None,
+    };
+    Some(Operation::new(text, inputs, outputs, kind))
 }
 
 /// A pasted definition stands for its body, where `hex` is compiled and so changes no number.

@@ -7,9 +7,10 @@ use super::number::{self, Radix};
 use crate::dialect::Reader;
 use crate::dialect::description::Forms;
 use crate::dialect::items::{self, are_digits};
+use crate::dialect::locals::{self, forth_locals};
 use crate::dialect::scan::Number;
 use crate::error::{Diagnostic, Error, excerpt};
-use crate::rules::{DIP, USER};
+use crate::rules::{DIP, FETCH, USER};
 use crate::syntax::{Kind, Lexeme, Piece, barred, print_with};
 use crate::term::{Name, Term, Token, partners};
 
@@ -27,7 +28,7 @@ const PHRASES: [(&str, &str); 8] = [
 
 /// What a phrase uses in place of a word that the user has defined anew.
 const STAND_INS: [(&str, &str); 5] = [
-    ("dup", "peek0"),
+    ("dup", FETCH),
     ("drop", "rep0"),
     ("swap", "dig1"),
     ("2dup", "peek1 peek1"),
@@ -70,6 +71,11 @@ pub(super) fn unbalanced<'l>(reader: &Reader, lexemes: &'l [Lexeme]) -> Option<&
 
 /// Makes an item of each number, a word of each `N pick`, and a quotation of each `>r X r>`.
 pub(super) fn lower(reader: &Reader, lexemes: Vec<Lexeme>) -> Result<Vec<Lexeme>, Error> {
+    let held = |lexeme: &Lexeme| {
+        let parts = phrase(reader, lexeme).unwrap_or_default().split(' ');
+        parts.map(|part| i64::from(part == ">r") - i64::from(part == "r>")).sum()
+    };
+    let lexemes = locals::lower(reader, lexemes, forth_locals, held)?;
     if let Some(lexeme) = unbalanced(reader, &lexemes) {
         let word = excerpt(&reader.source[lexeme.span.clone()]);
         let error =
@@ -174,7 +180,13 @@ pub(super) fn forms(reader: &Reader, term: &Term) -> Forms {
         };
         match token {
             Token::Open if word(end + 1) == DIP => {
-                forms.extend([(at, ">r".into()), (end, String::new()), (end + 1, "r>".into())]);
+                forms.entry(at).or_insert_with(|| ">r".into());
+                forms.extend([(end, String::new()), (end + 1, "r>".into())]);
+                let reopens = tokens.get(end + 3) == Some(&Token::Open);
+                if word(end + 2) == FETCH && reopens && word(partner[end + 3] + 1) == DIP {
+                    forms.insert(end + 1, "r@".into());
+                    forms.extend([end + 2, end + 3].map(|at| (at, String::new())));
+                }
             }
             Token::Open => {
                 if let Some(text) = items::literal(reader, &tokens[at..]).and_then(numeral) {

@@ -8,6 +8,7 @@ use crate::dialect::items::is_decimal;
 use crate::dialect::plain::{FOREIGN, PLAIN};
 use crate::dialect::read::drop_period;
 use crate::dialect::scan::{Number, among, short_word};
+use crate::schedule::Operation;
 use crate::syntax::Style;
 
 pub(super) static JOY: Description = Description {
@@ -31,6 +32,7 @@ pub(super) static JOY: Description = Description {
     statements: file::statements,
     unwrap: drop_period,
     item,
+    text_operation: |text| text.starts_with(['"', '{']).then(|| Operation::literal(text)),
     owns_line: |line| among(short_word(line), "DEFINE LIBRA HIDE MODULE"),
     ..PLAIN
 };

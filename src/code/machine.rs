@@ -1,0 +1,191 @@
+//! The language that code is in: a dialect, or a machine that a user has described.
+
+use std::sync::Arc;
+
+use crate::dialect::{Dialect, Locals, Reader, formulas, forth_locals};
+use crate::error::{Diagnostic, Error};
+use crate::goal::Goal;
+use crate::rules::{Base, Effect, Language, Rules};
+use crate::schedule::{self, Step};
+use crate::syntax::{Kind, Lexeme, is_blank, parse_lexemes};
+use crate::term::{Name, Term, Token};
+
+/// A stack machine with operations: that of a [`Dialect`], or one read from a file.
+///
+/// A [`Base`] remembers the machine or the dialect that read it, and so [`find`](crate::find) and
+/// [`compile`](crate::compile) know which words of a goal are operations.
+///
+/// ```
+/// use catcomb::{Finder, Machine, Rules};
+///
+/// let file = "shuffle XCHG ( a b -- b a )
+///             shuffle COPY ( a b -- a b a )
+///             operation SUB ( a b -- c ) pure
+///             base XCHG COPY";
+/// let (machine, rules) = (Machine::parse(file)?, Rules::builtin());
+/// let (goal, _warnings) = machine.goal("( a b -- a SUB(b,a) )", &rules)?;
+/// let found = Finder::new(machine.base("", &rules)?).find(&goal)?;
+/// assert_eq!(machine.show(&found.programs[0], &rules), "COPY SUB");
+/// # Ok::<(), catcomb::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Machine {
+    pub(crate) dialect: Dialect,
+    /// The user's machine, whose words then take the place of the dialect's.
+    pub(crate) own: Option<Arc<schedule::Machine>>,
+}
+
+impl From<Dialect> for Machine {
+    fn from(dialect: Dialect) -> Machine {
+        Machine { dialect, own: None }
+    }
+}
+
+impl Machine {
+    /// Reads a machine's file, in the format of docs/machines.md.
+    pub fn parse(source: &str) -> Result<Machine, Error> {
+        let own = Some(Arc::new(schedule::Machine::parse(source)?));
+        Ok(Machine { dialect: Dialect::Catcomb, own })
+    }
+
+    pub(crate) fn of(base: &Base) -> Machine {
+        match &base.language {
+            Language::Dialect(name) => name.parse::<Dialect>().unwrap_or_default().into(),
+            Language::Machine(own) => Machine { dialect: Dialect::Catcomb, own: Some(own.clone()) },
+        }
+    }
+
+    pub(crate) fn reader<'r>(&self, rules: &'r Rules) -> Reader<'r> {
+        Reader::new(self.dialect, "", rules)
+    }
+
+    /// As [`Dialect::base`]. For a machine from a file, no words stand for the file's own base.
+    pub fn base(&self, source: &str, rules: &Rules) -> Result<Base, Error> {
+        let Some(own) = &self.own else { return self.dialect.base(source, rules) };
+        let words = source.split(|c| is_blank(c) || c == ',').filter(|word| !word.is_empty());
+        schedule::Machine::clone(own).set_base(words.clone())?;
+        let mut base = Base::new(words.map(Name::from));
+        base.language = Language::Machine(own.clone());
+        Ok(base)
+    }
+
+    /// As [`Dialect::goal`]. For a machine from a file, a goal is a stack comment, or the machine's
+    /// words with numbers and Forth's locals among them.
+    pub fn goal(&self, source: &str, rules: &Rules) -> Result<(Goal, Vec<Diagnostic>), Error> {
+        let Some(own) = &self.own else { return self.dialect.goal(source, rules) };
+        let goal = match source.trim_matches(is_blank).strip_prefix('(') {
+            Some(inside) => Goal::Effect(stack_comment(source, inside)?),
+            None => Goal::Program(program(own, source)?),
+        };
+        Ok((goal, Vec::new()))
+    }
+
+    /// As [`Dialect::read`].
+    pub fn read(&self, source: &str, rules: &Rules) -> Result<(Term, Vec<Diagnostic>), Error> {
+        if self.own.is_none() {
+            return self.dialect.read(source, rules);
+        }
+        self.goal(source, rules).map(|(goal, warnings)| (goal.term(), warnings))
+    }
+
+    /// As [`Dialect::show`].
+    pub fn show(&self, term: &Term, rules: &Rules) -> String {
+        if self.own.is_none() || term.has_lambda() {
+            return self.dialect.show(term, rules);
+        }
+        let (mut words, mut rest) = (Vec::new(), term.tokens());
+        while let Some(token) = rest.split_off_first() {
+            words.push(match (token, rest) {
+                (Token::Open, [Token::Word(number), Token::Close, after @ ..])
+                    if is_number(number) =>
+                {
+                    rest = after;
+                    number
+                }
+                (Token::Open, _) => "[",
+                (Token::Word(word), _) => word,
+                _ => "]",
+            });
+        }
+        words.join(" ")
+    }
+
+    /// Whether `[word]` is written as the number or character `word` alone.
+    pub(crate) fn is_item(&self, word: &str, rules: &Rules) -> bool {
+        if self.own.is_some() { is_number(word) } else { self.reader(rules).is_item(word) }
+    }
+
+    /// The step that `word` is, if it is an operation or any word of a user's machine.
+    pub(crate) fn step(&self, word: &Name, rules: &Rules) -> Option<Step> {
+        match &self.own {
+            Some(own) => own
+                .word(word)
+                .cloned()
+                .or_else(|| rules.operation(word).cloned().map(Step::Operation)),
+            None => self.reader(rules).operation(word).map(Step::from),
+        }
+    }
+}
+
+fn is_number(word: &str) -> bool {
+    word.strip_prefix('-').unwrap_or(word).starts_with(|c: char| c.is_ascii_digit())
+}
+
+/// Reads `( a b -- a+b )`, where `inside` is the part of `source` after the first parenthesis.
+fn stack_comment(source: &str, inside: &str) -> Result<Effect, Error> {
+    let start = inside.as_ptr().addr() - source.as_ptr().addr();
+    let Some((inputs, outputs)) = inside.strip_suffix(')').and_then(|it| it.split_once("--"))
+    else {
+        let message = "expected a stack comment and nothing else: `( a b -- b a )`";
+        return Err(Diagnostic::at(source, start - 1..start, message).into());
+    };
+    let params: Vec<Name> = inputs.split_whitespace().map(Name::from).collect();
+    let start = start + inputs.len() + 2;
+    let body =
+        formulas(source, start..start + outputs.len(), &params, false, "neg", |word| word.into())?;
+    Effect::from_parts(params, body)
+}
+
+/// Reads the words of `machine`, with numbers and locals among them.
+fn program(machine: &schedule::Machine, source: &str) -> Result<Term, Error> {
+    let words: Vec<&str> = source.split(is_blank).filter(|word| !word.is_empty()).collect();
+    let start = |word: &str| word.as_ptr().addr() - source.as_ptr().addr();
+    let (mut lexemes, mut locals, mut rest) = (Vec::new(), Vec::new(), &words[..]);
+    let mut depth = 0;
+    while let Some(&word) = rest.first() {
+        let pair = rest.get(..2).map(|pair| pair.join(" ")).filter(|it| machine.word(it).is_some());
+        let closer = (word == "{:").then(|| rest.iter().position(|word| *word == ":}"));
+        let count = closer.flatten().map_or(1 + usize::from(pair.is_some()), |at| at + 1);
+        let span = start(word)..start(rest[count - 1]) + rest[count - 1].len();
+        let fail = |message: String| Diagnostic::at(source, span.clone(), message);
+        let kinds = match (word, pair) {
+            (_, Some(member)) => vec![Kind::Word(member.into())],
+            ("{:", _) => {
+                let read = forth_locals(&source[span.clone()]).filter(|_| depth == 0);
+                let misplaced = "locals go between `{:` and `:}`, outside quotations";
+                let Locals { bound, .. } = read.unwrap_or(Err(misplaced.into())).map_err(fail)?;
+                locals.extend(&bound);
+                bound.iter().rev().map(|&name| Kind::Bind(name.into())).collect()
+            }
+            ("[", _) => {
+                depth += 1;
+                vec![Kind::Open('[')]
+            }
+            ("]", _) => {
+                depth -= 1;
+                vec![Kind::Close(']')]
+            }
+            _ if locals.contains(&word) || is_number(word) && machine.word(word).is_none() => {
+                vec![Kind::Open('['), Kind::Word(word.into()), Kind::Close(']')]
+            }
+            _ => vec![Kind::Word(word.into())],
+        };
+        lexemes.extend(kinds.into_iter().map(|kind| Lexeme {
+            kind,
+            span: span.clone(),
+            verbatim: true,
+        }));
+        rest = &rest[count..];
+    }
+    Ok(parse_lexemes(source, &lexemes)?.term)
+}

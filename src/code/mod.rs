@@ -1,0 +1,16 @@
+//! Code with operations: what it computes, as a dataflow graph.
+
+mod machine;
+
+mod evaluate;
+
+mod arithmetic;
+mod dataflow;
+mod reading;
+
+mod witness;
+
+pub use dataflow::{Dataflow, DataflowNode};
+pub(crate) use evaluate::{Code, Words, evaluate};
+pub use machine::Machine;
+pub(crate) use witness::{Contrast, contrast};

@@ -1,0 +1,97 @@
+//! Equality of code with operations.
+
+use super::{Comparison, Theory, Verdict, equal};
+use crate::code::{Code, Contrast, Machine, Words, contrast, evaluate};
+use crate::limits::{Limit, Limits};
+use crate::rules::Rules;
+use crate::term::Term;
+
+impl Machine {
+    /// As [`equal`], where operations are not inert. Terms that hold any are equal if they have the
+    /// same dataflow graph. They are different only if inputs were found on which they differ.
+    ///
+    /// ```
+    /// use catcomb::{Dialect, Limits, Machine, Rules, Theory, Verdict};
+    ///
+    /// let (forth, rules) = (Machine::from(Dialect::Forth), Rules::builtin());
+    /// let [left, right] = ["swap negate swap", ">r negate r>"].map(|text| forth.read(text, &rules).unwrap().0);
+    /// let comparison = forth.equal(&left, &right, &rules, Theory::Transparent, &Limits::default());
+    /// assert_eq!(comparison.verdict, Verdict::Equal);
+    /// ```
+    pub fn equal(
+        &self,
+        left: &Term,
+        right: &Term,
+        rules: &Rules,
+        theory: Theory,
+        limits: &Limits,
+    ) -> Comparison {
+        self.compare([left, right], rules, theory, limits).0
+    }
+
+    /// As [`Machine::equal`], and whether both sides were understood as code.
+    pub(super) fn compare(
+        &self,
+        [left, right]: [&Term; 2],
+        rules: &Rules,
+        theory: Theory,
+        limits: &Limits,
+    ) -> (Comparison, bool) {
+        let unknown =
+            |limit| Comparison { verdict: Verdict::Unknown(limit), theory: None, witness: None };
+        // What holds with the operations inert holds whatever they do.
+        let inert = match self.own {
+            None => equal(left, right, rules, theory, limits),
+            Some(_) => unknown(Limit::Operations),
+        };
+        let Some(both) = (inert.verdict != Verdict::Equal).then(|| left.clone().then(right)) else {
+            return (inert, false);
+        };
+        let has_operations = self.has_operations(&both, rules, limits) != Ok(false);
+        if !has_operations && self.has_items(&both, rules, limits) != Ok(true) {
+            return (inert, false);
+        }
+        let codes = |words| {
+            let code = |side| evaluate(side, self, rules, words, limits).ok();
+            Some([code(left)?, code(right)?])
+        };
+        let Some([first, second]) = codes(Words::Expanded).or_else(|| codes(Words::AsStated))
+        else {
+            return match (limits.poll(), &inert.verdict) {
+                (Err(limit), _) => (unknown(limit), false),
+                (_, Verdict::Different(..)) if has_operations => {
+                    (Comparison { theory: inert.theory, ..unknown(Limit::Operations) }, false)
+                }
+                _ => (inert, false),
+            };
+        };
+        let different = |theory, witness| {
+            let verdict = match inert.verdict {
+                Verdict::Different(..) if !has_operations => inert.verdict.clone(),
+                _ => Verdict::Different(left.clone(), right.clone()),
+            };
+            Comparison { verdict, theory, witness: Some(witness) }
+        };
+        let equal_in =
+            |weakest| Comparison { verdict: Verdict::Equal, theory: Some(weakest), witness: None };
+        let needs = |code: &Code| code.inputs.len();
+        let comparison = if !first.graph.same_as(&second.graph) {
+            match contrast([&first, &second], self, rules, limits) {
+                Ok(Contrast::Differ(witness)) => different(None, witness),
+                Ok(Contrast::Same) => equal_in(Theory::Opaque),
+                // Without operations, the calculus has the last word on all but numbers.
+                Ok(Contrast::NotSeen) if !has_operations => return (inert, false),
+                Ok(Contrast::NotSeen) => unknown(Limit::Operations),
+                Err(limit) => unknown(limit),
+            }
+        } else if needs(&first) == needs(&second) {
+            equal_in(Theory::Opaque)
+        } else if theory == Theory::Eta {
+            equal_in(Theory::Eta)
+        } else {
+            let (left, right) = (needs(&first), needs(&second));
+            different(Some(Theory::Eta), format!("one needs {left} items and the other {right}"))
+        };
+        (comparison, true)
+    }
+}

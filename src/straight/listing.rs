@@ -1,0 +1,152 @@
+//! A program, with the stack after each of its words.
+
+use super::target::Target;
+use crate::code::{Code, Machine};
+use crate::error::Error;
+use crate::goal::Goal;
+use crate::limits::Limits;
+use crate::query::SearchOptions;
+use crate::reduce::{Quotations, reduce};
+use crate::rules::{Base, Rules};
+use crate::schedule::{self, Graph, Node, Stacks, Step};
+use crate::term::{Term, partners};
+
+/// A longer formula is called `t1`, `t2` and so on.
+const LONGEST_FORMULA: usize = 32;
+
+/// Each word of `program`, which was found for `goal` over `base`, with the stack that it leaves.
+/// The first entry has no word, and the stack at the start.
+///
+/// ```
+/// use catcomb::{Dialect, Limits, Rules, listing};
+///
+/// let (forth, rules) = (Dialect::Forth, Rules::builtin());
+/// let (goal, program) = (forth.goal("( x y -- x x+y )", &rules)?.0, forth.read("over +", &rules)?.0);
+/// let lines = listing(&program, &goal, &forth.base("forth", &rules)?, &rules, &Limits::default())?;
+/// assert_eq!(lines[2], ("+".to_owned(), "x y+x".to_owned()));
+/// # Ok::<(), catcomb::Error>(())
+/// ```
+pub fn listing(
+    program: &Term,
+    goal: &Goal,
+    base: &Base,
+    rules: &Rules,
+    limits: &Limits,
+) -> Result<Vec<(String, String)>, Error> {
+    let machine = Machine::of(base);
+    let code = match machine.code(goal, Some(base), rules, limits)? {
+        Some(code) => code,
+        None => {
+            let effect = goal.effect(rules, Quotations::Opaque, limits)?;
+            let Some(outputs) = effect.shuffle() else {
+                return by_reduction(program, &effect.inputs(), &machine, rules, limits);
+            };
+            let named = matches!(goal, Goal::Effect(_));
+            let inputs = effect.params().iter().map(|name| named.then(|| name.clone())).collect();
+            Code {
+                graph: Graph::shuffle(effect.arity(), &outputs)?,
+                inputs,
+                literals: Default::default(),
+            }
+        }
+    };
+    let target = Target::new(&code, base, rules, &SearchOptions::default(), limits)?;
+    let names = code.input_names();
+    let Some(steps) = target.program(program, &code, &[crate::rules::FETCH]) else {
+        let inputs = names.iter().map(|name| Term::word(name.to_uppercase()).quoted()).collect();
+        return by_reduction(program, &inputs, &machine, rules, limits);
+    };
+    let tallest =
+        steps.iter().map(|step| step.effect().1.data.saturating_sub(step.effect().0.data));
+    limits.admit((steps.len() + 1).saturating_mul(names.len() + tallest.sum::<usize>()))?;
+    let trace = schedule::trace(&steps, code.graph.inputs())?;
+    let spell = |name| machine.show(&code.term(name), rules);
+    let values = value_names(names, &trace.nodes, |node| spell(&node.operation.name));
+    let stack = |stacks: &Stacks<Vec<usize>>| {
+        let list = |stack: &[usize]| Vec::from_iter(stack.iter().map(|&it| &*values[it])).join(" ");
+        match &stacks.second[..] {
+            [] => list(&stacks.data),
+            second => {
+                format!("{}  R: {}", list(&stacks.data), list(second)).trim_start().to_owned()
+            }
+        }
+    };
+    let word = |step: &Step| match (step, Target::return_word(step)) {
+        (_, Some(word)) => word.to_owned(),
+        (Step::Open(_), _) => "[".to_owned(),
+        (Step::Close(form), _) => {
+            format!("] {}", machine.show(&Term::word(form.name.clone()), rules))
+        }
+        _ => machine.show(&code.term(step.name()), rules),
+    };
+    let words = [String::new()].into_iter().chain(steps.iter().map(word));
+    Ok(words.zip(trace.stacks.iter().map(stack)).collect())
+}
+
+/// A name for each value: `names` for the inputs, and a formula for each result.
+fn value_names<'n>(
+    mut names: Vec<String>,
+    nodes: &'n [Node],
+    spell: impl Fn(&'n Node) -> String,
+) -> Vec<String> {
+    // For each value, how tightly the outermost operator of its formula binds.
+    let (mut strengths, mut temporaries) = (vec![u8::MAX; names.len()], 0);
+    for node in nodes {
+        let word = spell(node);
+        let strength = match (&*word, node.operands.len()) {
+            ("+" | "-", 2) => 1,
+            ("*" | "/", 2) => 2,
+            _ => u8::MAX,
+        };
+        let operand = |at: usize, least: u8| match node.operands[at] {
+            value if strengths[value] < least => format!("({})", names[value]),
+            value => names[value].clone(),
+        };
+        let formula = match node.operands.len() {
+            0 => word,
+            _ if strength < u8::MAX => {
+                format!("{}{word}{}", operand(0, strength), operand(1, strength + 1))
+            }
+            count => {
+                format!("{word}({})", Vec::from_iter((0..count).map(|at| operand(at, 0))).join(","))
+            }
+        };
+        // Equal reads have the same results, which are named once.
+        let known = names.len();
+        for (place, _) in node.results.iter().enumerate().filter(|(_, value)| **value >= known) {
+            let (name, strength) = match node.results.len() {
+                _ if formula.chars().count() > LONGEST_FORMULA || formula.contains('\n') => {
+                    temporaries += 1;
+                    (format!("t{temporaries}"), u8::MAX)
+                }
+                1 => (formula.clone(), strength),
+                _ => (format!("{formula}.{}", place + 1), u8::MAX),
+            };
+            names.push(name);
+            strengths.push(strength);
+        }
+    }
+    names
+}
+
+/// The term after each item of a program that may build and run quotations.
+fn by_reduction(
+    program: &Term,
+    inputs: &Term,
+    machine: &Machine,
+    rules: &Rules,
+    limits: &Limits,
+) -> Result<Vec<(String, String)>, Error> {
+    let (mut term, mut at, mut tokens) = (inputs.clone(), 0, 0);
+    let mut lines = vec![(String::new(), machine.show(&term, rules))];
+    let partner = partners(program.tokens());
+    while at < partner.len() {
+        let item = Term::new(program.tokens()[at..=partner[at]].to_vec());
+        term = reduce(&term.then(&item), rules, Quotations::Opaque, limits)?.term;
+        tokens += term.tokens().len();
+        limits.admit(tokens)?;
+        lines.push((machine.show(&item, rules), machine.show(&term, rules)));
+        at = partner[at] + 1;
+    }
+    Ok(lines)
+}

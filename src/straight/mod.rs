@@ -1,0 +1,9 @@
+//! Straight-line programs: puts a goal and a base to the scheduler, and its answer back into terms.
+
+mod target;
+
+mod listing;
+mod search;
+
+pub use listing::listing;
+pub(crate) use search::Straight;

@@ -1,0 +1,171 @@
+//! One search by the scheduler, asked and answered as any other search is.
+
+use std::time::{Duration, Instant};
+
+use super::target::Target;
+use crate::code::{Code, Machine};
+use crate::error::{Diagnostic, Error, Message};
+use crate::limits::Limits;
+use crate::obstacle::{Change, Miscount, Obstacle};
+use crate::query::{Coverage, Found, Progress, SearchOptions, SearchStatus};
+use crate::reduce::reduce;
+use crate::rules::{Base, Effect, FETCH, Fetch, Rules};
+use crate::schedule::{self, Graph, Step, schedule};
+use crate::term::{Name, Term};
+
+/// The time between two reports of progress.
+const TICK: Duration = Duration::from_millis(100);
+
+/// A goal that is a dataflow graph, and a base as a machine.
+pub(crate) struct Straight<'a> {
+    code: Code,
+    target: Target,
+    /// The goal, if it is a shuffle over words with rules. The reducer then checks each program too.
+    shuffle: Option<Effect>,
+    covers: Coverage,
+    rules: &'a Rules,
+    options: &'a SearchOptions,
+}
+
+impl<'a> Straight<'a> {
+    /// The search for `code`, among structured programs.
+    pub fn for_code(
+        code: Code,
+        base: &Base,
+        rules: &'a Rules,
+        options: &'a SearchOptions,
+        limits: &Limits,
+    ) -> Result<Straight<'a>, Error> {
+        let (machine, operations) = (Machine::of(base), !code.graph.nodes().is_empty());
+        let may_cost = |word: &Name| {
+            let is_fetch = &**word == FETCH && base.has_return_stack() && base.fetch > Fetch::Never;
+            let is_family = machine
+                .own
+                .as_ref()
+                .is_some_and(|own| schedule::Machine::clone(own).set_base([&**word]).is_ok());
+            let is_used = code.graph.nodes().iter().any(|node| node.operation.name == *word);
+            is_fetch
+                || is_family
+                || is_used
+                || machine.step(word, rules).is_some()
+                || machine.is_item(word, rules)
+        };
+        let measure = options.measure.clone().filter(|_| machine.own.is_none());
+        SearchOptions { measure, ..options.clone() }.validate_with(base, may_cost)?;
+        let target = Target::new(&code, base, rules, options, limits)?;
+        let structured =
+            !target.others.is_empty() && !base.has_return_stack() && machine.own.is_none();
+        let covers = Coverage { structured, operations };
+        Ok(Straight { code, target, shuffle: None, covers, rules, options })
+    }
+
+    /// The search for `effect` among structured programs, if it is a shuffle.
+    pub fn for_shuffle(
+        effect: &Effect,
+        base: &Base,
+        rules: &'a Rules,
+        options: &'a SearchOptions,
+        limits: &Limits,
+    ) -> Result<Option<Straight<'a>>, Error> {
+        let Some(outputs) = effect.shuffle() else { return Ok(None) };
+        let code = Code {
+            graph: Graph::shuffle(effect.arity(), &outputs)?,
+            inputs: effect.params().iter().cloned().map(Some).collect(),
+            literals: Default::default(),
+        };
+        let mut straight = Straight::for_code(code, base, rules, options, limits)?;
+        if let Some(word) = straight.target.others.first().filter(|_| base.has_return_stack()) {
+            let message =
+                Message::new("`").word(word).prose("` is no shuffle, so it cannot go with `>r`");
+            let help = "for a search with any quotations, put `dip` in the base";
+            return Err(Diagnostic::from(message).with_help(help).into());
+        }
+        straight.shuffle = Some(effect.anonymous());
+        straight.covers.structured |= !options.flat && !base.has_return_stack();
+        Ok(Some(straight))
+    }
+
+    /// Whether every program over the base is a structured one.
+    pub fn covers_all(&self) -> bool {
+        !self.covers.structured
+    }
+
+    /// The smallest programs, or the best one known when a limit is reached. `given` is a program
+    /// that may already reach the goal.
+    pub fn find(
+        &self,
+        given: Option<&Term>,
+        max_nodes: Option<u64>,
+        limits: &Limits,
+        progress: &mut dyn FnMut(&Progress),
+    ) -> Result<Found, Error> {
+        let Straight { code, target, options, .. } = self;
+        let asked = schedule::Options {
+            all: options.all,
+            max_size: options.max_size,
+            max_nodes,
+            threads: options.thread_count(),
+            known: given.and_then(|given| target.program(given, code, &[FETCH, "dup"])),
+        };
+        let (began, mut reported) = (Instant::now(), Instant::now());
+        let mut report = |now: &schedule::Progress<'_>| {
+            if reported.elapsed() >= TICK {
+                let best = now.best.map(|(program, size)| (Target::term(program, code), size));
+                let (size, nodes) = (now.lower_bound, now.nodes);
+                let rate = nodes as f64 / began.elapsed().as_secs_f64();
+                progress(&Progress { size, nodes, rate, best, ..Progress::default() });
+                reported = Instant::now();
+            }
+        };
+        let answer = schedule(&code.graph, &target.machine, &asked, limits, &mut report)?;
+        let (covers, nodes) = (self.covers, answer.nodes);
+        if let Some(obstacle) = answer.obstacle {
+            return Ok(Found { covers, nodes, ..Found::none(&self.obstacle(obstacle)) });
+        }
+        let programs = answer.programs.iter().map(|program| self.term(program, limits));
+        let programs = programs.collect::<Result<Vec<Term>, Error>>()?;
+        Ok(Found {
+            status: if programs.is_empty() { SearchStatus::Unknown } else { SearchStatus::Found },
+            size: answer.size,
+            programs,
+            minimal: answer.minimal,
+            lower_bound: answer.lower_bound.min(answer.size.unwrap_or(usize::MAX)),
+            limit: answer.limit,
+            covers,
+            nodes,
+            ..Found::unknown()
+        })
+    }
+
+    fn obstacle(&self, obstacle: schedule::Obstacle) -> Obstacle {
+        let (uses, names) = (self.code.graph.uses(), &self.code.inputs);
+        let input = |fits: fn(usize) -> bool| {
+            let named = names.iter().zip(&uses).find(|(_, uses)| fits(**uses));
+            named.and_then(|(name, _)| name.clone())
+        };
+        match obstacle {
+            schedule::Obstacle::Copy => {
+                Obstacle::Miscount(Miscount::Copied(input(|uses| uses > 1)))
+            }
+            schedule::Obstacle::Drop => {
+                Obstacle::Miscount(Miscount::Dropped(input(|uses| uses == 0)))
+            }
+            schedule::Obstacle::Reorder => Obstacle::Needs(Change::Reorder),
+            schedule::Obstacle::Exhausted => Obstacle::Arrangements,
+        }
+    }
+
+    fn term(&self, program: &[Step], limits: &Limits) -> Result<Term, Error> {
+        let term = Target::term(program, &self.code);
+        let Some(effect) = &self.shuffle else { return Ok(term) };
+        let applied = effect.inputs().then(&term);
+        if reduce(&applied, self.rules, self.options.quotations, &limits.for_checking())?.term
+            != *effect.body()
+        {
+            let message =
+                "the return stack needs the built-in `dip`, which a loaded rule has replaced";
+            return Err(Diagnostic::new(message).into());
+        }
+        Ok(term)
+    }
+}

@@ -9,7 +9,7 @@ use super::guess::{Solver, beam, build, shorten};
 use super::machine::Machine;
 use super::run::check;
 use super::step::Step;
-use crate::error::Error;
+use crate::error::{Diagnostic, Error, excerpt};
 use crate::limits::{Limit, Limits};
 
 /// How to search. The default is one smallest program, on one thread.
@@ -75,13 +75,17 @@ const PASSES: [(usize, Solver, u64); 4] = [
     (61, Solver::Beam(12), 40),
     (7, Solver::Exact(100), 20),
 ];
+/// The exact search goes on with such a graph only if the best program is within this many steps of
+/// the lower bound. No proof that was measured closed a wider gap.
+const WIDEST_GAP: usize = 24;
 /// Progress is reported after this many states, besides whenever there is news.
 const NODES_BETWEEN_REPORTS: u64 = 1 << 14;
 
 /// Finds the smallest programs for `graph` over the base of `machine` and the graph's own operations.
 ///
-/// A limit is no error: it is named in the result, beside the best program so far. The only error is
-/// a program that fails its check, which would be a bug here.
+/// A limit is no error: it is named in the result, beside the best program so far. It is an error if
+/// a word leaves more than about 16 copies or results, or if a program fails its check, which would
+/// be a bug here.
 pub fn schedule(
     graph: &Graph,
     machine: &Machine,
@@ -90,10 +94,15 @@ pub fn schedule(
     progress: &mut dyn FnMut(&Progress),
 ) -> Result<Schedule, Error> {
     let words = Words::new(machine, graph);
-    if let Some(obstacle) = obstacle(graph, &words) {
+    let problem = Problem::new(graph, &words);
+    if let Some(obstacle) = obstacle(&problem) {
         return Ok(Schedule { obstacle: Some(obstacle), ..Schedule::default() });
     }
-    let problem = Problem::new(graph, &words);
+    if let Some(word) = problem.unwieldy_word() {
+        let message =
+            format!("`{}` leaves too many copies or results to search with", excerpt(word));
+        return Err(Diagnostic::new(message).into());
+    }
     let most = options.max_size.unwrap_or(usize::MAX);
     let most_nodes = options.max_nodes.unwrap_or(u64::MAX);
     let mut driver = Driver {
@@ -150,26 +159,29 @@ impl Driver<'_> {
             for (width, solver, effort) in PASSES {
                 self.shorten(width, solver, effort * values as u64)?;
             }
-            return Err(Limit::Search(MOST_VALUES));
-        }
-        for (nodes, width) in ROUNDS {
-            let effort = nodes / GUESSING_SHARE;
-            let stages = self.graph.nodes().len() + self.graph.outputs().row().count() + 1;
-            self.guess(|driver| {
-                let ceiling =
-                    driver.best.as_ref().map_or(usize::MAX, |(_, size)| size.saturating_sub(1));
-                beam(
-                    driver.problem,
-                    (effort as usize).div_ceil(stages),
-                    ceiling,
-                    &mut driver.budget,
-                )
-            })?;
-            let windows = self.best.as_ref().map_or(0, |(best, _)| best.len()) as u64 + 1;
-            self.shorten(width, Solver::Exact(effort.div_ceil(windows)), 2 * effort)?;
-            stopped = stopped.or_else(|| self.search_for(nodes).err());
+            if let Some((best, size)) = &self.best
+                && size.saturating_sub(self.search.lower_bound())
+                    > WIDEST_GAP * size / best.len().max(1)
+            {
+                return Err(Limit::Search(MOST_VALUES));
+            }
+        } else {
+            for (nodes, width) in ROUNDS {
+                self.improve(nodes / GUESSING_SHARE, width)?;
+                stopped = stopped.or_else(|| self.search_for(nodes).err());
+            }
         }
         stopped.map_or_else(|| self.search_for(u64::MAX), Err)
+    }
+
+    /// Gives about `effort` states to a beam over the whole graph, and as many to windows of `width`.
+    fn improve(&mut self, effort: u64, width: usize) -> Result<(), Limit> {
+        let stages = self.graph.nodes().len() + self.graph.outputs().row().count() + 1;
+        let ceiling = self.best.as_ref().map_or(usize::MAX, |(_, size)| size.saturating_sub(1));
+        let beam_width = (effort as usize).div_ceil(stages);
+        self.guess(|driver| beam(driver.problem, beam_width, ceiling, &mut driver.budget))?;
+        let windows = self.best.as_ref().map_or(0, |(best, _)| best.len()) as u64 + 1;
+        self.shorten(width, Solver::Exact(effort.div_ceil(windows)), 2 * effort)
     }
 
     /// Offers what `attempt` finds, unless the exact search has finished.
@@ -180,7 +192,7 @@ impl Driver<'_> {
         if self.search.is_finished() {
             return Ok(());
         }
-        self.budget.held = self.search.bytes() + self.best_bytes();
+        self.budget.held = self.search.pause() + self.best_bytes();
         match attempt(self) {
             Ok(program) => program.into_iter().for_each(|program| self.offer(program)),
             // A guess that finds no room is no reason to keep the exact search from its turn.

@@ -12,6 +12,8 @@ use crate::term::Name;
 
 /// The most that one word may cost.
 pub const MOST_COST: usize = 65_535;
+/// The most items that a shuffle or a form may take. Preparing one takes time by the square of this.
+const MOST_ITEMS: usize = 1 << 10;
 
 const SHIPPED: [(&str, &str); 3] = [
     ("forth", include_str!("../../data/machines/forth.machine")),
@@ -92,13 +94,17 @@ impl Machine {
         self.words.values()
     }
 
-    /// Forgets a word, as when a source file redefines it. It leaves the base, and is no longer
+    /// Forgets a word or a family, as when a source file redefines it. It leaves the base, and is no longer
     /// another word's mirror.
     pub fn remove(&mut self, name: &str) {
-        let Some(old) = self.words.remove(name) else { return };
-        self.base.retain(|word| &**word != name);
-        self.with_operations.retain(|word| &**word != name);
-        if let Step::Operation(old) = old
+        let (old, members) = (self.words.remove(name), self.families.remove(name));
+        if old.is_none() && members.is_none() {
+            return;
+        }
+        members.iter().flatten().for_each(|member| drop(self.words.remove(member)));
+        self.base.retain(|word| self.words.contains_key(word));
+        self.with_operations.retain(|word| self.words.contains_key(word));
+        if let Some(Step::Operation(old)) = old
             && let Some(partner) = old.mirror.as_ref().and_then(|name| self.words.get_mut(name))
             && let Step::Operation(partner) = partner
         {
@@ -123,7 +129,11 @@ impl Machine {
 
     /// Declares a shuffle in place of any word of its name. It is not put in the base.
     pub fn add_shuffle(&mut self, shuffle: Shuffle) -> Result<(), Error> {
-        if shuffle.leaves.row().any(|&item| item >= shuffle.takes.data + shuffle.takes.second) {
+        let takes = shuffle.takes.data.saturating_add(shuffle.takes.second);
+        if takes > MOST_ITEMS {
+            return Err(about(&shuffle.name, &format!("takes more than {MOST_ITEMS} items")));
+        }
+        if shuffle.leaves.row().any(|&item| item >= takes) {
             return Err(about(&shuffle.name, "leaves an item that it does not take"));
         }
         self.add(shuffle.into());
@@ -132,8 +142,8 @@ impl Machine {
 
     /// Declares a form in place of any word of its name. It is not put in the base.
     pub fn add_form(&mut self, form: Form) -> Result<(), Error> {
-        if form.items == 0 {
-            return Err(about(&form.name, "must set at least one item aside"));
+        if !(1..=MOST_ITEMS).contains(&form.items) {
+            return Err(about(&form.name, &format!("must set 1 to {MOST_ITEMS} items aside")));
         }
         self.add(Step::Close(Arc::new(form)));
         Ok(())

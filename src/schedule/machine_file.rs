@@ -102,12 +102,12 @@ impl Reader {
         }
     }
 
-    /// `name`, unless a word has it already; `token` is to blame then.
+    /// `name`, unless a word or a family has it already; `token` is to blame then.
     fn fresh(&self, line: &Line, token: &Token, name: &str) -> Result<Name, Error> {
-        match self.machine.word(name) {
-            Some(_) => Err(line.error(token, format!("`{}` is declared twice", excerpt(name)))),
-            None => Ok(name.into()),
+        if self.machine.word(name).is_some() || self.machine.families.contains_key(name) {
+            return Err(line.error(token, format!("`{}` is declared twice", excerpt(name))));
         }
+        Ok(name.into())
     }
 
     fn operation(&mut self, line: &mut Line) -> Result<Name, Error> {
@@ -150,7 +150,8 @@ impl Reader {
         let numbered = |items: &[Token]| items.iter().map(number).collect::<Result<_, _>>();
         let takes = Stacks { data: data.before.len(), second: second.before.len() };
         let leaves = Stacks { data: numbered(&data.after)?, second: numbered(&second.after)? };
-        self.machine.add_shuffle(Shuffle { name: name.clone(), takes, leaves })?;
+        let added = self.machine.add_shuffle(Shuffle { name: name.clone(), takes, leaves });
+        added.map_err(|error| line.error(&token, error.to_string()))?;
         Ok(name)
     }
 

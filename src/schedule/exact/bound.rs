@@ -15,7 +15,7 @@ use super::words::Rewrite;
 /// Rates are in these parts of a unit of cost, rounded down.
 pub const PARTS: u64 = 60;
 /// The rate of a debt that no move pays off. Sums saturate at it.
-const NEVER: u64 = u64::MAX;
+pub const NEVER: u64 = u64::MAX;
 
 /// The rates that a base allows.
 #[derive(Clone, Copy)]
@@ -24,7 +24,7 @@ pub struct Rates {
     drop: u64,
     push: u64,
     pop: u64,
-    pair: u64,
+    pub pair: u64,
 }
 
 impl Rates {

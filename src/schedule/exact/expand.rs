@@ -6,7 +6,7 @@ use super::bound::{Bounds, Census};
 use super::moves::{Move, Mover};
 use super::problem::Problem;
 use super::state::{Side, State};
-use super::table::{Entry, Table, hash};
+use super::table::{Entry, PREFETCHED, Table, hash};
 use crate::limits::{Limit, Limits};
 
 /// The order in which a side expands states. See [`search`](super::search).
@@ -102,14 +102,21 @@ impl Expander {
                 Ok(())
             })?;
         }
-        std::hint::black_box(
-            arrivals.iter().fold(0, |sum, arrival| sum ^ table.touch(arrival.hash)),
-        );
-        arrivals.retain(|arrival| {
+        let mut kept = 0;
+        for index in 0..arrivals.len() {
+            if index % PREFETCHED == 0 {
+                table.prefetch(arrivals[index..].iter().map(|arrival| arrival.hash));
+            }
+            let arrival = &arrivals[index];
             let found = table.find(&packed[arrival.place.clone()], arrival.hash);
-            found[side as usize].is_none_or(|own| arrival.cost < table.cost(own))
+            if found[side as usize].is_none_or(|own| arrival.cost < table.cost(own))
                 && (arrival.rank <= batch.last_rank || found[side.other() as usize].is_some())
-        });
+            {
+                arrivals.swap(kept, index);
+                kept += 1;
+            }
+        }
+        arrivals.truncate(kept);
         Ok(())
     }
 }

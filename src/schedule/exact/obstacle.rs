@@ -1,7 +1,7 @@
 //! Reasons why no program of any size exists.
 
-use super::words::{Rewrite, Words};
-use crate::schedule::graph::Graph;
+use super::bound::{Census, NEVER};
+use super::problem::Problem;
 
 /// Why a graph has no program over a base.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -12,39 +12,33 @@ pub enum Obstacle {
     Drop,
     #[error("the goal changes the order of items, and no word of the base does")]
     Reorder,
+    #[error("the goal changes an item that is out of these words' reach")]
+    Reach,
     /// The search ran out of states.
     #[error("every arrangement that these words can reach was tried")]
     Exhausted,
 }
 
-/// An obstacle that shows without a search. What no word does, no sequence of words does.
-///
-/// - A value that cannot be computed again, and has more uses than makers, must be copied.
-/// - An input with no use is no operand, so only a shuffle can remove it.
-/// - With no operations, and words that keep the order of the row, the outputs are in order.
-pub fn obstacle(graph: &Graph, words: &Words) -> Option<Obstacle> {
-    let inputs = graph.inputs().data + graph.inputs().second;
-    let mut supply = vec![0; graph.values()];
-    supply[..inputs].fill(1);
-    for node in graph.nodes() {
-        for &result in &node.results {
-            supply[result] = if node.operation.is_pure() { usize::MAX } else { supply[result] + 1 };
-        }
-    }
-    let uses = graph.uses();
-    let mut places = vec![0; graph.values()];
-    graph.start().row().enumerate().for_each(|(place, &input)| places[input] = place);
-    let in_order = graph.outputs().row().map(|&output| places[output]).is_sorted();
-    let none = |does: fn(&Rewrite) -> bool| !words.rewrites.iter().any(does);
-    if uses.iter().zip(&supply).any(|(uses, supply)| uses > supply)
-        && none(|word| word.copies() > 0)
-    {
+/// An obstacle that shows without a search: the start has a [debt](super::bound) that no word pays.
+pub fn obstacle(problem: &Problem) -> Option<Obstacle> {
+    let (start, goal) = (&problem.start, &problem.goal);
+    let [debts, _] = Census::default().work(problem, start).debts(problem, start);
+    // The count of pairs follows only some inputs, and so could miss this.
+    let reorders = || {
+        let mut inputs = start.row.iter().peekable();
+        let in_order = |output| {
+            while inputs.next_if(|&input| input != output).is_some() {}
+            inputs.peek().is_some()
+        };
+        problem.tasks.is_empty() && !goal.row.iter().all(in_order)
+    };
+    if debts.copies == NEVER {
         Some(Obstacle::Copy)
-    } else if uses[..inputs].contains(&0) && none(|word| !word.dropped.is_empty()) {
+    } else if debts.drops == NEVER {
         Some(Obstacle::Drop)
-    } else if graph.nodes().is_empty() && !in_order && none(|word| word.reorderings() > 0) {
+    } else if debts.pairs == NEVER || (problem.words.rates.pair == NEVER && reorders()) {
         Some(Obstacle::Reorder)
     } else {
-        None
+        (debts.climb == NEVER).then_some(Obstacle::Reach)
     }
 }

@@ -15,39 +15,35 @@
 use super::state::{Item, JUNK, State};
 
 /// Only this many inputs are followed, the topmost. Leaving some out only lowers the count.
-const FOLLOWED: usize = u16::BITS as usize;
+const FOLLOWED: usize = 11;
 
-/// For each followed input, a bit for each that is before it. The last entry takes all other items.
-type Pairs = [u16; FOLLOWED + 1];
+/// A bit for each pair of followed inputs: that of `x y` is `x + y * FOLLOWED`.
+type Pairs = u128;
 
 pub struct Order {
-    /// For each item, its index in [`Pairs`].
-    indices: Vec<u8>,
+    /// For each item that is followed, a bit for it as `x`, and its factor as `y`. Others have 0.
+    bits: Vec<(u16, Pairs)>,
     start: Pairs,
     goal: Pairs,
 }
 
 impl Order {
     pub fn new(start: &State, goal: &State, items: usize) -> Order {
-        let mut order = Order {
-            indices: vec![FOLLOWED as u8; items],
-            start: [0; FOLLOWED + 1],
-            goal: [0; FOLLOWED + 1],
-        };
+        let mut order = Order { bits: vec![(0, 0); items], start: 0, goal: 0 };
         let inputs = start.row.iter().rev().filter(|&&item| item != JUNK);
-        (0..FOLLOWED as u8)
-            .zip(inputs)
-            .for_each(|(index, &item)| order.indices[item as usize] = index);
+        for (index, &item) in (0..FOLLOWED).zip(inputs) {
+            order.bits[item as usize] = (1 << index, 1 << (index * FOLLOWED));
+        }
         (order.start, order.goal) = (order.pairs(&start.row), order.pairs(&goal.row));
         order
     }
 
     fn pairs(&self, row: &[Item]) -> Pairs {
-        let (mut pairs, mut seen) = ([0; FOLLOWED + 1], 0_u32);
+        let (mut pairs, mut seen) = (0, 0);
         for &item in row {
-            let index = self.indices[item as usize];
-            pairs[usize::from(index)] = (seen & !(1 << index)) as u16;
-            seen |= 1 << index;
+            let (bit, factor) = self.bits[item as usize];
+            pairs |= Pairs::from(seen & !bit) * factor;
+            seen |= bit;
         }
         pairs
     }
@@ -55,10 +51,6 @@ impl Order {
     /// How many pairs must be made after `state`, and how many before it.
     pub fn changes(&self, state: &State) -> [usize; 2] {
         let now = self.pairs(&state.row);
-        let gained = |from: &Pairs, to: &Pairs| {
-            let counts = (0..FOLLOWED).map(|index| (to[index] & !from[index]).count_ones() as u16);
-            usize::from(counts.sum::<u16>())
-        };
-        [gained(&now, &self.goal), gained(&self.start, &now)]
+        [self.goal & !now, now & !self.start].map(|made| made.count_ones() as usize)
     }
 }

@@ -12,6 +12,7 @@ use super::words::Words;
 use crate::schedule::graph::{Graph, Value};
 use crate::schedule::operation::Operation;
 use crate::schedule::step::Step;
+use crate::term::Name;
 
 /// A node of the graph.
 pub struct Task {
@@ -139,6 +140,20 @@ impl<'a> Problem<'a> {
             start,
             goal,
         }
+    }
+
+    /// A word whose copies or results can be told into live ones and junk in too many ways. Each way
+    /// is a move, and all the moves from one state are listed without a look at the clock.
+    pub fn unwieldy_word(&self) -> Option<&Name> {
+        const MOST_WAYS: u64 = 1 << 16;
+        let subsets = |items: usize| (1 << items.min(32)) - 1;
+        let rewrite = self.words.rewrites.iter().find(|word| {
+            word.copied.iter().map(|places| subsets(places.len())).fold(1, u64::saturating_mul)
+                > MOST_WAYS
+        });
+        let operation =
+            self.operations.iter().find(|step| subsets(step.effect().1.data) > MOST_WAYS);
+        rewrite.map(|word| &word.step).or(operation).map(Step::name)
     }
 
     /// The program for a path of moves.

@@ -23,7 +23,7 @@ use super::expand::{Arrival, Batch, Expander, Rank, rank};
 use super::paths::{Meeting, paths};
 use super::problem::Problem;
 use super::state::Side;
-use super::table::{Entry, Table, hash};
+use super::table::{Entry, PREFETCHED, Table, hash};
 use super::words::Words;
 use crate::limits::Limit;
 use crate::schedule::budget::Budget;
@@ -32,11 +32,11 @@ use crate::schedule::step::Step;
 
 /// A batch's states hold about this many items at most, so that its arrivals stay in the cache.
 /// Tuned on reversing eight items in Forth.
-const BATCH_ITEMS: usize = 1 << 16;
+const BATCH_ITEMS: usize = 1 << 15;
 /// A batch is at most this fraction of the work so far, so that a short search ends promptly.
 const BATCH_FRACTION: u64 = 16;
 /// Fewer states than this are not worth starting a thread for.
-const STATES_FOR_A_THREAD: usize = 256;
+const STATES_FOR_A_THREAD: usize = 128;
 /// What a waiting state takes outside the table, with room for its list to grow.
 const WAITING_BYTES: usize = 2 * size_of::<Entry>();
 /// Costs are stored in 32 bits.
@@ -47,11 +47,18 @@ const LARGEST_SIZE: usize = u32::MAX as usize;
 struct Frontier {
     by_rank: BTreeMap<Rank, Vec<Entry>>,
     waiting: usize,
+    expanded: usize,
 }
 
 impl Frontier {
     fn rank(&self) -> Option<Rank> {
         self.by_rank.keys().next().copied()
+    }
+
+    /// The side with the lesser burden goes next. It is mostly the size of the next rank. Past work
+    /// counts a little, so that an endless thin side cannot keep the other from running out of states.
+    fn burden(&self) -> usize {
+        self.by_rank.values().next().map_or(0, Vec::len) + self.expanded / 16
     }
 }
 
@@ -125,7 +132,13 @@ impl<'a> Search<'a> {
         self.exhausted > self.ceiling || self.exhausted == usize::MAX || self.size() == Some(0)
     }
 
-    pub fn bytes(&self) -> usize {
+    /// Frees its scratch space, and gives the bytes that it still takes.
+    pub fn pause(&mut self) -> usize {
+        self.expanders.clear();
+        self.bytes()
+    }
+
+    fn bytes(&self) -> usize {
         self.table.bytes() + self.bytes_beside_table()
     }
 
@@ -146,7 +159,7 @@ impl<'a> Search<'a> {
         let ranks = [forward, backward];
         // Half a rank proves nothing, so a side that starts one finishes it.
         if ranks[self.turn.0 as usize] != self.turn.1 {
-            let forwards = self.frontiers[0].waiting < self.frontiers[1].waiting;
+            let forwards = self.frontiers[0].burden() < self.frontiers[1].burden();
             self.turn =
                 if forwards { (Side::Forward, forward) } else { (Side::Backward, backward) };
         }
@@ -178,7 +191,10 @@ impl<'a> Search<'a> {
         let beside = self.bytes_beside_table() + scratch + arrivals * WAITING_BYTES;
         budget.admit(self.table.bytes() + beside)?;
         for expander in &expanders[..threads] {
-            for arrival in &expander.arrivals {
+            for (index, arrival) in expander.arrivals.iter().enumerate() {
+                if index % PREFETCHED == 0 {
+                    self.table.prefetch(expander.arrivals[index..].iter().map(|next| next.hash));
+                }
                 if arrival.cost > LARGEST_SIZE {
                     return Err(Limit::LargestSize(LARGEST_SIZE));
                 }
@@ -206,6 +222,7 @@ impl<'a> Search<'a> {
             rest => lowest.get_mut().split_off(rest),
         };
         frontier.waiting -= entries.len();
+        frontier.expanded += entries.len();
         entries
     }
 

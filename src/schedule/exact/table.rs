@@ -13,6 +13,8 @@ pub type Entry = NonZeroU32;
 /// The index grows one of this many parts at a time.
 const SHARDS: usize = 32;
 const FIRST_SLOTS: usize = 16;
+/// How many look-ups [`Table::prefetch`] prepares.
+pub const PREFETCHED: usize = 64;
 
 #[derive(Default)]
 struct Shard {
@@ -64,11 +66,19 @@ impl Table {
         self.slots * size_of::<u64>() + self.words.capacity() * size_of::<u32>()
     }
 
-    /// Reads the slot at which a search for `hash` starts. Doing so for many hashes in a row lets
-    /// the processor fetch them from memory together.
-    pub fn touch(&self, hash: u64) -> u64 {
-        let shard = &self.shards[hash as usize % SHARDS];
-        shard.slots.get(shard.home(hash)).copied().unwrap_or(0)
+    /// Reads what [`Table::find`] will most likely need for `hashes`. These loops have no branch on
+    /// what they read, so the processor fetches it all from memory at once, and not piece by piece.
+    pub fn prefetch(&self, hashes: impl Iterator<Item = u64>) {
+        let mut places = [0; PREFETCHED];
+        for (place, hash) in places.iter_mut().zip(hashes) {
+            let shard = &self.shards[hash as usize % SHARDS];
+            let home = shard.home(hash);
+            for &slot in shard.slots.iter().skip(home).take(3) {
+                *place |= slot as u32 * u32::from((slot ^ hash) >> 33 == 0);
+            }
+        }
+        let words = places.iter().filter_map(|&place| self.words.get(place as usize));
+        std::hint::black_box(words.fold(0, |sum, word| sum ^ word));
     }
 
     /// Each side's entry for a state.
@@ -103,7 +113,7 @@ impl Table {
             self.words.try_reserve_exact(more).ok()?;
         }
         let (bytes, shard) = (self.bytes(), &mut self.shards[hash as usize % SHARDS]);
-        if shard.filled * 4 >= shard.slots.len() * 3 {
+        if shard.filled * 8 >= shard.slots.len() * 5 {
             let slots = FIRST_SLOTS.max(shard.slots.len() * 2);
             (bytes + slots * size_of::<u64>() <= room).then_some(())?;
             let old = std::mem::replace(&mut shard.slots, vec![0; slots]);

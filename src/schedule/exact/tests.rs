@@ -54,7 +54,7 @@ fn no_bound_exceeds_the_cost_of_a_planted_program() {
             (Words::new(&machine, &graph), format!("{} on\n{text}", show(&program)));
         let problem = Problem::new(&graph, &words);
         let (path, size) = (path(&problem, &program).expect(&case), machine.size(&program));
-        assert_eq!((path[0].1, obstacle(&graph, &words)), (size, None), "{case}");
+        assert_eq!((path[0].1, obstacle(&problem)), (size, None), "{case}");
         for (state, rest) in &path {
             let [ahead, behind] = problem.bounds(state).expect(&case);
             assert!(ahead <= *rest && behind <= size - rest, "{state:?} in {case}");

@@ -14,8 +14,6 @@ use crate::schedule::step::Step;
 
 /// A stage that has found no way on may take this many states more than the beam's width.
 const PATIENCE: usize = 2_000;
-/// A word that makes dozens of copies has millions of moves, of which only so many are looked at.
-const MOST_MOVES: usize = 1 << 10;
 
 /// A state that waits to be expanded. The best has the least score; the hash breaks ties.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -110,24 +108,19 @@ pub fn beam(
         let entry =
             table.insert(Side::Forward, &packed, best.hash, best.cost, budget.room() - queued);
         entry.ok_or_else(|| budget.out_of_memory())?;
-        beam.expand(&state, best.cost as usize, stage);
+        beam.expand(&state, best.cost as usize, stage)?;
     }
 }
 
 impl Beam<'_> {
-    fn expand(&mut self, state: &State, cost: usize, stage: Stage) {
+    fn expand(&mut self, state: &State, cost: usize, stage: Stage) -> Result<(), Limit> {
         let Beam { problem, ceiling, queues, mover, census, scorer, spare, ready, ready_next } =
             self;
         let work = census.work(problem, state);
         spare.clear();
         spare.extend(census.shortfall());
         scorer.ready(census, state, ready);
-        let mut moves = 0;
         let mut keep = |next: &State, made: Move| {
-            moves += 1;
-            if moves > MOST_MOVES {
-                return Err(Limit::Ties(MOST_MOVES));
-            }
             if made.task.is_none() && next.junk() > state.junk() {
                 return Ok(());
             }
@@ -149,7 +142,6 @@ impl Beam<'_> {
             }
             Ok(())
         };
-        // The only error is the one above, which cuts the list of moves short.
-        let _ = mover.each(problem, Side::Forward, state, spare, &mut keep);
+        mover.each(problem, Side::Forward, state, spare, &mut keep)
     }
 }

@@ -7,6 +7,9 @@ mod score;
 mod tape;
 mod windows;
 
+#[cfg(test)]
+mod tests;
+
 pub(super) use beam::beam;
 pub(super) use build::build;
 pub(super) use windows::{Solver, shorten};

@@ -88,7 +88,7 @@ fn reversals_have_their_known_sizes() {
 
 #[test]
 fn each_obstacle_is_named() {
-    let obstacle = |base, goal| {
+    let obstacle = |base: &str, goal: &str| {
         let machine = with_base("forth", base);
         solve(&graph(&machine, goal), &machine, &Options::default()).obstacle
     };
@@ -96,7 +96,11 @@ fn each_obstacle_is_named() {
     assert_eq!(obstacle("swap drop", "1 dup *"), None);
     assert_eq!(obstacle("swap dup", "nip"), Some(Obstacle::Drop));
     assert_eq!(obstacle("dup drop >r r>", "swap"), Some(Obstacle::Reorder));
-    assert_eq!(obstacle("swap dup", "rot"), Some(Obstacle::Exhausted));
+    assert_eq!(obstacle("swap dup drop", "rot"), Some(Obstacle::Reach));
+    assert_eq!(
+        obstacle("dup drop >r r>", &format!("{}swap {}", ">r ".repeat(20), "r> ".repeat(20))),
+        Some(Obstacle::Reorder)
+    );
     assert_eq!(obstacle("rot", "swap rot"), Some(Obstacle::Exhausted));
 }
 

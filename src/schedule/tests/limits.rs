@@ -101,6 +101,22 @@ fn a_huge_shuffle_gets_a_program() {
 }
 
 #[test]
+fn a_small_change_to_a_deep_stack_is_proved() {
+    let outputs: Vec<usize> = (0..495).chain((495..500).rev()).collect();
+    let found = solve(&Graph::shuffle(500, &outputs).unwrap(), shipped("forth"), &nodes(20_000));
+    let shallow = solve(&reversal(5), shipped("forth"), &Options::default());
+    assert_eq!((found.size, found.minimal), (shallow.size, true));
+}
+
+#[test]
+fn a_word_with_too_many_moves_is_refused() {
+    let machine = Machine::of_shuffles([Shuffle::new("crowd", 1, vec![0; 40])]).unwrap();
+    let goal = Graph::shuffle(1, &[0; 40]).unwrap();
+    let error = schedule(&goal, &machine, &nodes(10), &Limits::default(), &mut |_| {}).unwrap_err();
+    assert_eq!(error.to_string(), "`crowd` leaves too many copies or results to search with");
+}
+
+#[test]
 fn a_machine_with_no_second_stack_gets_a_program() {
     let machine = "family copy{n} copies n-1 for 1..16\nfamily trade{n} exchanges n for 1..16\n\
                    shuffle pop ( a -- )\nbase copy trade pop\noperation + ( a b -- c ) pure commutative\n\

@@ -78,6 +78,8 @@ fn a_redefined_word_is_nobodys_mirror_and_leaves_the_base() {
     let mut forth = shipped("forth").clone();
     forth.add_operation(Operation::new(">", 2, 1, Kind::Ordered));
     forth.add_operation(Operation::new("tuck", 1, 1, Kind::Ordered));
+    forth.remove("pick");
+    assert!(forth.word("2 pick").is_none() && forth.word("2 roll").is_some());
     for goal in ["swap <", "swap over"] {
         assert_eq!(solve(&graph(&forth, goal), &forth, &Options::default()).size, Some(2));
     }

@@ -169,6 +169,9 @@ impl Builder<'_, '_> {
     fn gather(&mut self, values: &[Value], at_end: bool) -> Result<usize, Stop> {
         let mut places = self.places(values)?;
         if !self.tape.can_walk() {
+            if places.last().is_some_and(|&highest| highest >= self.tape.height()) {
+                return Err(Stop::Stuck);
+            }
             return Ok(places.first().copied().unwrap_or(self.tape.height()));
         }
         let (height, length) = (self.tape.height(), self.tape.length());

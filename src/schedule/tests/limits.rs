@@ -109,6 +109,15 @@ fn a_small_change_to_a_deep_stack_is_proved() {
 }
 
 #[test]
+fn building_gives_up_on_an_operand_that_it_cannot_walk_to() {
+    let mut forth = shipped("forth").clone();
+    forth.set_base(["swap", "rot", "2r>"]).unwrap();
+    let goal = graph(&forth, "2r> swap negate 2r> - - - - -");
+    let found = solve(&goal, &forth, &nodes(4));
+    assert_eq!((found.limit, found.obstacle), (Some(Limit::Nodes(4)), None));
+}
+
+#[test]
 fn a_word_with_too_many_moves_is_refused() {
     let machine = Machine::of_shuffles([Shuffle::new("crowd", 1, vec![0; 40])]).unwrap();
     let goal = Graph::shuffle(1, &[0; 40]).unwrap();

@@ -23,6 +23,15 @@ fn every_shipped_operation_prints_as_its_declaration() {
 }
 
 #[test]
+fn the_example_in_the_docs_is_a_machine() {
+    let page = include_str!("../../../docs/machines.md");
+    let example = page.split("```").nth(1).and_then(|block| block.strip_prefix("text")).unwrap();
+    let machine = Machine::parse(example).unwrap();
+    let found = solve(&graph(&machine, "{: x :} x x add"), &machine, &Options::default());
+    assert_eq!(show(&found.programs[0]), "get0 add");
+}
+
+#[test]
 fn a_mistake_is_pointed_at() {
     for (text, expected) in [
         ("\nshufle a ( -- )", "2 [shufle] expected `shuffle`"),

@@ -1,7 +1,7 @@
 //! What must hold for any text. The fuzz targets and the seeded tests both call these.
 
 use catcomb::{Claims, Dialect, Limit, Limits, Quotations, Rules, Term, Theory, Trace};
-use catcomb::{decode, info, reduce};
+use catcomb::{Error, Machine, decode, info, reduce};
 
 fn small_limits() -> Limits {
     let mut limits = Limits::default();
@@ -20,11 +20,24 @@ pub fn parsers(bytes: &[u8]) {
         dialect.goal(&text, &rules).err(),
         dialect.base(&text, &rules).err(),
         Claims::read(dialect, &text, &rules, &Limits::default()).err(),
+        Machine::parse(&text).err(),
         dialect.load(&text, &mut rules).err(),
+        dataflow(&dialect.into(), &text, &rules).err(),
     ];
     for error in errors.into_iter().flatten() {
         assert!(!error.to_string().is_empty());
     }
+}
+
+/// Reads the last line of `text` as code with operations, and compares it with the line before.
+fn dataflow(machine: &Machine, text: &str, rules: &Rules) -> Result<(), Error> {
+    let mut lines = text.rsplit('\n');
+    let [last, before] = [(); 2].map(|()| lines.next().unwrap_or(""));
+    let limits = small_limits();
+    machine.dataflow(&machine.goal(last, rules)?.0, rules, &limits)?;
+    let (left, right) = (machine.read(last, rules)?.0, machine.read(before, rules)?.0);
+    machine.equal(&left, &right, rules, Theory::Transparent, &limits);
+    Ok(())
 }
 
 /// What a dialect prints of a term that it read, it reads back as the same term.

@@ -54,6 +54,21 @@ scenario("a reduction steps forwards and back", { input: "X [B] [A] cons i" }, a
   assert.equal(await term(page), "X [[B] A] i");
 });
 
+const LOCALS = { tool: "find", input: "{: x y :} x y * y +", dialect: "forth", trace: "on" };
+
+scenario("code with operations is found, with its stacks", LOCALS, async (page) => {
+  await answered(page);
+  assert.match(await page.textContent(".verdict"), /size 3, proved smallest with these operations/);
+  assert.deepEqual(await texts(page, ".stacks td"), ["", "x y", "tuck", "y x y", "*", "y x*y", "+", "y+x*y"]);
+});
+
+const MACHINE = { tool: "find", input: "( a b -- <b>(b,a) )", machine: "shuffle X ( a b -- b a )\nbase X\noperation <b> ( a b -- c )" };
+
+scenario("a machine of one's own is used, and its words stay text", MACHINE, async (page) => {
+  await answered(page);
+  assert.deepEqual(await texts(page, ".program code"), ["X <b>"]);
+});
+
 scenario("a loop can be stepped through, and is named", { input: "[dup i] dup i" }, async (page) => {
   await answered(page);
   assert.match(await page.textContent(".message"), /is a loop/);

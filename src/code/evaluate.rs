@@ -26,7 +26,7 @@ pub(crate) struct Code {
     pub graph: Graph,
     /// For each input, deepest first, the name that the term binds it to.
     pub inputs: Vec<Option<Name>>,
-    /// The quotation that each literal is.
+    /// The quotation that each literal is, by its name.
     pub literals: FxHashMap<Name, Term>,
 }
 

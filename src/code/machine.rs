@@ -74,7 +74,7 @@ impl Machine {
     pub fn goal(&self, source: &str, rules: &Rules) -> Result<(Goal, Vec<Diagnostic>), Error> {
         let Some(own) = &self.own else { return self.dialect.goal(source, rules) };
         let goal = match source.trim_matches(is_blank).strip_prefix('(') {
-            Some(inside) => Goal::Effect(stack_comment(source, inside)?),
+            Some(inside) => Goal::Effect(stack_comment(own, source, inside)?),
             None => Goal::Program(program(own, source)?),
         };
         Ok((goal, Vec::new()))
@@ -132,7 +132,7 @@ fn is_number(word: &str) -> bool {
 }
 
 /// Reads `( a b -- a+b )`, where `inside` is the part of `source` after the first parenthesis.
-fn stack_comment(source: &str, inside: &str) -> Result<Effect, Error> {
+fn stack_comment(machine: &schedule::Machine, source: &str, inside: &str) -> Result<Effect, Error> {
     let start = inside.as_ptr().addr() - source.as_ptr().addr();
     let Some((inputs, outputs)) = inside.strip_suffix(')').and_then(|it| it.split_once("--"))
     else {
@@ -141,8 +141,11 @@ fn stack_comment(source: &str, inside: &str) -> Result<Effect, Error> {
     };
     let params: Vec<Name> = inputs.split_whitespace().map(Name::from).collect();
     let start = start + inputs.len() + 2;
-    let body =
-        formulas(source, start..start + outputs.len(), &params, false, "neg", |word| word.into())?;
+    let word = |word: &str| {
+        let effect = machine.word(word).map(Step::effect);
+        (word.into(), effect.map(|(takes, leaves)| [takes.data, leaves.data]))
+    };
+    let body = formulas(source, start..start + outputs.len(), &params, false, "neg", word)?;
     Effect::from_parts(params, body)
 }
 

@@ -7,6 +7,7 @@ use super::eliminate::{Draft, Failure, eliminate};
 use super::forms::as_effect;
 use super::symbol::Tool;
 use super::toolkit::{self, Toolkit};
+use crate::code::Code;
 use crate::dialect::Dialect;
 use crate::error::{Error, Message};
 use crate::goal::Goal;
@@ -15,6 +16,7 @@ use crate::obstacle::Invariants;
 use crate::query::SearchOptions;
 use crate::reduce::{bound_form, reduce};
 use crate::rules::{Base, Effect, Rules};
+use crate::straight::Straight;
 use crate::term::{Term, Token};
 
 /// A compiler for one base. Its constructions are derived once, so that each call is cheap.
@@ -53,6 +55,23 @@ impl<'a> Compiler<'a> {
             invariants,
             exhausted: FxHashMap::default(),
         })
+    }
+
+    /// The scheduler's search for `code`. Where the base can exchange items only by building
+    /// quotations, as Kerby's does, its `swap` is put at the scheduler's disposal.
+    pub fn scheduler(
+        code: Code,
+        base: &'a Base,
+        rules: &'a Rules,
+        options: &'a SearchOptions,
+        limits: &Limits,
+    ) -> Result<Straight<'a>, Error> {
+        let mut straight = Straight::for_code(code, base, rules, options, limits)?;
+        if straight.lacks_exchange() && !options.structured && !options.flat {
+            let toolkit = Toolkit::new(base, rules, options, limits)?;
+            toolkit.program(Tool::SWAP).map(|swap| straight.add_exchange(swap)).transpose()?;
+        }
+        Ok(straight)
     }
 
     /// A checked program for `effect`, whose body is in normal form, if the constructions so far

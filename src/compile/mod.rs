@@ -44,7 +44,6 @@ use crate::limits::Limits;
 use crate::query::SearchOptions;
 use crate::reduce::Quotations;
 use crate::rules::{Base, Effect, Rules};
-use crate::straight::Straight;
 use crate::term::Term;
 
 /// How to compile.
@@ -150,7 +149,7 @@ pub fn compile(
 /// The scheduler's program for a goal with operations, after a brief search.
 ///
 /// `None` leaves the goal to abstraction, which takes operations as inert. That is longer, but right
-/// whatever they do, and it works for any goal and shows its steps.
+/// whatever they do, and it works for any goal.
 fn scheduled(
     goal: &Goal,
     base: &Base,
@@ -160,7 +159,7 @@ fn scheduled(
 ) -> Result<Option<Compiled>, Error> {
     let machine = Machine::of(base);
     let can_abstract = machine.own.is_none();
-    if can_abstract && (options.algorithm != Algorithm::Best || options.explain) {
+    if can_abstract && options.algorithm != Algorithm::Best {
         return Ok(None);
     }
     let code = match machine.code(goal, Some(base), rules, limits) {
@@ -170,10 +169,18 @@ fn scheduled(
     let Some(code) = code else { return Ok(None) };
     let brief = SearchOptions { threads: 1, ..SearchOptions::default() };
     let given = if let Goal::Program(program) = goal { Some(program) } else { None };
-    let straight = Straight::for_code(code, base, rules, &brief, limits)?;
+    let straight = Compiler::scheduler(code, base, rules, &brief, limits)?;
     let found = straight.find(given, Some(SCHEDULING_GLANCE), limits, &mut |_| {})?;
     match (found.programs.into_iter().next(), found.size, found.reason, found.limit) {
-        (Some(program), Some(size), ..) => Ok(Some(Compiled { program, size, steps: Vec::new() })),
+        (Some(program), Some(size), ..) => {
+            let step =
+                || Rewrite { from: goal.term(), to: program.clone(), rule: "schedule".into() };
+            Ok(Some(Compiled {
+                steps: options.explain.then(step).into_iter().collect(),
+                program,
+                size,
+            }))
+        }
         (.., Some(reason), _) if straight.covers_all() => Err(Error::Impossible(reason)),
         (.., Some(limit)) if !can_abstract => Err(limit.into()),
         _ => Ok(None),

@@ -9,24 +9,35 @@ use crate::error::{Diagnostic, excerpt};
 use crate::syntax::is_blank;
 use crate::term::{Name, Term, Token};
 
+/// How tightly a leading minus binds.
+const NEGATION: u8 = 3;
+
 /// What waits while the operands to its right are read.
 enum Waiting<'t> {
     /// A word, and how tightly it binds.
     Operator(&'t str, u8),
-    /// An opening parenthesis, with the word before it if there is one.
-    Group(Option<&'t str>),
+    /// An opening parenthesis, with the word before it if there is one, and its operands so far.
+    Group(Option<&'t str>, usize),
 }
 
 /// The code that pushes each formula in the bytes `span` of `source`, where the `inputs` are
-/// variables. `word` gives catcomb's name for a word, and a leading minus is the word `negation`.
+/// variables. `word` gives catcomb's name for a word, with the numbers of items that it takes and
+/// leaves if those are known. A leading minus is the word `negation`.
 pub(crate) fn formulas(
     source: &str,
     span: Range<usize>,
     inputs: &[Name],
     ignores_case: bool,
     negation: &str,
-    word: impl Fn(&str) -> Name,
+    word: impl Fn(&str) -> (Name, Option<[usize; 2]>),
 ) -> Result<Term, Diagnostic> {
+    let word = |spelling: &str, operands: usize| match word(spelling) {
+        (_, Some([takes, leaves])) if [takes, leaves] != [operands, 1] => Err(format!(
+            "`{}` takes {takes} and leaves {leaves}, but here it must take {operands} and leave 1",
+            excerpt(spelling)
+        )),
+        (name, _) => Ok(Token::Word(name)),
+    };
     let mut depth = 0;
     let separates = |c: char| {
         depth += i64::from(c == '(') - i64::from(c == ')');
@@ -56,32 +67,33 @@ fn read<'t>(
     mut text: &'t str,
     inputs: &[Name],
     negation: &'t str,
-    word: &impl Fn(&str) -> Name,
+    word: &impl Fn(&str, usize) -> Result<Token, String>,
     out: &mut Vec<Token>,
 ) -> Result<(), String> {
     let mut waiting: Vec<Waiting<'t>> = Vec::new();
     let release = |waiting: &mut Vec<Waiting<'t>>, out: &mut Vec<Token>, least: u8| {
         let binds = |it: &mut Waiting<'t>| matches!(it, Waiting::Operator(_, own) if *own >= least);
-        while let Some(Waiting::Operator(name, _)) = waiting.pop_if(binds) {
-            out.push(Token::Word(word(name)));
+        while let Some(Waiting::Operator(name, strength)) = waiting.pop_if(binds) {
+            out.push(word(name, if strength == NEGATION { 1 } else { 2 })?);
         }
+        Ok::<(), String>(())
     };
     let mut wants_operand = true;
     while let Some(c) = text.chars().next() {
         let mut length = c.len_utf8();
         match (wants_operand, c) {
-            (true, '(') => waiting.push(Waiting::Group(None)),
+            (true, '(') => waiting.push(Waiting::Group(None, 1)),
             (true, _) => {
                 let head = &text[..text.find(|c| "+-*/(),".contains(c)).unwrap_or(text.len())];
                 if let Some(item) = operand(text, inputs) {
                     out.extend([Token::Open, Token::Word(item.into()), Token::Close]);
                     (length, wants_operand) = (item.len(), false);
                 } else if c == '-' {
-                    waiting.push(Waiting::Operator(negation, 3));
+                    waiting.push(Waiting::Operator(negation, NEGATION));
                 } else if head.is_empty() {
                     return Err(format!("expected an input or a number before `{c}`"));
                 } else if text[head.len()..].starts_with('(') {
-                    waiting.push(Waiting::Group(Some(head)));
+                    waiting.push(Waiting::Group(Some(head), 1));
                     length = head.len() + 1;
                 } else {
                     return Err(format!("`{}` is not one of the inputs", excerpt(head)));
@@ -89,18 +101,17 @@ fn read<'t>(
             }
             (false, '+' | '-' | '*' | '/') => {
                 let strength = if "+-".contains(c) { 1 } else { 2 };
-                release(&mut waiting, out, strength);
+                release(&mut waiting, out, strength)?;
                 waiting.push(Waiting::Operator(&text[..1], strength));
                 wants_operand = true;
             }
             (false, ')' | ',') => {
-                release(&mut waiting, out, 0);
+                release(&mut waiting, out, 0)?;
                 match (waiting.pop(), c) {
-                    (Some(Waiting::Group(name)), ')') => {
-                        out.extend(name.map(|name| Token::Word(word(name))));
-                    }
-                    (Some(call @ Waiting::Group(Some(_))), _) => {
-                        waiting.push(call);
+                    (Some(Waiting::Group(None, _)), ')') => {}
+                    (Some(Waiting::Group(Some(name), count)), ')') => out.push(word(name, count)?),
+                    (Some(Waiting::Group(name @ Some(_), count)), _) => {
+                        waiting.push(Waiting::Group(name, count + 1));
                         wants_operand = true;
                     }
                     _ => return Err(format!("this formula has a stray `{c}`")),
@@ -110,7 +121,7 @@ fn read<'t>(
         }
         text = &text[length..];
     }
-    release(&mut waiting, out, 0);
+    release(&mut waiting, out, 0)?;
     if wants_operand || !waiting.is_empty() {
         return Err("this formula ends too early".into());
     }

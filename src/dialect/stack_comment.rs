@@ -321,7 +321,11 @@ impl Reader<'_> {
             };
             let (taken, warnings) = self.rearrangement(inputs, &[])?;
             let Description { ignores_case, negation, .. } = *self.description;
-            let word = |spelling: &str| self.word(&spelling.into());
+            let word = |spelling: &str| {
+                let word = self.word(&spelling.into());
+                let effect = self.operation(&word).map(|it| [it.inputs, it.outputs]);
+                (word, effect)
+            };
             let body = formulas(self.source, span, taken.params(), ignores_case, negation, word)?;
             Ok((Effect::new(taken.params().to_vec(), body), warnings))
         })

@@ -71,7 +71,7 @@ impl<'a> Request<'a> {
         }
         let effect = match code {
             Some(code) if computes(&code) => {
-                return Ok(Strategy::Schedule(Straight::for_code(
+                return Ok(Strategy::Schedule(Compiler::scheduler(
                     code, base, rules, options, limits,
                 )?));
             }

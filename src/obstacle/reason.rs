@@ -27,7 +27,9 @@ pub(crate) enum Obstacle {
     Exhausted { size: u32 },
     /// Words that only rearrange items cannot build or run a quotation.
     NoShuffle,
-    /// The search for a shuffle ran out of arrangements.
+    /// An item lies deeper than any word looks: `schedule/exact/obstacle.rs`.
+    OutOfReach,
+    /// The scheduler ran out of arrangements.
     Arrangements,
     /// One of the above, as a state file words it.
     Recorded(String),
@@ -75,6 +77,7 @@ impl fmt::Display for Obstacle {
             Obstacle::NoShuffle => f.write_str(
                 "the goal builds or runs a quotation, and these words only rearrange items",
             ),
+            Obstacle::OutOfReach => crate::schedule::Obstacle::Reach.fmt(f),
             Obstacle::Arrangements => {
                 f.write_str("every arrangement that these words can reach was tried")
             }

@@ -10,7 +10,7 @@ use crate::obstacle::{Change, Miscount, Obstacle};
 use crate::query::{Coverage, Found, Progress, SearchOptions, SearchStatus};
 use crate::reduce::reduce;
 use crate::rules::{Base, Effect, FETCH, Fetch, Rules};
-use crate::schedule::{self, Graph, Step, schedule};
+use crate::schedule::{self, Graph, MOST_COST, Shuffle, Step, schedule};
 use crate::term::{Name, Term};
 
 /// The time between two reports of progress.
@@ -85,6 +85,26 @@ impl<'a> Straight<'a> {
         Ok(Some(straight))
     }
 
+    /// Whether no shuffle of the base changes the order of items, though its other words may.
+    pub fn lacks_exchange(&self) -> bool {
+        let reorders =
+            |word: &Step| matches!(word, Step::Shuffle(it) if !it.leaves.data.is_sorted());
+        self.covers.structured && !self.target.machine.base(true).any(reorders)
+    }
+
+    /// Lets the scheduler use `swap`, a program over the base that exchanges two items, as a word.
+    /// Every structured program is still searched, so the claims hold.
+    pub fn add_exchange(&mut self, swap: &Term) -> Result<(), Error> {
+        let (machine, name) = (&mut self.target.machine, Name::internal("swap"));
+        let mut names: Vec<Name> = machine.base(true).map(|word| word.name().clone()).collect();
+        names.push(name.clone());
+        machine.add_shuffle(Shuffle::new(name.clone(), 2, vec![1, 0]))?;
+        machine.set_cost(&name, self.options.size(swap).min(MOST_COST))?;
+        machine.set_base(names.iter().map(|name| &**name))?;
+        self.code.literals.insert(name, swap.clone());
+        Ok(())
+    }
+
     /// Whether every program over the base is a structured one.
     pub fn covers_all(&self) -> bool {
         !self.covers.structured
@@ -151,6 +171,7 @@ impl<'a> Straight<'a> {
                 Obstacle::Miscount(Miscount::Dropped(input(|uses| uses == 0)))
             }
             schedule::Obstacle::Reorder => Obstacle::Needs(Change::Reorder),
+            schedule::Obstacle::Reach => Obstacle::OutOfReach,
             schedule::Obstacle::Exhausted => Obstacle::Arrangements,
         }
     }

@@ -143,7 +143,8 @@ impl Target {
 
     /// Which word of the return stack `step` is, if any.
     pub fn return_word(step: &Step) -> Option<&str> {
-        step.name().strip_prefix(Name::INTERNAL).filter(|_| matches!(step, Step::Shuffle(_)))
+        let word = step.name().strip_prefix(Name::INTERNAL)?;
+        [TO_RETURN, FROM_RETURN, COPY_RETURN].contains(&word).then_some(word)
     }
 
     /// The term for `program`, which leaves the second stack as it was.

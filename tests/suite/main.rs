@@ -14,6 +14,7 @@ mod equality;
 mod find;
 mod layout;
 mod limits;
+mod operations;
 mod pasted;
 mod proofs;
 #[cfg(all(feature = "repl", unix))]

@@ -1,6 +1,6 @@
 //! `catcomb equal`
 
-use catcomb::{Comparison, Error, Term, Theory, Verdict};
+use catcomb::{Comparison, Error, Limit, Term, Theory, Verdict};
 use serde_json::{Value, json};
 
 use super::{Context, Report, Status};
@@ -89,8 +89,11 @@ pub fn report(comparison: &Comparison, asked: Theory, show: impl Fn(&Term) -> St
         Verdict::Unknown(limit) => {
             json["verdict"] = "unknown".into();
             json["limit"] = limit.to_string().into();
-            let why = "the reductions were not seen to meet, and one of them stopped";
-            (Status::Limit, format!("unknown in the {asked} theory{stronger}\n{why}: {limit}"))
+            let why = match limit {
+                Limit::Operations => "",
+                _ => "the reductions were not seen to meet, and one of them stopped: ",
+            };
+            (Status::Limit, format!("unknown in the {asked} theory{stronger}\n{why}{limit}"))
         }
     };
     Report { status, text, json }

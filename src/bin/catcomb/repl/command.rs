@@ -37,7 +37,7 @@ impl Session {
             ("save", _) => {
                 let [path] = &line::paths(rest)[..] else { return Err(usage(verb)) };
                 save(path, &self.rules, Dialect::of_file(path).unwrap_or(self.dialect()))?;
-                let count = self.rules.loaded().count();
+                let count = self.rules.loaded().count() + self.rules.declarations().count();
                 said(format!("saved {} to {path}", definitions(count)), json!({ "saved": count }))
             }
             ("dialect", _) => {
@@ -70,14 +70,21 @@ impl Session {
         let before = self.rules.clone();
         let warnings = dialect.load(source, &mut self.rules)?;
         warnings.iter().for_each(|warning| self.warn(warning));
-        let names: Vec<String> = self.changed(&before).map(|rule| self.name(rule)).collect();
+        let mut names: Vec<String> = self.changed(&before).map(|rule| self.name(rule)).collect();
+        // A declaration that is repeated changes nothing, so its word is found by reading it alone.
+        let mut alone = Rules::builtin();
+        if dialect.load(source, &mut alone).is_ok() {
+            names.extend(alone.declarations().map(|(word, _)| word.to_string()));
+        }
         Ok(Some(defined(&names)))
     }
 
     fn load(&mut self, paths: Vec<String>) -> Answer {
         let before = self.rules.clone();
         self.adopt(Settings { load: paths, ..self.settings.clone() })?;
-        let count = self.changed(&before).count();
+        let old: Vec<String> = before.declarations().map(|(_, line)| line).collect();
+        let declared = self.rules.declarations().filter(|(_, line)| !old.contains(line)).count();
+        let count = self.changed(&before).count() + declared;
         said(format!("loaded {}", definitions(count)), json!({ "loaded": count }))
     }
 
@@ -95,16 +102,16 @@ impl Session {
 
     fn forget(&mut self, words: &str) -> Answer {
         let words: Vec<&str> = words.split_whitespace().collect();
-        let is = |rule: &Rule, word: &str| &*rule.name == word || self.name(rule) == word;
-        if let Some(word) =
-            words.iter().find(|word| !self.rules.loaded().any(|rule| is(rule, word)))
-        {
-            let error = Diagnostic::new(format!("you have not defined `{word}`"));
-            return Err(error.with_help("`:list` shows your definitions").into());
+        let mut rules = self.rules.clone();
+        for word in &words {
+            let is = |rule: &&Rule| &*rule.name == *word || self.name(rule) == *word;
+            let names = Vec::from_iter(self.rules.loaded().filter(is).map(|rule| &*rule.name));
+            if names.is_empty() && self.rules.declarations().all(|(name, _)| &**name != *word) {
+                let error = Diagnostic::new(format!("you have not defined `{word}`"));
+                return Err(error.with_help("`:list` shows your definitions").into());
+            }
+            names.into_iter().chain([*word]).for_each(|name| _ = rules.forget(name));
         }
-        let mut rules = Rules::builtin();
-        let kept = self.rules.loaded().filter(|rule| !words.iter().any(|word| is(rule, word)));
-        kept.for_each(|rule| rules.define(rule.clone()));
         self.rules = rules;
         said(format!("forgot {}", words.join(", ")), json!({ "forgot": words }))
     }
@@ -121,8 +128,9 @@ impl Session {
             [] if all => self.rules.iter().collect(),
             _ => own.iter().map(|rule| &**rule).chain(self.rules.loaded()).collect(),
         };
+        let shown = rules.iter().map(|rule| dialect.show_rule(rule, &self.rules));
         let lines: Vec<String> =
-            rules.iter().map(|rule| dialect.show_rule(rule, &self.rules)).collect();
+            shown.chain(self.rules.declarations().map(|(_, line)| line)).collect();
         let text = match lines.is_empty() {
             true => "no definitions yet; `:list all` shows the built-in words".into(),
             false => lines.join("\n"),

@@ -20,7 +20,8 @@ pub fn save(path: &str, rules: &Rules, dialect: Dialect) -> Result<(), Error> {
         Some(help) => format!("{rule}  # {help}\n"),
         None => format!("{}{}\n", dialect.show_rule(rule, rules), dialect.conventions().terminator),
     };
-    let text: String = rules.loaded().map(line).collect();
+    let declarations = rules.declarations().map(|(_, line)| line + "\n");
+    let text: String = declarations.chain(rules.loaded().map(line)).collect();
     let mut back = Rules::builtin();
     let loads = dialect.load(&text, &mut back).is_ok();
     if !loads || !rules.loaded().map(meaning).eq(back.loaded().map(meaning)) {

@@ -27,6 +27,9 @@ impl Session {
             let side = "[] zap".parse::<Term>()?.then(last);
             text = format!("{} {text}", dialect.show(&side, &self.rules));
         }
+        if is_declaration(&text) {
+            return self.define(&text, dialect);
+        }
         let term = dialect.read(&text, &self.rules).map(|(term, _)| term);
         let mut equations = match dialect.equations(&text, &self.rules) {
             Err(error) if term.is_err() => return Err(error),
@@ -94,6 +97,12 @@ fn is_definition(text: &str, dialect: Dialect) -> bool {
     text.split_whitespace()
         .next()
         .is_some_and(|word| dialect.conventions().definers.contains(&word))
+}
+
+/// Whether `text` is a line such as `operation mac ( a b c -- d )`.
+fn is_declaration(text: &str) -> bool {
+    let words: Vec<&str> = text.split_whitespace().take(3).collect();
+    matches!(words[..], ["operation", _, effect] if effect.starts_with('(')) && !text.contains("==")
 }
 
 fn described(outcome: Outcome, theory: Theory, context: &mut Context<'_>) -> Option<Report> {

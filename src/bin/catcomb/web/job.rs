@@ -11,7 +11,7 @@ use catcomb::{Diagnostic, Error, Progress};
 use serde_json::{Value, json};
 
 use super::http::{self, Refusal};
-use super::question::{Question, Tool};
+use super::question::{MACHINE, Question, Tool};
 use super::{Server, steps};
 use crate::commands::report::error_json;
 use crate::commands::{Command, Frontend, Settings, within};
@@ -32,7 +32,7 @@ pub fn run(
         );
         Refusal::new("503 Service Unavailable", why)
     })?;
-    let mut client = Client { stream, input: &question.input, interrupt: slot.interrupt.clone() };
+    let mut client = Client { stream, question, interrupt: slot.interrupt.clone() };
     Ok(thread::scope(|scope| {
         let _hang_up = HangUp(stream);
         stream.set_read_timeout(None)?;
@@ -59,7 +59,7 @@ impl Drop for HangUp<'_> {
 
 struct Client<'a> {
     stream: &'a TcpStream,
-    input: &'a str,
+    question: &'a Question,
     interrupt: Arc<AtomicBool>,
 }
 
@@ -114,9 +114,10 @@ impl Frontend for Client<'_> {
     }
 
     fn read(&mut self, path: Option<&str>, _: usize) -> Result<Vec<u8>, Error> {
-        match path {
-            None => Ok(self.input.into()),
-            Some(_) => Err(Diagnostic::new("the playground reads no files").into()),
+        match (path, &self.question.machine) {
+            (None, _) => Ok(self.question.input.clone().into()),
+            (Some(MACHINE), Some(machine)) => Ok(machine.clone().into()),
+            _ => Err(Diagnostic::new("the playground reads no files").into()),
         }
     }
 

@@ -5,6 +5,9 @@ use serde::Deserialize;
 use super::http::Refusal;
 use crate::commands::{Cli, Command, Settings, argv};
 
+/// The name under which a command reads [`Question::machine`].
+pub const MACHINE: &str = "machine";
+
 #[derive(Clone, Copy, Deserialize, PartialEq, Eq)]
 #[serde(rename_all = "lowercase")]
 pub enum Tool {
@@ -23,6 +26,8 @@ pub struct Question {
     pub input: String,
     #[serde(default)]
     pub definitions: String,
+    /// The text of a machine's file.
+    pub machine: Option<String>,
     library: Option<String>,
     dialect: Option<String>,
     base: Option<String>,
@@ -34,6 +39,10 @@ pub struct Question {
     eta: bool,
     #[serde(default)]
     all: bool,
+    #[serde(default)]
+    structured: bool,
+    #[serde(default)]
+    trace: bool,
 }
 
 impl Question {
@@ -54,7 +63,13 @@ impl Question {
             Tool::Wiring => ("wiring", vec![]),
             Tool::Find => (
                 "find",
-                vec![base, switch("all", self.all), flag("quote-cost", given(&self.quote_cost))],
+                vec![
+                    base,
+                    switch("all", self.all),
+                    switch("structured", self.structured),
+                    switch("trace", self.trace),
+                    flag("quote-cost", given(&self.quote_cost)),
+                ],
             ),
             Tool::Compile => (
                 "compile",
@@ -64,8 +79,13 @@ impl Question {
         };
         let dialect =
             given(&self.dialect).or_else(|| own.dialect.map(|dialect| dialect.to_string()));
-        let common =
-            [flag("dialect", dialect), flag("load", library), switch("opaque", self.opaque)];
+        let machine = flag("machine", given(&self.machine).map(|_| MACHINE.into()));
+        let common = [
+            machine,
+            flag("dialect", dialect),
+            flag("load", library),
+            switch("opaque", self.opaque),
+        ];
         let words = ["catcomb", name, "--json"].map(String::from).into_iter();
         let words = words.chain(flags.into_iter().chain(common).flatten());
         let Cli { command, settings } =

@@ -1,29 +1,17 @@
-//! The picture: the inputs in a row above the body, and a wire from each to its every use.
-
-use std::sync::atomic::Ordering;
-use std::time::Instant;
+//! The picture of an effect: the inputs in a row above the body, and a wire from each to its every use.
 
 use catcomb::{Effect, Limit, Limits, Name};
 use rustc_hash::FxHashMap;
 use unicode_width::UnicodeWidthStr;
 
+use super::svg::{COLUMN, COPIES, Frame, HALF_CHIP, MARGIN, Svg, cross, wire};
 use crate::commands::drawn_tokens::{DrawnToken, drawn_tokens};
 
 // Lengths, in pixels.
-const MARGIN: usize = 24;
-const COLUMN: usize = 10;
 const GAP: usize = 10;
 /// Between a quotation's box and its contents.
 const PADDING: usize = 7;
-const HALF_CHIP: usize = 15;
 const WIRE: usize = 100;
-
-/// The text grows by doubling, and is copied once more to be shown.
-const COPIES: usize = 3;
-
-/// The attributes alone give the light picture, for programs that ignore style sheets.
-const DARK: &str = "@media(prefers-color-scheme:dark){.paper{fill:#1d1f25}text{fill:#e9e7e2}\
-.wire,.chip{filter:brightness(1.45) saturate(.75)}}";
 
 enum Kind {
     Quotation,
@@ -126,25 +114,9 @@ pub fn draw(
     let (top, bottom) = (MARGIN + inputs.half, MARGIN + 2 * inputs.half + WIRE + body.half);
     let height = bottom + body.half + MARGIN;
 
-    let mut svg = String::new();
-    let mut add = |element: String| {
-        svg.extend([&element, "\n"]);
-        match limits.deadline {
-            _ if svg.len() > limits.memory / COPIES => Err(Limit::Memory(limits.memory)),
-            _ if limits.interrupt.load(Ordering::Relaxed) => Err(Limit::Interrupted),
-            Some(end) if Instant::now() >= end => Err(Limit::Time),
-            _ => Ok(()),
-        }
-    };
-    add(format!(
-        r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" role="img" font-family="ui-monospace,Menlo,Consolas,monospace" font-size="16" text-anchor="middle" fill="#22211f" stroke-linecap="round">
-<title>{}</title>
-<style>{DARK}</style>
-<rect class="paper" width="{width}" height="{height}" rx="10" fill="#fff"/>"##,
-        escaped(title)
-    ))?;
+    let mut svg = Svg::new(width, height, title, limits)?;
     for (row, middle) in [(&inputs, top), (&body, bottom)] {
-        row.shapes.iter().try_for_each(|shape| add(element(shape, middle, params)))?;
+        row.shapes.iter().try_for_each(|shape| svg.add(element(shape, middle, params)))?;
     }
     let sources: Vec<usize> = inputs.ports().map(|(_, x)| x).collect();
     let mut dropped = vec![true; params.len()];
@@ -156,50 +128,20 @@ pub fn draw(
         let from = sources[index];
         let path =
             format!("M{from} {start}V{bend}C{from} {halfway} {to} {halfway} {to} {straight}V{end}");
-        add(wire("wire", index, &path))?;
+        svg.add(wire("wire", index, &path))?;
     }
     for (index, from) in sources.iter().enumerate().filter(|(index, _)| dropped[*index]) {
-        add(wire("wire dropped", index, &format!("M{from} {start}v22m-5 4l10 10m0-10l-10 10")))?;
+        svg.add(cross(index, *from, start))?;
     }
-    Ok(svg + "</svg>")
+    Ok(svg.finish())
 }
 
 fn element(shape: &Shape, middle: usize, params: &[Name]) -> String {
     let Shape { kind, left, width, half } = shape;
-    let frame =
-        || format!(r#"x="{left}" y="{}" width="{width}" height="{}""#, middle - half, 2 * half);
-    let text = |text: &str| {
-        format!(r#"<text x="{}" y="{}">{}</text>"#, left + width / 2, middle + 6, escaped(text))
-    };
+    let frame = Frame { left: *left, width: *width, middle, half: *half };
     match kind {
-        Kind::Text(word) => text(word),
-        Kind::Quotation => {
-            format!(r##"<rect {} rx="7" fill="#888" fill-opacity=".08" stroke="#999"/>"##, frame())
-        }
-        Kind::Parameter(index) => format!(
-            r#"<rect class="chip" {} rx="{half}" fill="{colour}" fill-opacity=".18" stroke="{colour}" stroke-width="2"/>{}"#,
-            frame(),
-            text(&params[*index]),
-            colour = colour(*index),
-        ),
+        Kind::Text(word) => frame.text(word),
+        Kind::Quotation => frame.outline(),
+        Kind::Parameter(index) => frame.chip(*index, &params[*index]),
     }
-}
-
-fn wire(class: &str, index: usize, path: &str) -> String {
-    let colour = colour(index);
-    format!(
-        r#"<path class="{class}" d="{path}" fill="none" stroke="{colour}" stroke-width="2.5"/>"#
-    )
-}
-
-/// Steps of the golden angle keep neighbours apart however many there are.
-fn colour(index: usize) -> String {
-    format!("hsl({},62%,44%)", (215 + 137 * index) % 360)
-}
-
-/// `text` as XML character data, in which some characters cannot be written at all.
-fn escaped(text: &str) -> String {
-    let forbidden = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
-    let text = text.replace(forbidden, "\u{fffd}");
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }

@@ -6,7 +6,7 @@ import { EXAMPLES } from "./examples.js";
 import { message, progress, result } from "./results.js";
 import { stepper } from "./stepper.js";
 
-const GOAL = "a word, an effect, a shuffle or a program";
+const GOAL = "a word, an effect, a stack comment or a program";
 
 /**
  * Tools of one kind share their input.
@@ -99,6 +99,7 @@ function arrange() {
 }
 
 function usualBase() {
+  if (filled().some((field) => field.name === "machine")) return "the machine’s";
   const algorithm = filled().find((field) => field.name === "algorithm")?.value;
   if (algorithm === "dentato" && dialect.value === "catcomb") return algorithm;
   return offered.dialects.find(({ name }) => name === dialect.value)?.base ?? "";
@@ -162,7 +163,7 @@ async function run() {
     let note = "";
     for await (const event of ask({ tool, ...question }, signal)) {
       job ??= event.job;
-      note = event.note ?? note;
+      if (event.note) note = note ? `${note}\n${event.note}` : event.note;
       if (event.job === undefined) freshen();
       show(event, note);
     }

@@ -22,6 +22,8 @@ export const EXAMPLES = {
   },
   "In other languages": {
     "A Forth shuffle": { tool: "find", input: "( a b c -- c a b a )", dialect: "forth" },
+    "Forth without its locals": { tool: "find", input: "{: a b c :} b b * 4 a * c * -", dialect: "forth", trace: "on" },
+    "Operations as nodes": { tool: "wiring", input: "( a b -- (a+b)*(a-b) a*2 )", dialect: "forth" },
     "Golfing cake in mlatu": { tool: "find", input: "cake", dialect: "mlatu-6", quote_cost: "2", opaque: "on" },
     "A loop in Underload": { tool: "reduce", input: "(:^):^", dialect: "underload" },
   },

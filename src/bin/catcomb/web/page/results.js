@@ -66,12 +66,21 @@ function wiring({ effect, svg }) {
 }
 
 /**
- * @param {{ status: string, programs: string[], minimal: boolean }} result
+ * @typedef {{ word: string, stack: string }} Row
+ * @param {Row[]} trace
+ */
+function stacks(trace) {
+  const row = (/** @type {Row} */ { word, stack }) => element("tr", {}, element("td", {}, word), element("td", {}, stack));
+  return element("div", { class: "stacks" }, element("table", { "aria-label": "The stack after each word" }, ...rows(trace, row)));
+}
+
+/**
+ * @param {{ status: string, programs: string[], minimal: boolean, traces?: Row[][] }} result
  * @param {string} summary
  */
-function find({ status, programs, minimal }, summary) {
+function find({ status, programs, minimal, traces }, summary) {
   const tone = minimal ? "good" : status === "none" ? "bad" : "unsure";
-  return [verdict(tone, summary), ...rows(programs, program)];
+  return [verdict(tone, summary), ...rows(programs, (text, at) => [program(text), ...(traces ? [stacks(traces[at])] : [])])];
 }
 
 /** @param {{ program: string, size: number, steps: { from: string, to: string, rule: string }[] }} result */
@@ -86,15 +95,17 @@ function compile({ program: text, size, steps }) {
 
 /**
  * @typedef {{ line: number, defined?: string, source?: string, term?: string, claim?: string,
- *   verdict?: string, theory?: string | null, left?: string, right?: string, limit?: string }} Entry
+ *   verdict?: string, theory?: string | null, left?: string, right?: string, limit?: string,
+ *   reason?: string, witness?: string }} Entry
  * @param {Entry} entry
  */
-function outcome({ defined, source = "", term, claim = source, verdict, theory, left = "", right = "", limit = "" }) {
+function outcome({ defined, source = "", term, claim = source, verdict, theory, left = "", right = "", reason = "", limit = reason, witness }) {
   if (defined !== undefined) return line("", "·", defined, "defined");
   if (term !== undefined) return line("", "·", source, "reduced", ["== ", code(term)]);
   if (verdict === "equal") return line("good", "✓", claim, `equal in the ${theory} theory`);
   const stronger = theory ? `, but equal in the ${theory} theory` : "";
   if (verdict !== "different") return line("unsure", "?", claim, `unknown${stronger}`, [limit]);
+  if (witness) return line("bad", "✗", claim, `different${stronger}`, [witness]);
   return line("bad", "✗", claim, `different${stronger}`, ["left: ", code(left)], ["right: ", code(right)]);
 }
 
@@ -105,7 +116,7 @@ function outcome({ defined, source = "", term, claim = source, verdict, theory, 
 function check({ failed, unknown, lines }, text) {
   const tone = failed > 0 ? "bad" : unknown > 0 ? "unsure" : "good";
   // In a long list, what went wrong must not be among the lines that are cut.
-  const wrong = lines.filter((entry) => entry.limit !== undefined || entry.verdict === "different");
+  const wrong = lines.filter((entry) => entry.limit !== undefined || (entry.verdict ?? "equal") !== "equal");
   const shown = lines.length > MOST_ROWS ? [...new Set([...wrong, ...lines])] : lines;
   return [verdict(tone, text.slice(text.lastIndexOf("\n") + 1)), element("ol", { class: "lines" }, ...rows(shown, outcome))];
 }

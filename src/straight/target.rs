@@ -60,7 +60,10 @@ impl Target {
                 }
                 _ => Some(options.size(literal).min(MOST_COST)),
             };
-            cost.map(|cost| target.machine.set_cost(name, cost)).transpose()?;
+            if let Some(cost) = cost {
+                target.machine.add_operation(Operation::literal(name.clone()));
+                target.machine.set_cost(name, cost)?;
+            }
         }
         for (name, &cost) in &options.costs {
             target.machine.set_cost(name, cost)?;

@@ -238,10 +238,10 @@ fn check_judges_only_what_it_can_know() {
         ("a.fs", "hex T{ 10 dup -> #16 $10 }T", [1, 0, 0]),
         ("a.fs", "T{ : two 2 ; -> }T T{ two -> 3 }T", [1, 1, 0]),
         ("a.fs", ": n 1 ; T{ n -> 1 }T : n 2 ; T{ n -> 2 }T", [2, 0, 0]),
-        ("a.fs", "T{ 1 2 + -> 3 }T T{ X1 -> 1 }T T{ 1 >r -> }T T{ 1 }T", [0, 0, 4]),
+        ("a.fs", "T{ 1 2 frob -> 3 }T T{ X1 -> 1 }T T{ 1 >r -> }T T{ 1 }T", [0, 0, 4]),
         ("a.fs", "dup if then == dup", [0, 0, 1]),
         ("a.factor", "{ 6 5 } [ 5 6 swap ] unit-test\n{ 5 6 } [ 5 6 swap ] unit-test", [1, 1, 0]),
-        ("a.factor", "{ 3 } [ 1 2 + ] unit-test\n{ { } } [ { } ] unit-test", [0, 0, 2]),
+        ("a.factor", "{ 3 } [ 1 2 frob ] unit-test\n{ { } } [ { } ] unit-test", [0, 0, 2]),
     ] {
         let run = with_file(name, contents, &["check", "--json"]);
         let json = run.json();

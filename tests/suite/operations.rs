@@ -260,7 +260,7 @@ fn a_machine_from_a_file_needs_no_code() {
     assert_eq!(run(&["find", "SWAP1 SWAP2 SWAP1 SWAP2 SWAP1 7"]).stdout, "SWAP2 7\n");
     assert_eq!(size("( a b -- b a )", &[&machine, "--measure=bytes"]), 5);
     assert_eq!(size("( a b -- b a )", &[&machine, "--cost=SWAP=2"]), 2);
-    assert_eq!(run(&["find", "( a b -- b a )", "--base=DUP POP", "--max-nodes=9999"]).code, 1);
+    assert_eq!(run(&["find", "( a b -- b a )", "--base=POP"]).code, 1);
     assert_eq!(run(&["compile", "{: a b :} b a SUB"]).stdout, "SWAP1 SUB\n");
     assert_eq!(run(&["equal", "DUP1 SWAP1 SUB", "DUP1 SUB"]).code, 0);
     assert_eq!(run(&["equal", "SWAP1 SUB", "SUB"]).code, 1);

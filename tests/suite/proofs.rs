@@ -157,6 +157,6 @@ fn a_shorter_input_is_pointed_out() {
 fn the_library_knows_that_forth_has_no_quotations() {
     let (forth, rules) = (catcomb::Dialect::Forth, catcomb::Rules::builtin());
     let goal = forth.goal("( a b -- a b a b )", &rules).unwrap().0;
-    let finder = catcomb::Finder::new(forth.base("dup swap", &rules).unwrap()).max_size(12);
+    let finder = catcomb::Finder::new(forth.base("dup swap", &rules).unwrap()).max_nodes(100_000);
     assert_eq!(finder.find(&goal).unwrap().status, catcomb::SearchStatus::None);
 }

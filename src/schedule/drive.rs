@@ -63,12 +63,14 @@ const FIRST_TURN: u64 = 1 << 14;
 /// beam and the windows then get a share of as many states. Tuned as the beam's weights were.
 const ROUNDS: [(u64, usize); 5] =
     [(1 << 11, 6), (1 << 14, 8), (1 << 17, 11), (1 << 19, 14), (1 << 21, 17)];
+/// That share is one in this many.
 const GUESSING_SHARE: u64 = 4;
 /// A graph with more values and outputs than this is only worked on in windows after the first turn,
 /// since the work for one state grows with the graph.
 const MOST_VALUES: usize = 400;
 /// The passes over the program for such a graph: the width of the windows, their solver, and the
-/// states that the pass may take for each value. They are set so that 1,000 take half a second.
+/// states that the pass may take for each operation or output. They are set so that a graph of 1,000
+/// operations takes about half a second.
 const PASSES: [(usize, Solver, u64); 4] = [
     (5, Solver::Exact(100), 15),
     (96, Solver::Beam(12), 50),
@@ -76,7 +78,7 @@ const PASSES: [(usize, Solver, u64); 4] = [
     (7, Solver::Exact(100), 20),
 ];
 /// The exact search goes on with such a graph only if the best program is within this many steps of
-/// the lower bound. No proof that was measured closed a wider gap.
+/// the lower bound, which is twice the gap that the proof of a cross product closes.
 const WIDEST_GAP: usize = 24;
 /// Progress is reported after this many states, besides whenever there is news.
 const NODES_BETWEEN_REPORTS: u64 = 1 << 14;
@@ -156,8 +158,9 @@ impl Driver<'_> {
         let mut stopped = self.search_for(first_turn).err();
         self.guess(|driver| build(driver.graph, driver.words, &mut driver.budget))?;
         if values > MOST_VALUES {
+            let results = self.graph.nodes().len().max(self.graph.outputs().row().count());
             for (width, solver, effort) in PASSES {
-                self.shorten(width, solver, effort * values as u64)?;
+                self.shorten(width, solver, effort * results as u64)?;
             }
             if let Some((best, size)) = &self.best
                 && size.saturating_sub(self.search.lower_bound())
@@ -204,10 +207,9 @@ impl Driver<'_> {
 
     fn shorten(&mut self, width: usize, solver: Solver, effort: u64) -> Result<(), Limit> {
         self.guess(|driver| {
-            let Some((best, _)) = &driver.best else { return Ok(None) };
-            driver.budget.held += 2 * driver.best_bytes();
-            driver.budget.admit(1)?;
-            let mut program = best.clone();
+            driver.budget.held += driver.best_bytes();
+            driver.budget.nodes_left().and(driver.budget.admit(1))?;
+            let Some((mut program, _)) = driver.best.take() else { return Ok(None) };
             let result =
                 shorten(&mut program, driver.words, width, solver, effort, &mut driver.budget);
             driver.offer(program);

@@ -1,9 +1,10 @@
 //! What a program must at least spend after a state, and before it, by counting.
 //!
-//! Each bound is a sum of debts: operations to run, copies to make, junk to drop, and items to move
-//! to or from the second stack. Each debt has a rate, and the rates are so low that no move pays
-//! off more than it costs. So a bound falls by at most the cost of a move, which is to say that it
-//! is *consistent*. As it is 0 at its own end of the path, it is never more than the true cost.
+//! Each bound is a sum of debts: operations to run, copies to make or [pairs](super::order) to
+//! reorder, junk to drop, and items to move to and from the second stack. Each debt has a rate, and
+//! the rates are so low that no move pays off more than it costs. So a bound falls by at most the
+//! cost of a move, which is to say that it is *consistent*. As it is 0 at its own end of the path,
+//! it is never more than the true cost.
 //!
 //! Example, in Forth, from `a b` to `a+b a-b`: two operations and two copies are due. `2dup` makes
 //! two copies with one word, so a copy's rate is a half, and the bound is 3. The true cost is 5.

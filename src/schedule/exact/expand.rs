@@ -89,6 +89,7 @@ impl Expander {
                     }
                 }
                 let work = if made.keeps_live_items { work } else { census.work(problem, next) };
+                // No bound is more than the true cost, so what this cuts is dearer than the ceiling.
                 let cost = cost + made.cost;
                 if let Some(bounds) = work.bounds(problem, next)
                     && cost + bounds[side as usize] <= ceiling

@@ -2,7 +2,8 @@
 //!
 //! A program is a path through [states](state), from the goal's inputs to its outputs. [`words`]
 //! and [`problem`] prepare the moves, [`moves`] makes them in either direction, [`bound`] says what
-//! must at least be spent before and after a state, and [`search`] works from both ends.
+//! must at least be spent before and after a state, with the help of [`order`] and [`reach`], and
+//! [`search`] works from both ends.
 
 mod bound;
 mod expand;

@@ -47,6 +47,7 @@ impl Mover {
                 Side::Backward => (&rewrite.after, &rewrite.before),
             };
             let Some(merged) = self.take(problem, state, from, rewrite.items) else { continue };
+            // A live item is by definition never dropped.
             if side == Side::Forward && rewrite.dropped.iter().any(|&item| self.taken[item] != JUNK)
             {
                 continue;

@@ -14,7 +14,8 @@
 
 use super::state::{Item, JUNK, State};
 
-/// Only this many inputs are followed, the topmost. Leaving some out only lowers the count.
+/// Only the topmost inputs are followed, so that their pairs fit in [`Pairs`]. Leaving some out
+/// only lowers the count.
 const FOLLOWED: usize = 11;
 
 /// A bit for each pair of followed inputs: that of `x y` is `x + y * FOLLOWED`.

@@ -31,7 +31,7 @@ use crate::schedule::graph::Graph;
 use crate::schedule::step::Step;
 
 /// A batch's states hold about this many items at most, so that its arrivals stay in the cache.
-/// Tuned on reversing eight items in Forth.
+/// On a cross product in Forth, twice as many made little difference.
 const BATCH_ITEMS: usize = 1 << 15;
 /// A batch is at most this fraction of the work so far, so that a short search ends promptly.
 const BATCH_FRACTION: u64 = 16;

@@ -1,4 +1,4 @@
-//! The states that a search has reached, with their costs, in about 30 bytes each.
+//! The states that a search has reached, with their costs, in about 35 bytes each.
 //!
 //! A general hash map will not do: keys differ in length and should need no allocation of their
 //! own, one probe should answer for both sides, and growing must neither stall nor double the memory.

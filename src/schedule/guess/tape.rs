@@ -12,8 +12,8 @@ use crate::schedule::exact::{Words, shortest};
 use crate::schedule::graph::{Graph, Node, Value};
 use crate::schedule::step::{Shuffle, Stacks, Step};
 
-/// The search for a phrase gives up after this many states. Forth's, of up to four items, take
-/// a tenth of that.
+/// The search for a phrase gives up after this many states. Forth's shuffles of up to four items
+/// take a few hundred.
 const PHRASE_NODES: u64 = 4_000;
 /// With a second stack, a rearrangement of more items than this is sorted rather than searched for.
 const WIDEST_PHRASE: usize = 4;

@@ -9,8 +9,8 @@ use crate::schedule::exact::{Problem, Words, shortest};
 use crate::schedule::graph::Graph;
 use crate::schedule::step::Step;
 
-/// At most this many windows are remembered. Digging in a deep stack repeats a few very often.
-const MOST_REMEMBERED: usize = 1 << 10;
+/// Windows of this many steps in all are remembered. Digging in a deep stack repeats a few very often.
+const MOST_REMEMBERED: usize = 1 << 13;
 
 /// How a window is solved.
 #[derive(Clone, Copy)]
@@ -66,7 +66,7 @@ pub fn shorten(
             window.extend(ahead.iter().rev().take(width).cloned());
             window.truncate(balanced_length(&window));
             if !known.contains_key(&window) {
-                if known.len() == MOST_REMEMBERED {
+                if known.len() * width >= MOST_REMEMBERED {
                     known.clear();
                 }
                 known.insert(window.clone(), solver.improve(&window, words, budget)?);

@@ -61,6 +61,21 @@ fn a_mistake_is_pointed_at() {
 }
 
 #[test]
+fn every_error_in_a_garbled_machine_has_a_place() {
+    let odd =
+        ["(", ")", "--", "#", "\n", "\r", "é", "0", "{n}", "99999999999999999999", "cost", ""];
+    random::for_seeds(1_000, |rng| {
+        let text = random::machine(rng).1 + "\nfamily {n} get raises n-1 for 1..3";
+        let mut words: Vec<&str> = text.split(' ').collect();
+        let at = rng.usize(..words.len());
+        words[at] = odd[rng.usize(..odd.len())];
+        if let Err(error) = Machine::parse(&words.join(" ")) {
+            assert!(matches!(error, Error::Input(diagnostic) if diagnostic.place.is_some()));
+        }
+    });
+}
+
+#[test]
 fn a_declaration_is_read_in_the_middle_of_a_file() {
     let source = "a == b\noperation f ( a -- b ) pure # why\noperation g ( a -- b ) odd";
     assert_eq!(Operation::parse(source, 7..40).unwrap(), Operation::new("f", 1, 1, Kind::Pure));

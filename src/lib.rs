@@ -40,6 +40,7 @@ mod obstacle;
 mod query;
 
 mod search;
+mod source;
 mod straight;
 
 mod compile;
@@ -68,9 +69,10 @@ pub use numbers::{library, names};
 pub use query::{Coverage, Found, Progress, SearchOptions, SearchStatus};
 pub use reduce::{Quotations, Reduced, Step, Trace, reduce};
 pub use rules::{Base, Effect, Rule, Rules};
+pub use source::{Change, Shortened, Shortener};
 pub use state::Shard;
 pub use straight::listing;
-pub use syntax::decode;
+pub use syntax::{decode, reencode};
 pub use term::{Name, Term, Token};
 pub use translate::Notation;
 

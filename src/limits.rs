@@ -61,7 +61,7 @@ impl Limits {
     }
 
     /// Fails once interrupted or past the deadline. Long loops call this now and then.
-    pub(crate) fn poll(&self) -> Result<(), Limit> {
+    pub fn poll(&self) -> Result<(), Limit> {
         if self.interrupt.load(Ordering::Relaxed) {
             Err(Limit::Interrupted)
         } else if self.deadline.is_some_and(|end| Instant::now() >= end) {
@@ -129,6 +129,9 @@ pub enum Limit {
     /// The goal or the base has more tokens than this, which no search could get through.
     #[error("the goal or base has more than {0} tokens, too many to search")]
     Search(usize),
+    /// A dataflow graph has more values than this, and so was only shortened piece by piece.
+    #[error("the goal has more than {0} values, too many for a proof")]
+    Values(usize),
     /// This many programs tie, and no more are kept.
     #[error("stopped listing ties after {0}")]
     Ties(usize),

@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use super::machine::Machine;
 use crate::limits::{Limit, Limits};
 use crate::rules::{DIP, Rules, USER};
-use crate::schedule::{Builder, Graph, Kind, Operation, Step};
+use crate::schedule::{Builder, Graph, Operation, Step};
 use crate::term::{Name, Term, Token, partners};
 
 /// The steps in which a user's word must show its effect.
@@ -355,25 +355,7 @@ impl Run<'_> {
             run(Words::Expanded).or_else(|| run(Words::AsStated).filter(|_| stated.is_none()));
         self.limits.poll()?;
         let Some(Code { graph, .. }) = code else { return Ok(stated) };
-        let (mut reads, mut writes, mut ordered) = (Vec::new(), Vec::new(), false);
-        for node in graph.nodes() {
-            match &node.operation.kind {
-                Kind::Pure => {}
-                Kind::Ordered => ordered = true,
-                Kind::Access { reads: more, writes: further } => {
-                    reads.extend_from_slice(more);
-                    writes.extend_from_slice(further);
-                }
-            }
-        }
-        let kind = match (ordered, reads.len() + writes.len()) {
-            (true, _) => Kind::Ordered,
-            (false, 0) => Kind::Pure,
-            (false, _) => Kind::Access { reads, writes },
-        };
-        let (inputs, outputs) = (graph.inputs().data, graph.outputs().data.len());
-        let operation = Operation::new(word.clone(), inputs, outputs, kind);
-        Ok((!graph.nodes().is_empty()).then(|| operation.into()))
+        Ok((!graph.nodes().is_empty()).then(|| graph.as_operation(word).into()))
     }
 
     fn finish(mut self) -> Result<Code, Fault> {

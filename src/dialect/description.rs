@@ -4,6 +4,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Dialect;
+use super::outline::Outline;
 use super::scan::Token;
 use super::statements::Statements;
 use crate::error::{Diagnostic, Error};
@@ -47,6 +48,7 @@ pub(super) enum Spacing {
 pub(super) type Forms = FxHashMap<usize, String>;
 
 type Scanner = fn(&str) -> Result<Vec<Token>, Error>;
+type Outliner = fn(&Reader, &mut Outline) -> Result<(), Error>;
 type Lowering = fn(&Reader, Vec<Lexeme>) -> Result<Vec<Lexeme>, Error>;
 
 pub(super) struct Description {
@@ -94,6 +96,8 @@ pub(super) struct Description {
     pub style: &'static Style,
     /// Gives every token of a real file its role.
     pub scan: Option<Scanner>,
+    /// Finds the straight-line code of a real file.
+    pub outline: Option<Outliner>,
     /// Splits a file into definitions and claims.
     pub statements: fn(&Reader, &mut Statements) -> Result<(), Error>,
     /// Takes off what people paste along with a term.

@@ -59,7 +59,10 @@ impl Dialect {
         }
         warnings.extend(reader.circular_definitions(&mut read));
         warnings.extend(reader.changed_earlier_words(&read));
+        let outline = reader.outline(reader.glossary()).and_then(Result::ok);
         read.iter().for_each(|(rule, _)| rules.define(rule.clone()));
+        let stated = outline.iter().flat_map(|outline| outline.glossary.defined_operations());
+        stated.for_each(|operation| rules.state_effect(Operation::clone(operation)));
         warnings.extend(self.declare(operations, rules));
         let latest = by_name(&read);
         // Terms in other dialects call the word what this file calls it.

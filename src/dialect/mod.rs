@@ -4,6 +4,7 @@
 
 mod base;
 mod colon;
+mod contradiction;
 mod description;
 mod effect;
 mod file;
@@ -14,6 +15,8 @@ mod items;
 mod languages;
 mod locals;
 mod operations;
+mod outline;
+mod outlining;
 mod plain;
 mod read;
 mod scan;
@@ -30,6 +33,7 @@ pub(crate) use description::Reader;
 pub(crate) use file::File;
 pub(crate) use formula::formulas;
 pub(crate) use locals::{Locals, forth_locals};
+pub(crate) use outline::{Glossary, Outline, Piece};
 
 use crate::error::{Diagnostic, Error, excerpt};
 use crate::rules::Vocabulary;

@@ -37,6 +37,7 @@ pub(super) const PLAIN: Description = Description {
     text_operation: |_| None,
     style: &CATCOMB,
     scan: None,
+    outline: None,
     statements: gather::one_a_line,
     unwrap: |_| {},
     item: |_| None,

@@ -193,6 +193,22 @@ impl Reader<'_> {
         (is_comment || !comment.arrows().is_empty()).then_some(comment)
     }
 
+    /// The names on the two sides of the comment at the byte `start`, if each is certainly one item.
+    pub(super) fn stated_items(&self, start: usize) -> Option<[Vec<Name>; 2]> {
+        let opens = self.source[start..].starts_with("( ");
+        let comment = opens.then(|| self.parenthesised(start..start + 1))??;
+        let [arrow] = comment.arrows()[..] else { return None };
+        let side = |lexemes: &[Lexeme]| {
+            let items = self.items(lexemes).ok()?;
+            // `a|b` is a choice, and `r:x` is on another stack.
+            let is_plain =
+                |(name, _): &(Name, &Lexeme)| !is_row(name) && !name.contains(['|', ':']);
+            (items.iter().all(is_plain) && self.double(&items).is_none())
+                .then(|| items.into_iter().map(|(name, _)| name).collect())
+        };
+        Some([side(&comment.lexemes[..arrow])?, side(&comment.lexemes[arrow + 1..])?])
+    }
+
     /// `a b -- b a` with no parentheses, in a dialect where `--` could be a word.
     pub(crate) fn bare_stack_comment(&self) -> Option<Result<Shuffle, Diagnostic>> {
         let source = self.description.stack_comments.then_some(self.source)?;

@@ -148,6 +148,10 @@ impl Rules {
         self.operations.get(word)
     }
 
+    pub(crate) fn operations(&self) -> impl Iterator<Item = &Operation> {
+        self.operations.values().map(|operation| &**operation)
+    }
+
     pub(crate) fn is_declared(&self, word: &str) -> bool {
         self.declared.contains(word)
     }

@@ -130,9 +130,7 @@ pub fn schedule(
     let schedule = driver.conclude(limit);
     match schedule.programs.iter().try_for_each(|program| check(program, graph)) {
         Ok(()) => Ok(schedule),
-        Err(fault) => {
-            Err(Error::Unknown(format!("a program failed its check, which is a bug: {fault}")))
-        }
+        Err(fault) => Err(Error::Internal(format!("a program failed its check: {fault}"))),
     }
 }
 
@@ -166,7 +164,7 @@ impl Driver<'_> {
                 && size.saturating_sub(self.search.lower_bound())
                     > WIDEST_GAP * size / best.len().max(1)
             {
-                return Err(Limit::Search(MOST_VALUES));
+                return Err(Limit::Values(MOST_VALUES));
             }
         } else {
             for (nodes, width) in ROUNDS {

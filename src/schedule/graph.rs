@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::operation::{Kind, Operation};
-use super::step::Stacks;
+use super::step::{Shuffle, Stacks, Step};
 use crate::error::{Diagnostic, Error, excerpt};
 use crate::term::Name;
 
@@ -95,6 +95,44 @@ impl Graph {
         let operands = self.nodes.iter().flat_map(|node| &node.operands);
         operands.chain(self.outputs.row()).for_each(|&value| uses[value] += 1);
         uses
+    }
+
+    /// The graph as one operation called `name`, as free to move as all those in it.
+    pub fn as_operation(&self, name: &Name) -> Operation {
+        let (mut reads, mut writes, mut ordered) = (Vec::new(), Vec::new(), false);
+        for node in &self.nodes {
+            match &node.operation.kind {
+                Kind::Pure => {}
+                Kind::Ordered => ordered = true,
+                Kind::Access { reads: more, writes: further } => {
+                    reads.extend_from_slice(more);
+                    writes.extend_from_slice(further);
+                }
+            }
+        }
+        for stores in [&mut reads, &mut writes] {
+            stores.sort_unstable();
+            stores.dedup();
+        }
+        let kind = match (ordered, reads.len() + writes.len()) {
+            (true, _) => Kind::Ordered,
+            (false, 0) => Kind::Pure,
+            (false, _) => Kind::Access { reads, writes },
+        };
+        Operation::new(name.clone(), self.inputs.data, self.outputs.data.len(), kind)
+    }
+
+    /// The graph as one word called `name`, if it keeps to the data stack and is of modest size.
+    /// A word that does nothing is a stub or a hook, which is there to be given a meaning.
+    pub fn as_word(&self, name: &Name) -> Option<Step> {
+        if self.values == 0 && self.nodes.is_empty() {
+            return None;
+        }
+        let step: Step = match self.nodes.is_empty() {
+            true => Shuffle::new(name.clone(), self.inputs.data, self.outputs.data.clone()).into(),
+            false => self.as_operation(name).into(),
+        };
+        (self.inputs.second + self.outputs.second.len() == 0 && step.is_modest()).then_some(step)
     }
 
     /// The same graph over at least `inputs` items. The new ones lie beneath, and stay there.

@@ -4,7 +4,6 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
-use super::line::tokens;
 use super::operation::Operation;
 use super::step::{Form, Shuffle, Step};
 use crate::error::{Diagnostic, Error, excerpt};
@@ -71,22 +70,15 @@ impl Machine {
         MACHINES[index].get_or_init(|| Machine::parse(SHIPPED[index].1).ok()).as_ref()
     }
 
-    /// A machine whose words, and whose base, are these shuffles.
-    pub fn of_shuffles(shuffles: impl IntoIterator<Item = Shuffle>) -> Result<Machine, Error> {
-        let mut machine = Machine::default();
-        let mut base = Vec::new();
-        for shuffle in shuffles {
-            base.push(shuffle.name.clone());
-            machine.add_shuffle(shuffle)?;
-        }
-        machine.set_base(base.iter().map(|name| &**name))?;
-        Ok(machine)
-    }
-
     /// The word of this name. For a form such as `dip` it is the step that closes the quotation.
     /// A member of a family is named as it is written, as in `2 pick`.
     pub fn word(&self, name: &str) -> Option<&Step> {
         self.words.get(name)
+    }
+
+    /// Whether it has a word or a family of this name.
+    pub fn has(&self, name: &str) -> bool {
+        self.words.contains_key(name) || self.families.contains_key(name)
     }
 
     /// Every word, in no fixed order.
@@ -239,59 +231,6 @@ impl Machine {
     /// The sum of the steps' costs.
     pub fn size(&self, program: &[Step]) -> usize {
         program.iter().map(|step| self.cost(step)).sum()
-    }
-
-    /// Reads what [`show`](super::show) writes. A word that the machine lacks is a literal if
-    /// `is_literal` says so.
-    pub fn read(&self, text: &str, is_literal: impl Fn(&str) -> bool) -> Result<Vec<Step>, Error> {
-        let tokens = tokens(text, 0..text.len());
-        let error = |at: usize, message: &str| -> Error {
-            Diagnostic::at(text, tokens[at].span.clone(), message).into()
-        };
-        // An opening bracket's step is known only once its quotation is closed.
-        let (mut program, mut open, mut at) = (Vec::new(), Vec::new(), 0);
-        while let Some(token) = tokens.get(at) {
-            let next = tokens.get(at + 1).map(|next| next.text);
-            let pair = next.and_then(|next| self.word(&format!("{} {next}", token.text)));
-            let mut width = 1;
-            let step = match (token.text, pair, self.word(token.text)) {
-                (_, Some(member), _) => {
-                    width = 2;
-                    Some(member.clone())
-                }
-                (_, _, Some(Step::Close(_))) => {
-                    return Err(error(at, "this word needs a quotation just before it"));
-                }
-                (_, _, Some(word)) => Some(word.clone()),
-                ("[", ..) => {
-                    open.push((program.len(), at));
-                    None
-                }
-                ("]", ..) => {
-                    let (start, _) = open.pop().ok_or_else(|| error(at, "this closes nothing"))?;
-                    let Some(Step::Close(form)) = next.and_then(|next| self.word(next)) else {
-                        return Err(error(at, "a word such as `dip` must take this quotation"));
-                    };
-                    program[start] = Some(Step::Open(form.clone()));
-                    width = 2;
-                    Some(Step::Close(form.clone()))
-                }
-                (word, ..) if is_literal(word) => Some(Operation::literal(word).into()),
-                (word, ..) => {
-                    let word = excerpt(word);
-                    let message = format!("the effect of `{word}` is not known");
-                    let help = format!("declare it, as in: operation {word} ( a b -- c )");
-                    let diagnostic = Diagnostic::at(text, token.span.clone(), message);
-                    return Err(diagnostic.with_help(help).into());
-                }
-            };
-            program.push(step);
-            at += width;
-        }
-        match open.pop() {
-            Some((_, at)) => Err(error(at, "this is never closed")),
-            None => Ok(program.into_iter().flatten().collect()),
-        }
     }
 }
 

@@ -1,13 +1,5 @@
 //! Finds the smallest stack program for a dataflow graph, on any machine.
 //!
-//! ```text
-//! let forth = Machine::shipped("forth").unwrap();
-//! let source = forth.read("swap over !", |word| word.parse::<i64>().is_ok())?;
-//! let graph = Graph::of(&source)?;
-//! let found = schedule(&graph, forth, &Options::default(), &limits, &mut |_| {})?;
-//! assert_eq!(show(&found.programs[0]), "tuck !");
-//! ```
-//!
 //! A [`Machine`] says which words there are, which of them are the base, and what they cost. A program
 //! is a slice of [`Step`]s. A [`Graph`] comes from a program, or from a [`Builder`]; a shuffle is a
 //! graph with no operations.
@@ -28,9 +20,6 @@
 //! `exact` proves, `guess` only guesses, and `drive` lets them take turns. `docs/scheduler.md` has
 //! the arguments in one place.
 
-// No command calls this module yet.
-#![allow(dead_code, unused_imports)]
-
 mod line;
 mod operation;
 mod step;
@@ -50,10 +39,12 @@ mod drive;
 #[cfg(test)]
 mod tests;
 
-pub use drive::{Options, Progress, Schedule, schedule};
+pub use drive::{Options, Progress, schedule};
 pub use exact::Obstacle;
-pub use graph::{Builder, Graph, Node, Value};
+pub use graph::{Builder, Graph, Node};
 pub use machine::{MOST_COST, Machine};
 pub use operation::{Kind, Operation};
-pub use run::{Fault, Trace, arity, check, trace};
-pub use step::{Form, Shuffle, Stacks, Step, show};
+pub use run::{check, trace};
+pub use step::{Form, Shuffle, Stacks, Step};
+#[cfg(test)]
+use {drive::Schedule, graph::Value, run::arity, tests::notation::show};

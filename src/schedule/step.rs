@@ -98,6 +98,14 @@ impl Step {
         }
     }
 
+    /// Whether it takes and leaves so few items that it can be searched with. Words that are made of
+    /// words can double those numbers at every level.
+    pub fn is_modest(&self) -> bool {
+        const MOST_ITEMS: usize = 12;
+        let (takes, leaves) = self.effect();
+        takes.data.max(leaves.data) <= MOST_ITEMS
+    }
+
     /// How many items it takes from each stack, and how many it leaves there.
     pub fn effect(&self) -> (Stacks<usize>, Stacks<usize>) {
         let heights = |data, second| Stacks { data, second };
@@ -124,17 +132,4 @@ impl From<Shuffle> for Step {
     fn from(shuffle: Shuffle) -> Self {
         Step::Shuffle(Arc::new(shuffle))
     }
-}
-
-/// The program as words with spaces between them: `swap [ 1 + ] dip`.
-pub fn show(program: &[Step]) -> String {
-    let mut words = Vec::with_capacity(program.len());
-    for step in program {
-        match step {
-            Step::Open(_) => words.push("["),
-            Step::Close(form) => words.extend(["]", &form.name]),
-            word => words.push(word.name()),
-        }
-    }
-    words.join(" ")
 }

@@ -58,7 +58,12 @@ impl Target {
                 [_, Token::Word(word), _] if language.is_item(word, rules) => {
                     options.costs.get(word).copied()
                 }
-                _ => Some(options.size(literal).min(MOST_COST)),
+                // A number inside it is a quotation to catcomb, and one word to its language.
+                tokens => {
+                    let is_number = |item: &&[Token]| matches!(item, [Token::Open, Token::Word(word), Token::Close] if language.is_item(word, rules));
+                    let numbers = tokens.windows(3).filter(is_number).count();
+                    Some((options.size(literal) - numbers * options.quote_cost).min(MOST_COST))
+                }
             };
             if let Some(cost) = cost {
                 target.machine.add_operation(Operation::literal(name.clone()));

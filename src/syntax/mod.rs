@@ -2,6 +2,7 @@
 
 mod chars;
 mod decode;
+mod encode;
 mod file;
 mod lex;
 mod parse;
@@ -11,6 +12,7 @@ pub(crate) use chars::{
     ARROW_SIGNS, barred, is_arrow, is_blank, is_equals_sign, line_length, read_barred, typed,
 };
 pub use decode::decode;
+pub use encode::reencode;
 pub(crate) use file::{Equation, Form, chains, equations};
 pub(crate) use lex::{CATCOMB, Kind, Lexeme, Special, Style, unclosed};
 pub(crate) use parse::{Parsed, parse_lexemes};

@@ -249,8 +249,8 @@ fn check_judges_only_what_it_can_know() {
         assert_eq!(run.code, if counts[1] > 0 { 1 } else { 3 * counts[2].min(1) }, "{contents}");
         assert!(!run.stderr.contains("no claims"), "{contents}");
     }
-    let unknown = with_file("a.fs", "T{ 1 2 + -> 3 }T", &["check"]).stdout;
-    assert!(unknown.contains("it rests on `+`, which has no rule"), "{unknown}");
+    let unknown = with_file("a.fs", "T{ 1 2 frob -> 3 }T", &["check"]).stdout;
+    assert!(unknown.contains("it rests on `frob`, which has no rule"), "{unknown}");
     for (name, contents) in [("a.fs", ": b 7 ;"), ("a.comb", ""), ("a.comb", "foo == dup")] {
         let run = with_file(name, contents, &["check"]);
         assert!(run.code == 0 && run.stderr.contains("has no claims"), "{contents}");

@@ -26,7 +26,7 @@ fn matches(patterns: &[&str], lines: &[&str]) -> bool {
     }
 }
 
-fn run_page(page: &Path, root: &Path) -> usize {
+fn run_page(page: &Path, root: &Path, faults: &mut Vec<String>) -> usize {
     let scratch = tempfile::tempdir().unwrap();
     std::os::unix::fs::symlink(root.join("examples"), scratch.path().join("examples")).unwrap();
     let bin = Path::new(env!("CARGO_BIN_EXE_catcomb")).parent().unwrap();
@@ -52,7 +52,12 @@ fn run_page(page: &Path, root: &Path) -> usize {
                 .unwrap();
             let printed = String::from_utf8(output.stdout).unwrap();
             let same = matches(&lines[1..], &printed.lines().collect::<Vec<_>>());
-            assert!(same, "{}:\n$ {example}\n--- but it printed:\n{printed}", page.display());
+            if !same {
+                faults.push(format!(
+                    "{}:\n$ {example}\n--- but it printed:\n{printed}",
+                    page.display()
+                ));
+            }
             count += 1;
         }
     }
@@ -64,9 +69,10 @@ fn every_example_prints_what_its_page_shows() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let docs = fs::read_dir(root.join("docs")).unwrap().map(|entry| entry.unwrap().path());
     let pages = docs.filter(|path| path.extension().is_some_and(|extension| extension == "md"));
+    let mut faults = Vec::new();
     let count: usize =
-        pages.chain([root.join("README.md")]).map(|page| run_page(&page, root)).sum();
-    assert!(count > 0);
+        pages.chain([root.join("README.md")]).map(|page| run_page(&page, root, &mut faults)).sum();
+    assert!(count > 0 && faults.is_empty(), "{}", faults.join("\n"));
 }
 
 /// `cargo install --git` fails if it finds a second package with binaries. It skips hidden folders.

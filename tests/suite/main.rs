@@ -23,10 +23,11 @@ mod repl;
 mod serve;
 #[cfg(unix)]
 mod shards;
+mod shorten;
 mod shuffle;
 mod solve;
-#[cfg(unix)]
 mod stack_comments;
+#[cfg(unix)]
 mod state;
 mod syntax;
 mod translate;

@@ -215,7 +215,7 @@ fn order_is_kept_only_where_it_matters() {
 fn costs_and_the_return_stack_change_the_answer() {
     let goal = "{: a b :} a 10 + b 10 *";
     assert_eq!(size(goal, &["--dialect=forth"]), 6);
-    assert_eq!(size(goal, &["--dialect=forth", "--cost=10=9", "--cost=*=3"]).as_u64(), Some(17));
+    assert_eq!(size(goal, &["--dialect=forth", "--cost=10=9", "--cost=*=3"]).as_u64(), Some(16));
     let run = forth(&["find", "( a -- a a )", "--base", ">r r> r@"]);
     assert_eq!(run.stdout, ">r r@ r>\n");
     assert!(run.stderr.contains("size 3"));

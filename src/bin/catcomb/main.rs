@@ -1,6 +1,7 @@
 //! The `catcomb` command: reads the command line, and hands it to a front end.
 
 mod commands;
+mod files;
 
 mod terminal;
 

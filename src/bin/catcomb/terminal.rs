@@ -23,6 +23,8 @@ pub struct Terminal {
     /// Shown from a search's first report on, and only on a terminal.
     bar: Option<ProgressBar>,
     notes: Vec<String>,
+    /// Whether the coming result has no text.
+    is_silent: bool,
 }
 
 impl Terminal {
@@ -47,7 +49,8 @@ impl Terminal {
     /// A terminal on which a signal ends the process.
     pub fn without_signals(json: bool) -> Terminal {
         let (interrupt, waiting) = Default::default();
-        Terminal { json, interrupt, waiting, broken: None, bar: None, notes: Vec::new() }
+        let (broken, bar, notes, is_silent) = Default::default();
+        Terminal { json, interrupt, waiting, broken, bar, notes, is_silent }
     }
 
     /// Does `work`, which has nothing to report if a signal comes.
@@ -65,9 +68,11 @@ impl Terminal {
         }
         self.waiting.store(true, Ordering::Relaxed);
         let status = result.as_ref().map_or_else(Status::of, |report| report.status);
+        let is_silent = std::mem::take(&mut self.is_silent);
         match result {
             _ if self.broken.is_some() => {}
             Ok(report) if self.json => self.line(&report.json.to_string()),
+            Ok(_) if is_silent => {}
             Ok(report) => self.line(&report.text),
             Err(error) => {
                 complain("error", &error);
@@ -113,7 +118,8 @@ impl Frontend for Terminal {
     }
 
     fn warn(&mut self, warning: &Diagnostic) {
-        complain("warning", warning);
+        let show = || complain("warning", warning);
+        self.bar.as_ref().map_or_else(show, |bar| bar.suspend(show));
     }
 
     fn read(&mut self, path: Option<&str>, most: usize) -> Result<Vec<u8>, Error> {
@@ -131,6 +137,20 @@ impl Frontend for Terminal {
         let name = path.unwrap_or("standard input");
         read.map_err(|error| Diagnostic::new(format!("cannot read {name}: {error}")))?;
         Ok(bytes)
+    }
+
+    fn replace(&mut self, path: &str, old: &[u8], new: &[u8]) -> Result<(), Error> {
+        let written = match std::fs::metadata(path).is_ok_and(|it| it.is_file()) {
+            true if self.read(Some(path), old.len())? != old => {
+                Err(io::Error::other("it has changed since it was read"))
+            }
+            _ => crate::files::replace(path.as_ref(), new),
+        };
+        written.map_err(|error| Diagnostic::new(format!("cannot write {path}: {error}")).into())
+    }
+
+    fn print_nothing(&mut self) {
+        self.is_silent = true;
     }
 
     fn progress(&mut self, progress: &Progress, best: Option<&str>) {

@@ -9,98 +9,10 @@
 //! Example, in Forth, from `a b` to `a+b a-b`: two operations and two copies are due. `2dup` makes
 //! two copies with one word, so a copy's rate is a half, and the bound is 3. The true cost is 5.
 
-use super::problem::{Problem, Task};
-use super::state::{Item, JUNK, State};
-use super::words::Rewrite;
-
-/// Rates are in these parts of a unit of cost, rounded down.
-pub const PARTS: u64 = 60;
-/// The rate of a debt that no move pays off. Sums saturate at it.
-pub const NEVER: u64 = u64::MAX;
-
-/// The rates that a base allows.
-#[derive(Clone, Copy)]
-pub struct Rates {
-    copy: u64,
-    drop: u64,
-    push: u64,
-    pop: u64,
-    pub pair: u64,
-}
-
-impl Rates {
-    /// Takes the debts in turn, gives each the highest rate that every word can afford, and charges
-    /// it to the words. So a word that pays off several kinds at once, as `keep` both copies and
-    /// pushes, is not counted twice.
-    ///
-    /// Copies and [pairs](super::order) are the exception: most words that copy also reorder, so both
-    /// get the same share of a word's cost, and a bound counts only the larger of the two debts.
-    pub fn of(rewrites: &[Rewrite]) -> Rates {
-        let mut left: Vec<u64> = rewrites.iter().map(|word| word.cost as u64 * PARTS).collect();
-        let charge = |left: &mut [u64], paid: fn(&Rewrite) -> usize| {
-            let paid: Vec<u64> = rewrites.iter().map(|word| paid(word) as u64).collect();
-            let affordable =
-                left.iter().zip(&paid).filter_map(|(left, &paid)| left.checked_div(paid));
-            let rate = affordable.min().unwrap_or(NEVER);
-            left.iter_mut().zip(paid).for_each(|(left, paid)| *left -= rate * paid);
-            rate
-        };
-        let mut after_copies = left.clone();
-        let copy = charge(&mut after_copies, Rewrite::copies);
-        let pair = charge(&mut left, Rewrite::reorderings);
-        left.iter_mut().zip(after_copies).for_each(|(left, other)| *left = other.min(*left));
-        Rates {
-            copy,
-            pair,
-            drop: charge(&mut left, |word| word.dropped.len()),
-            push: charge(&mut left, |word| {
-                word.after.second().saturating_sub(word.before.second())
-            }),
-            pop: charge(&mut left, |word| word.before.second().saturating_sub(word.after.second())),
-        }
-    }
-}
-
-/// The rates for one graph.
-pub struct Prices {
-    /// For each item, the rate of one more live copy. Running a pure operation again makes a copy
-    /// of each of its results, so the rate is at most its cost, shared among them.
-    copy: Vec<u64>,
-    /// The rate of having made junk. It is 0 if an operation can leave junk in a run that is
-    /// already paid for as that operation; otherwise it is the least rate of any copy.
-    litter: u64,
-    junk_at_start: usize,
-    /// For each item, how often it is in the start and in the goal.
-    inputs: Vec<u32>,
-    outputs: Vec<u32>,
-}
-
-impl Prices {
-    pub fn new(rates: &Rates, tasks: &[Task], start: &State, goal: &State, items: usize) -> Prices {
-        let (mut inputs, mut outputs) = (Vec::new(), Vec::new());
-        count(start, items, &mut inputs);
-        count(goal, items, &mut outputs);
-        let mut copy = vec![rates.copy; items];
-        let mut litter = rates.copy;
-        for task in tasks.iter().filter(|task| !task.results.is_empty()) {
-            if task.event.is_none() {
-                let rate = rates.copy.min(task.cost as u64 * PARTS / task.results.len() as u64);
-                task.results.iter().for_each(|&result| copy[result as usize] = rate);
-                litter = litter.min(rate);
-            }
-            if task.event.is_some() || task.results.len() > 1 {
-                litter = 0;
-            }
-        }
-        Prices { copy, litter, junk_at_start: inputs[JUNK as usize] as usize, inputs, outputs }
-    }
-}
-
-fn count(state: &State, items: usize, counts: &mut Vec<u32>) {
-    counts.clear();
-    counts.resize(items, 0);
-    state.row.iter().for_each(|&item| counts[item as usize] += 1);
-}
+use super::problem::Problem;
+use super::rates::{NEVER, PARTS, count};
+use super::state::{Item, State};
+use super::task::Task;
 
 /// The debts of operations and copies, in [`PARTS`]. They depend only on which live items there
 /// are and which events have run, so most moves leave them as they are.

@@ -12,10 +12,13 @@ mod obstacle;
 mod order;
 mod paths;
 mod problem;
+mod rates;
 mod reach;
+mod rewrite;
 mod search;
 mod state;
 mod table;
+mod task;
 mod words;
 
 #[cfg(test)]
@@ -27,8 +30,9 @@ pub(super) use problem::Problem;
 pub(super) use search::{Search, shortest};
 pub(super) use words::Words;
 // The beam walks through the same states.
-pub(super) use bound::{Census, Debts, PARTS};
+pub(super) use bound::{Census, Debts};
 pub(super) use moves::{Move, Mover};
 pub(super) use paths::Meeting;
+pub(super) use rates::PARTS;
 pub(super) use state::{Item, JUNK, Side, State};
 pub(super) use table::{Table, hash};

@@ -1,8 +1,9 @@
 //! The moves from a state, forwards or backwards. Each direction is just the reverse of the other.
 
-use super::problem::{Problem, Spelling};
+use super::problem::Problem;
+use super::rewrite::{Rewrite, Slot, Window};
 use super::state::{Item, JUNK, Side, State};
-use super::words::{Rewrite, Slot, Window};
+use super::task::Spelling;
 use crate::limits::Limit;
 
 /// A move that was made.

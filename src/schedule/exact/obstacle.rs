@@ -1,7 +1,8 @@
 //! Reasons why no program of any size exists.
 
-use super::bound::{Census, NEVER};
+use super::bound::Census;
 use super::problem::Problem;
+use super::rates::NEVER;
 
 /// Why a graph has no program over a base.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]

@@ -16,8 +16,8 @@
 //! Example: to reverse eight items in Forth, where `2swap` takes four, four must go through `>r`
 //! and `r>`. With no second stack, the same count shows that it cannot be done.
 
-use super::problem::Task;
 use super::state::{Item, State};
+use super::task::Task;
 use super::words::Words;
 
 pub struct Reach {

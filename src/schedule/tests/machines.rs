@@ -25,7 +25,8 @@ fn every_shipped_operation_prints_as_its_declaration() {
 #[test]
 fn the_example_in_the_docs_is_a_machine() {
     let page = include_str!("../../../docs/machines.md");
-    let example = page.split("```").nth(1).and_then(|block| block.strip_prefix("text")).unwrap();
+    let example =
+        page.split("```").nth(1).and_then(|block| block.strip_prefix("text dsp.machine")).unwrap();
     let machine = Machine::parse(example).unwrap();
     let found = solve(&graph(&machine, "{: x :} x x add"), &machine, &Options::default());
     assert_eq!(show(&found.programs[0]), "get0 add");

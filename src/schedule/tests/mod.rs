@@ -1,10 +1,11 @@
-//! Tests of the scheduler through its interface. `CATCOMB_SEEDS=20000` tries more random cases.
+//! Tests of the scheduler through its interface. `CATCOMB_EFFORT=50` tries more random cases.
 
 mod answers;
 mod enumerator;
 mod graphs;
 mod limits;
 mod machines;
+pub(super) mod notation;
 pub(super) mod random;
 
 use super::*;

@@ -2,7 +2,6 @@
 
 use fastrand::Rng;
 use proptest::prelude::*;
-use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 
 use crate::schedule::*;
 
@@ -59,18 +58,12 @@ const OPERATIONS: [&str; 15] = [
     "/mod ( a b -- c d ) mirror mod/",
 ];
 
-/// Holds `property` against `cases` seeds, or `CATCOMB_SEEDS` of them, the same ones each time.
+/// Holds `property` against `cases` seeds, the same ones each time.
 pub fn for_seeds(cases: u32, property: impl Fn(&mut Rng)) {
-    let cases = std::env::var("CATCOMB_SEEDS").map_or(cases, |seeds| seeds.parse().unwrap());
-    let config =
-        Config { cases, failure_persistence: None, max_shrink_iters: 0, ..Config::default() };
-    let mut runner =
-        TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha));
-    let holds = |seed| {
+    crate::testing::check(cases, any::<u64>().no_shrink(), |seed| {
         property(&mut Rng::with_seed(seed));
-        Ok(())
-    };
-    runner.run(&any::<u64>(), holds).unwrap();
+        0
+    });
 }
 
 /// A machine, and its text for the message of a failure.

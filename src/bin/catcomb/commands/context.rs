@@ -17,6 +17,12 @@ pub trait Frontend {
     fn warn(&mut self, warning: &Diagnostic);
     /// The bytes of the file `path`, or of standard input; more than `most` is an error.
     fn read(&mut self, path: Option<&str>, most: usize) -> Result<Vec<u8>, Error>;
+    /// Gives the file `path` the bytes `new` at one stroke, if it still has the bytes `old`.
+    fn replace(&mut self, path: &str, _old: &[u8], _new: &[u8]) -> Result<(), Error> {
+        Err(Diagnostic::new(format!("{path} cannot be written from here")).into())
+    }
+    /// Says that the result has no text at all, where an empty one is printed as an empty line.
+    fn print_nothing(&mut self) {}
     /// Shows how far a search has come, with its best program so far.
     fn progress(&mut self, _progress: &catcomb::Progress, _best: Option<&str>) {}
     /// Shows in words how far some other long work has come.
@@ -30,6 +36,8 @@ pub trait Frontend {
 pub struct Context<'a> {
     pub rules: Rules,
     pub dialect: Dialect,
+    /// The text of each file that was loaded, with its dialect.
+    pub loaded: Vec<(Dialect, String)>,
     /// The machine of `--machine`, or else the dialect's.
     pub machine: Machine,
     pub has_own_machine: bool,
@@ -71,6 +79,7 @@ impl<'a> Context<'a> {
         let mut context = Context {
             rules,
             dialect,
+            loaded: Vec::new(),
             machine: dialect.into(),
             has_own_machine: settings.machine.is_some(),
             encoding,
@@ -91,13 +100,22 @@ impl<'a> Context<'a> {
 
     /// The text of the file `path`, or of standard input.
     pub fn read(&mut self, path: Option<&str>) -> Result<String, Error> {
+        let bytes = self.read_bytes(path)?;
+        self.decode(&bytes, path.unwrap_or("stdin"))
+    }
+
+    pub fn read_bytes(&mut self, path: Option<&str>) -> Result<Vec<u8>, Error> {
         let most = self.limits.memory / PARSING_OVERHEAD;
         let bytes = self.frontend.read(path, most)?;
         if parsing_memory(&bytes) > self.limits.memory {
             return Err(catcomb::Limit::Memory(self.limits.memory).into());
         }
-        let name = path.unwrap_or("stdin");
-        let decoded = catcomb::decode(&bytes, self.encoding.as_deref());
+        Ok(bytes)
+    }
+
+    /// The text of the file `name`, which has these `bytes`.
+    pub fn decode(&mut self, bytes: &[u8], name: &str) -> Result<String, Error> {
+        let decoded = catcomb::decode(bytes, self.encoding.as_deref());
         let (text, warning) = decoded.map_err(|error| error.in_file(name))?;
         Ok(self.warned((text, Vec::from_iter(warning.map(|warning| warning.in_file(name))))))
     }
@@ -121,6 +139,7 @@ impl<'a> Context<'a> {
         for warning in loaded.map_err(|error| error.in_file(path))? {
             self.frontend.warn(&warning.in_file(path));
         }
+        self.loaded.push((self.dialect_of(Some(path)), source));
         Ok(())
     }
 

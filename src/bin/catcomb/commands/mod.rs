@@ -18,6 +18,7 @@ mod info;
 mod merge;
 mod reduce;
 mod search;
+mod shorten;
 pub mod solve;
 mod translate;
 mod wiring;
@@ -52,6 +53,7 @@ pub enum Command {
     Compile(compile::Args),
     Translate(translate::Args),
     Find(find::Args),
+    Shorten(shorten::Args),
     Base(base::Args),
     Bases(bases::Args),
     Solve(solve::Args),
@@ -88,6 +90,7 @@ impl Command {
             Command::Compile(args) => compile::run(args, context),
             Command::Equal(args) => equal::run(args, context),
             Command::Info(args) => info::run(args, context),
+            Command::Shorten(args) => shorten::run(args, context),
             Command::Solve(args) => solve::run(args, context),
             Command::Merge(args) => merge::run(args, context),
             Command::Slurm(_) => {

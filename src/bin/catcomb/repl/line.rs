@@ -48,6 +48,7 @@ pub const VERBS: &[Verb] = &[
     verb("save", "FILE", "write your definitions to a file"),
     verb("set", "[FLAGS]", "replace the flags that every line gets"),
     verb("help", "[COMMAND]", "show this, or a command's flags"),
+    verb("shorten", "FILE…", "shorten the code in source files"),
     verb("quit", "", "leave, as Ctrl-D does"),
 ];
 

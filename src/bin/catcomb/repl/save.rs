@@ -1,11 +1,11 @@
 //! `:save`
 
-use std::fs;
-use std::io::{self, Write};
 use std::path::Path;
 
 use catcomb::{Diagnostic, Dialect, Error, Name, Rule, Rules, Token};
 use rustc_hash::FxHashMap;
+
+use crate::files::replace;
 
 /// Writes the loaded rules to `path`, in `dialect`, unless they would load back as something else.
 pub fn save(path: &str, rules: &Rules, dialect: Dialect) -> Result<(), Error> {
@@ -27,7 +27,7 @@ pub fn save(path: &str, rules: &Rules, dialect: Dialect) -> Result<(), Error> {
     if !loads || !rules.loaded().map(meaning).eq(back.loaded().map(meaning)) {
         return refuse(format!("{dialect} cannot express all of these definitions"));
     }
-    replace(Path::new(path), &text)
+    replace(Path::new(path), text.as_bytes())
         .map_err(|error| Diagnostic::new(format!("cannot write {path}: {error}")).into())
 }
 
@@ -39,23 +39,4 @@ fn meaning<'a>(rule: &'a Rule) -> (&'a str, usize, Vec<Result<usize, &'a Token>>
         _ => Err(token),
     };
     (&rule.name, params.len(), rule.effect.body().tokens().iter().map(place).collect())
-}
-
-/// Replaces the file at one stroke, so that a failure leaves the old one whole.
-fn replace(path: &Path, text: &str) -> io::Result<()> {
-    // A link keeps pointing at the file.
-    let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-    let old = fs::metadata(&path).ok();
-    if old.as_ref().is_some_and(|old| !old.is_file() || old.permissions().readonly()) {
-        return Err(io::Error::other("it is read-only, or not a plain file"));
-    }
-    let create = |path: &Path| fs::File::create_new(path);
-    let mut file = tempfile::Builder::new().make_in(path.parent().unwrap_or(&path), create)?;
-    if let Some(old) = old {
-        file.as_file().set_permissions(old.permissions())?;
-    }
-    file.write_all(text.as_bytes())?;
-    file.as_file().sync_all()?;
-    file.persist(&path)?;
-    Ok(())
 }

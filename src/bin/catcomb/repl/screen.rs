@@ -64,6 +64,20 @@ impl Frontend for Screen {
         }
     }
 
+    fn replace(&mut self, path: &str, old: &[u8], new: &[u8]) -> Result<(), Error> {
+        self.terminal.replace(path, old, new)
+    }
+
+    fn print_nothing(&mut self) {
+        self.terminal.print_nothing();
+    }
+
+    fn status(&mut self, text: &str) {
+        if self.is_interactive {
+            self.terminal.status(text);
+        }
+    }
+
     fn note(&mut self, text: &str) {
         self.terminal.note(text);
     }

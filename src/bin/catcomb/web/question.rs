@@ -16,6 +16,7 @@ pub enum Tool {
     Find,
     Compile,
     Check,
+    Shorten,
 }
 
 #[derive(Deserialize)]
@@ -75,6 +76,7 @@ impl Question {
                 "compile",
                 vec![base, switch("explain", true), flag("algorithm", given(&self.algorithm))],
             ),
+            Tool::Shorten => ("shorten", vec![base]),
             Tool::Check => ("check", vec![switch("verbose", true), switch("eta", self.eta)]),
         };
         let dialect =

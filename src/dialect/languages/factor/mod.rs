@@ -1,6 +1,7 @@
 //! Factor's kernel shufflers and combinators.
 
 mod file;
+mod outline;
 mod scan;
 
 use crate::dialect::description::{Conventions, Description, Spacing};
@@ -32,6 +33,7 @@ pub(super) static FACTOR: Description = Description {
     stack_comments: true,
     style: &Style { brackets: "[]", comment: None, equals: false, special, ..FOREIGN },
     scan: Some(scan::scan),
+    outline: Some(outline::outline),
     statements: file::statements,
     unwrap,
     lower: |reader, lexemes| {

@@ -1,7 +1,9 @@
 //! Forth's stack words, with `>r X r>` for `[X] dip`.
 
 mod file;
+mod flow;
 mod number;
+mod outline;
 mod scan;
 mod stack;
 mod words;
@@ -41,6 +43,7 @@ pub(super) static FORTH: Description = Description {
     text_operation,
     style: &Style { brackets: "[]", comment: None, equals: false, special, ..FOREIGN },
     scan: Some(scan::scan),
+    outline: Some(outline::outline),
     statements: file::statements,
     unwrap,
     item: |word| number::item(word, Radix::DECIMAL),

@@ -1,6 +1,7 @@
 //! The pure subset of Joy.
 
 mod file;
+mod outline;
 mod scan;
 
 use crate::dialect::description::{Conventions, Description};
@@ -29,6 +30,7 @@ pub(super) static JOY: Description = Description {
     general_purpose: true,
     style: &STYLE,
     scan: Some(scan::scan),
+    outline: Some(outline::outline),
     statements: file::statements,
     unwrap: drop_period,
     item,

@@ -18,6 +18,7 @@ const TOOLS = {
   find: { kind: "goal", prompt: `Find the smallest program for ${GOAL}`, action: "Find" },
   compile: { kind: "goal", prompt: `Build a program at once for ${GOAL}`, action: "Compile" },
   check: { kind: "equations", prompt: "Check equations, one a line", action: "Check" },
+  shorten: { kind: "source", prompt: "Shorten the definitions of a source file", action: "Shorten" },
 };
 
 /** @type {Record<string, string>} */
@@ -25,6 +26,7 @@ const drafts = {
   term: "[C] [B] [A] [[i] dip i] cons cons dip",
   goal: "[B] [A] -- [[B] A] [A [B]]",
   equations: "unit == [] cons\ncat == [[i] dip i] cons cons\nswap swap ==",
+  source: "",
 };
 
 /** How long after the last change a question is asked, and the URL rewritten, in milliseconds. */
@@ -124,6 +126,7 @@ function changed(pause) {
   arrange();
   remember();
   if (tool === "find") clear(remark("Press Find, or Enter, to search."));
+  else if (tool === "shorten") clear(remark("Choose the file’s dialect, and press Shorten."));
   else askTimer = setTimeout(run, pause);
 }
 
@@ -185,7 +188,7 @@ function show(event, note) {
   if (event.warning) messagesView.append(message("unsure", `warning: ${event.warning}`));
   if (event.error) messagesView.append(message(event.error.kind === "input" ? "bad" : "unsure", `error: ${event.text}`));
   if (event.progress) progressView.replaceChildren(...progress(event.progress));
-  if (event.result) resultView.replaceChildren(...result(tool, event.result, note || (event.text ?? "")));
+  if (event.result) resultView.replaceChildren(...result(tool, event.result, note || (event.text ?? ""), event.text ?? ""));
   if (event.steps) {
     stepsView.replaceChildren(...stepper(event.steps, step, (at) => {
       step = at;
@@ -234,7 +237,7 @@ form.addEventListener("submit", (event) => {
 });
 document.addEventListener("keydown", (event) => {
   if (event.key === "Escape" && job !== undefined) interrupt();
-  const isOneLine = event.target === input && tool !== "check" && !event.shiftKey;
+  const isOneLine = event.target === input && !["check", "shorten"].includes(tool) && !event.shiftKey;
   if (event.key === "Enter" && !event.isComposing && (isOneLine || event.ctrlKey || event.metaKey)) {
     event.preventDefault();
     run();

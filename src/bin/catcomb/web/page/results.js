@@ -121,16 +121,28 @@ function check({ failed, unknown, lines }, text) {
   return [verdict(tone, text.slice(text.lastIndexOf("\n") + 1)), element("ol", { class: "lines" }, ...rows(shown, outcome))];
 }
 
-/** @type {Record<string, (result: never, text: string) => HTMLElement[]>} */
-const VIEWS = { reduce, wiring, find, compile, check };
+/**
+ * @param {{ changes: { line: number, before: string, after: string, saved: number }[] }} result
+ * @param {string} summary
+ * @param {string} diff
+ */
+function shorten({ changes }, summary, diff) {
+  const list = rows(changes, ({ line: at, before, after, saved }) => line("good", "−", before, `line ${at}, saves ${saved}`, ["becomes ", code(after)]));
+  const details = changes.length > 0 ? [element("ol", { class: "lines" }, ...list), heading("The diff"), program(diff)] : [];
+  return [verdict(changes.length > 0 ? "good" : "unsure", summary), ...details];
+}
+
+/** @type {Record<string, (result: never, summary: string, output: string) => HTMLElement[]>} */
+const VIEWS = { reduce, wiring, find, compile, check, shorten };
 
 /**
  * @param {string} tool
  * @param {unknown} json What the tool's command prints under `--json`.
- * @param {string} text Its summary in words.
+ * @param {string} summary Its summary in words.
+ * @param {string} output What it prints without `--json`.
  */
-export function result(tool, json, text) {
-  return VIEWS[tool](/** @type {never} */ (json), text);
+export function result(tool, json, summary, output) {
+  return VIEWS[tool](/** @type {never} */ (json), summary, output);
 }
 
 /** @param {number} seconds */

@@ -1,0 +1,70 @@
+//! The words of a file that may be rewritten, and the runs that they form.
+
+use std::ops::Range;
+
+use super::glossary::Glossary;
+use crate::error::Diagnostic;
+use crate::schedule::Step;
+
+/// A longer stretch is cut into several runs, so that finding them takes linear time.
+const LONGEST_RUN: usize = 400;
+
+/// A step, and its text, which lies on one line.
+#[derive(Clone, Debug)]
+pub(crate) struct Piece {
+    pub span: Range<usize>,
+    pub step: Step,
+}
+
+pub(crate) struct Outline {
+    /// The meanings at the end of the file.
+    pub glossary: Glossary,
+    /// In the order of the file.
+    pub pieces: Vec<Piece>,
+    /// Ranges of `pieces` that run one after the other, and leave the second stack as it was.
+    pub runs: Vec<Range<usize>>,
+    pub includes: Vec<String>,
+    /// A warning for each stack comment that its definition contradicts.
+    pub contradictions: Vec<Diagnostic>,
+}
+
+impl Outline {
+    pub fn new(glossary: Glossary) -> Outline {
+        let (pieces, runs, includes, contradictions) = Default::default();
+        Outline { glossary, pieces, runs, includes, contradictions }
+    }
+
+    /// Adds a body, in which `None` is anything that code may not move across.
+    pub fn add(&mut self, body: impl IntoIterator<Item = Option<Piece>>) {
+        let mut start = self.pieces.len();
+        for piece in body.into_iter().chain([None]) {
+            if let Some(piece) = piece {
+                self.pieces.push(piece);
+                continue;
+            }
+            while start < self.pieces.len() {
+                let length = balanced_length(&self.pieces[start..]);
+                self.runs.extend((length > 0).then_some(start..start + length));
+                start += length.max(1);
+            }
+        }
+    }
+}
+
+/// The length of the longest start of `pieces` that takes from the second stack just what it puts
+/// there, and hides it from no word that looks at it.
+fn balanced_length(pieces: &[Piece]) -> usize {
+    let (mut height, mut length) = (0, 0);
+    for (at, Piece { step, .. }) in pieces.iter().enumerate().take(LONGEST_RUN) {
+        let (takes, leaves) = step.effect();
+        let looks = matches!(step, Step::Operation(operation) if operation.sees_second);
+        if takes.second > height || looks && height > 0 {
+            break;
+        }
+        height = height - takes.second + leaves.second;
+        if height == 0 {
+            length = at + 1;
+        }
+    }
+    length
+}

@@ -1,0 +1,35 @@
+//! The nodes of a graph, as the search sees them.
+
+use super::state::Item;
+
+/// A node of the graph.
+pub struct Task {
+    pub operands: Vec<Item>,
+    pub results: Vec<Item>,
+    /// The cost of its cheapest spelling.
+    pub cost: usize,
+    /// Its bit in [`State::done`](super::state::State::done), unless it is pure.
+    pub event: Option<usize>,
+    /// The events that must run before it, and those that must run after it.
+    pub earlier: Vec<usize>,
+    pub later: Vec<usize>,
+    pub sees_second: bool,
+}
+
+impl Task {
+    /// Whether it is pure and has no operands, so that it can run anywhere.
+    pub fn is_constant(&self) -> bool {
+        self.event.is_none() && self.operands.is_empty()
+    }
+}
+
+/// One way to run a task: as written, or by its mirror with the operands exchanged.
+pub struct Spelling {
+    pub task: usize,
+    pub operands: Vec<Item>,
+    /// The number of its move.
+    pub number: usize,
+    pub cost: usize,
+    /// It may run with all its results junk only on a data stack lower than this.
+    pub wasted_below: usize,
+}

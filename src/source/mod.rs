@@ -1,0 +1,13 @@
+//! Shortens the straight-line code of whole files, and leaves the rest of them as it is.
+
+mod report;
+mod solver;
+
+mod layout;
+
+mod passes;
+
+mod shortener;
+
+pub use report::{Change, Shortened};
+pub use shortener::Shortener;

@@ -90,9 +90,14 @@ impl Passes<'_> {
             let runs = within(&outline.runs, &new, |run| span(&outline.pieces[run.clone()]));
             let start = before.first().map_or(old.start, |first| first.span.start);
             warnings.extend(stale_comment(source, before));
+            // The `pick` of `1 swap swap pick` was no piece at first.
+            let end = before.last().map_or(old.end, |last| last.span.end.min(old.end));
+            let rest = source[end..old.end].split_whitespace();
             Change {
                 line: lines.at(start),
-                before: self.manner.join(before.iter().map(|it| &source[it.span.clone()])),
+                before: self
+                    .manner
+                    .join(before.iter().map(|it| &source[it.span.clone()]).chain(rest)),
                 after: self.manner.join(after.iter().map(|it| &text[it.span.clone()])),
                 saved,
                 minimal: runs.iter().all(is_proved),

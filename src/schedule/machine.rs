@@ -14,10 +14,11 @@ pub const MOST_COST: usize = 65_535;
 /// The most items that a shuffle or a form may take. Preparing one takes time by the square of this.
 const MOST_ITEMS: usize = 1 << 10;
 
-const SHIPPED: [(&str, &str); 3] = [
+const SHIPPED: [(&str, &str); 4] = [
     ("forth", include_str!("../../data/machines/forth.machine")),
     ("factor", include_str!("../../data/machines/factor.machine")),
     ("joy", include_str!("../../data/machines/joy.machine")),
+    ("evm", include_str!("../../data/machines/evm.machine")),
 ];
 
 /// The costs under one measure. What is not listed costs 1.
@@ -62,7 +63,7 @@ impl Default for Machine {
 }
 
 impl Machine {
-    /// The machine `forth`, `factor` or `joy`. Clone it to change it.
+    /// The machine `forth`, `factor`, `joy` or `evm`. Clone it to change it.
     pub fn shipped(name: &str) -> Option<&'static Machine> {
         static MACHINES: [OnceLock<Option<Machine>>; SHIPPED.len()] =
             [const { OnceLock::new() }; SHIPPED.len()];
@@ -225,7 +226,10 @@ impl Machine {
             Step::Operation(operation) if operation.literal => measure.literal,
             _ => 1,
         };
-        measure.words.get(step.name()).copied().unwrap_or(usual)
+        // A literal such as `PUSH1 0x40` may be priced by its first word.
+        let (name, is_literal) = (step.name(), matches!(step, Step::Operation(it) if it.literal));
+        let first = || measure.words.get(name.split_once(' ').filter(|_| is_literal)?.0);
+        measure.words.get(name).or_else(first).copied().unwrap_or(usual)
     }
 
     /// The sum of the steps' costs.

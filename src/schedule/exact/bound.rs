@@ -16,7 +16,7 @@ use super::task::Task;
 
 /// The debts of operations and copies, in [`PARTS`]. They depend only on which live items there
 /// are and which events have run, so most moves leave them as they are.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Work {
     ahead: Debts,
     behind: Debts,
@@ -69,6 +69,22 @@ impl Census {
         count(state, problem.items, &mut self.held);
         let behind = self.behind(problem, state);
         Work { ahead: self.ahead(problem, state), behind }
+    }
+
+    /// As [`Census::work`], but only what came before `state`.
+    pub fn past_work(&mut self, problem: &Problem, state: &State) -> Work {
+        count(state, problem.items, &mut self.held);
+        Work { behind: self.behind(problem, state), ..Work::default() }
+    }
+
+    /// Right after either of those: how often the state holds each item.
+    pub fn held(&self) -> &[u32] {
+        &self.held
+    }
+
+    /// Right after [`Census::past_work`]: how often each item is held, or was certainly an operand.
+    pub fn past_uses(&self) -> &[u32] {
+        &self.wanted
     }
 
     /// Right after [`Census::work`]: whether the state holds `item`.
@@ -190,35 +206,42 @@ impl Census {
 }
 
 impl Work {
+    /// The operations, copies and drops before `state`, and apart from them the cost of making its
+    /// junk. Only a shuffle drops junk, so the difference from the start's was made or dropped earlier.
+    pub fn past_counts(self, problem: &Problem, state: &State) -> (Debts, u64) {
+        let (then, now) = (problem.prices.junk_at_start as u64, state.junk() as u64);
+        let drops = problem.words.rates.drop.saturating_mul(then.saturating_sub(now));
+        let litter = problem.prices.litter.saturating_mul(now.saturating_sub(then));
+        (Debts { drops, ..self.behind }, litter)
+    }
+
     /// All the debts after `state` and before it, where this is its work.
     ///
     /// Only a shuffle drops junk, since operands are live. So the junk that is held must be dropped
-    /// later, and the difference from the start's was made or dropped earlier. Only a rewrite changes
+    /// later. Only a rewrite changes
     /// the second stack's height, which must go by way of the peak that [`reach`](super::reach) asks for.
     pub fn debts(self, problem: &Problem, state: &State) -> [Debts; 2] {
-        let (rates, prices) = (&problem.words.rates, &problem.prices);
+        let rates = &problem.words.rates;
         let times = |rate: u64, count: usize| rate.saturating_mul(count as u64);
         let climb = |from: usize, peak: usize, to: usize| {
             let peak = peak.max(from).max(to);
             times(rates.push, peak - from).saturating_add(times(rates.pop, peak - to))
         };
-        let junk = state.junk();
-        let litter = times(prices.litter, junk.saturating_sub(prices.junk_at_start));
+        let (behind, litter) = self.past_counts(problem, state);
         let [first, now, last] = [&problem.start, state, &problem.goal].map(State::second_height);
         let peaks = problem.reach.heights(problem.words, state);
         let pairs = problem.order.changes(state);
         let ahead = Debts {
             pairs: times(rates.pair, pairs[0]),
-            drops: times(rates.drop, junk),
+            drops: times(rates.drop, state.junk()),
             climb: climb(now, peaks[0], last),
             ..self.ahead
         };
         let behind = Debts {
-            copies: self.behind.copies.saturating_add(litter),
+            copies: behind.copies.saturating_add(litter),
             pairs: times(rates.pair, pairs[1]),
-            drops: times(rates.drop, prices.junk_at_start.saturating_sub(junk)),
             climb: climb(first, peaks[1], now),
-            ..self.behind
+            ..behind
         };
         [ahead, behind]
     }
@@ -227,12 +250,5 @@ impl Work {
     pub fn bounds(self, problem: &Problem, state: &State) -> Option<Bounds> {
         let [ahead, behind] = self.debts(problem, state);
         Some([ahead.bound()?, behind.bound()?])
-    }
-}
-
-impl Problem<'_> {
-    /// The bounds for `state`, counted afresh.
-    pub fn bounds(&self, state: &State) -> Option<Bounds> {
-        Census::default().work(self, state).bounds(self, state)
     }
 }

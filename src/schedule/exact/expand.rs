@@ -3,18 +3,12 @@
 use std::ops::Range;
 
 use super::bound::{Bounds, Census};
+use super::gauge::{Gauge, Rank, rank};
 use super::moves::{Move, Mover};
 use super::problem::Problem;
 use super::state::{Side, State};
 use super::table::{Entry, PREFETCHED, Table, hash};
 use crate::limits::{Limit, Limits};
-
-/// The order in which a side expands states. See [`search`](super::search).
-pub type Rank = i64;
-
-pub fn rank(side: Side, cost: usize, bounds: Bounds) -> Rank {
-    (2 * cost + bounds[side as usize]) as Rank - bounds[side.other() as usize] as Rank
-}
 
 /// A state that a move has reached.
 pub struct Arrival {
@@ -50,6 +44,8 @@ pub struct Expander {
     spare: Vec<u32>,
     mover: Mover,
     census: Census,
+    /// For the state that is being expanded, and for one with other live items that it leads to.
+    gauges: [Gauge; 2],
 }
 
 /// The clock is read after about this many items have been handled.
@@ -62,19 +58,21 @@ impl Expander {
 
     /// Finds where the moves from `entries` lead, leaving out what the table makes useless.
     pub fn expand(&mut self, batch: &Batch, entries: &[Entry]) -> Result<(), Limit> {
-        let Expander { arrivals, packed, state, spare, mover, census } = self;
+        let Expander { arrivals, packed, state, spare, mover, census, gauges: [same, other] } =
+            self;
         let &Batch { problem, table, side, ceiling, .. } = batch;
         arrivals.clear();
         packed.clear();
         let mut handled = 0;
         for &entry in entries {
             problem.packing.unpack(table.packed(entry), state);
-            let (cost, work) = (table.cost(entry), census.work(problem, state));
+            let cost = table.cost(entry);
+            same.prepare(problem, state);
             // A state that got cheaper is filed under its old rank too.
-            let current = |&bounds: &Bounds| {
-                rank(side, cost, bounds) == batch.rank && cost + bounds[side as usize] <= ceiling
-            };
-            if work.bounds(problem, state).filter(current).is_none()
+            let current = |&bounds: &Bounds| rank(problem, side, cost, bounds) == batch.rank;
+            let bounds =
+                ceiling.checked_sub(cost).and_then(|left| same.bounds(problem, state, side, left));
+            if bounds.filter(current).is_none()
                 || (side == Side::Forward && !census.spare(problem, state, spare))
             {
                 continue;
@@ -88,16 +86,20 @@ impl Expander {
                         return Err(Limit::Memory(batch.limits.memory));
                     }
                 }
-                let work = if made.keeps_live_items { work } else { census.work(problem, next) };
+                if !made.keeps_live_items {
+                    other.prepare(problem, next);
+                }
+                let gauge = if made.keeps_live_items { &mut *same } else { &mut *other };
                 // No bound is more than the true cost, so what this cuts is dearer than the ceiling.
                 let cost = cost + made.cost;
-                if let Some(bounds) = work.bounds(problem, next)
-                    && cost + bounds[side as usize] <= ceiling
+                if let Some(left) = ceiling.checked_sub(cost)
+                    && let Some(bounds) = gauge.bounds(problem, next, side, left)
                 {
                     let start = packed.len();
                     problem.packing.pack(next, packed);
-                    let (place, rank) = (start..packed.len(), rank(side, cost, bounds));
-                    debug_assert!(rank >= batch.rank, "a bound is not consistent");
+                    let (place, rank) = (start..packed.len(), rank(problem, side, cost, bounds));
+                    let is_two_sided = problem.exchanges.is_none();
+                    debug_assert!(!is_two_sided || rank >= batch.rank, "a bound is not consistent");
                     arrivals.push(Arrival { hash: hash(&packed[start..]), place, cost, rank });
                 }
                 Ok(())

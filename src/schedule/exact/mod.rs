@@ -3,10 +3,12 @@
 //! A program is a path through [states](state), from the goal's inputs to its outputs. [`words`]
 //! and [`problem`] prepare the moves, [`moves`] makes them in either direction, [`bound`] says what
 //! must at least be spent before and after a state, with the help of [`order`] and [`reach`], and
-//! [`search`] works from both ends.
+//! [`search`] works from both ends. Where the stronger bound of [`exchanges`] holds, it works from the goal.
 
 mod bound;
+mod exchanges;
 mod expand;
+mod gauge;
 mod moves;
 mod obstacle;
 mod order;
@@ -31,6 +33,7 @@ pub(super) use search::{Search, shortest};
 pub(super) use words::Words;
 // The beam walks through the same states.
 pub(super) use bound::{Census, Debts};
+pub(super) use gauge::Gauge;
 pub(super) use moves::{Move, Mover};
 pub(super) use paths::Meeting;
 pub(super) use rates::PARTS;

@@ -3,6 +3,7 @@
 use super::bound::Census;
 use super::problem::Problem;
 use super::rates::NEVER;
+use super::rewrite::Rewrite;
 
 /// Why a graph has no program over a base.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -40,6 +41,46 @@ pub fn obstacle(problem: &Problem) -> Option<Obstacle> {
     } else if debts.pairs == NEVER || (problem.words.rates.pair == NEVER && reorders()) {
         Some(Obstacle::Reorder)
     } else {
-        (debts.climb == NEVER).then_some(Obstacle::Reach)
+        (debts.climb == NEVER || is_buried(problem)).then_some(Obstacle::Reach)
     }
+}
+
+/// Whether the goal needs an input that stays in its place, too deep for any word to fetch it.
+///
+/// With no second stack, the stack always holds the inputs that the goal keeps. So a word that takes
+/// `r` items never takes the slot `p` if there are more than `p + r` of those. If no word takes it,
+/// its input cannot be used. If only words that do not grow the stack take it, and only while the stack
+/// is at its lowest, then the last of them leaves each kept input just once, with this one in its
+/// slot for good. So nothing else that the goal leaves can come from it.
+///
+/// Example: on the EVM, `SWAP16` fetches the 17th item, but no program leaves a copy of it on top.
+fn is_buried(problem: &Problem) -> bool {
+    let Problem { start, goal, tasks, words, .. } = problem;
+    let uses_second = |word: &Rewrite| word.before.second() + word.after.second() > 0;
+    if words.rewrites.iter().any(uses_second) || start.second_height() + goal.second_height() > 0 {
+        return false;
+    }
+    let effects = words.rewrites.iter().map(|word| (word.before.data, word.after.data));
+    let effects = effects.chain(tasks.iter().map(|task| (task.operands.len(), task.results.len())));
+    let reach = effects.clone().map(|(takes, _)| takes).max().unwrap_or(0);
+    let growing = effects.filter(|(takes, leaves)| leaves > takes).map(|(takes, _)| takes);
+    let growing_reach = growing.max().unwrap_or(0);
+
+    let staying = start.row.iter().zip(&goal.row).take_while(|(then, now)| then == now).count();
+    let (mut is_operand, mut is_source) = (vec![false; problem.items], vec![false; problem.items]);
+    goal.row[staying..].iter().for_each(|&output| is_source[output as usize] = true);
+    for task in tasks.iter().rev() {
+        let feeds = task.results.iter().any(|&result| is_source[result as usize]);
+        for &operand in &task.operands {
+            is_operand[operand as usize] = true;
+            is_source[operand as usize] |= feeds;
+        }
+    }
+    let kept =
+        start.row.iter().filter(|&&input| problem.prices.outputs[input as usize] > 0).count();
+    start.row[..staying].iter().enumerate().any(|(slot, &input)| {
+        let (is_operand, is_source) = (is_operand[input as usize], is_source[input as usize]);
+        kept > slot + reach && is_operand
+            || kept >= slot + reach && kept > slot + growing_reach && is_source
+    })
 }

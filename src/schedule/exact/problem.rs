@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::exchanges::Exchanges;
 use super::order::Order;
 use super::rates::Prices;
 use super::reach::Reach;
@@ -40,6 +41,8 @@ pub struct Problem<'a> {
     pub prices: Prices,
     pub reach: Reach,
     pub order: Order,
+    /// If this is there, the search goes backwards only.
+    pub exchanges: Option<Exchanges>,
 }
 
 impl<'a> Problem<'a> {
@@ -96,6 +99,10 @@ impl<'a> Problem<'a> {
         graph.outputs().row().filter(is_input).for_each(|value| kept[item(value) as usize] = true);
         Problem {
             reach: Reach::new(words, &tasks, &start, &goal, &kept),
+            exchanges: (words
+                .repair_cost
+                .filter(|_| graph.inputs().second + graph.outputs().second.len() == 0))
+            .and_then(|cost| Exchanges::new(cost, &tasks, &start, items)),
             order: Order::new(&start, &goal, items),
             prices: Prices::new(&words.rates, &tasks, &start, &goal, items),
             by_top: by_top(&tasks, &spellings, items),

@@ -15,11 +15,17 @@
 //! Example: where all bounds are 0, and each side has expanded what costs less than 4, both have
 //! come to rank 8, and every program of up to 7 words has been found.
 //!
+//! With the bound on [exchanges](super::exchanges) only the backward side moves, and it ranks a state
+//! by twice its cost and its bound. The start waits at rank 0. This is A*, and the claim holds without
+//! consistency: a state that gets cheaper is filed again, so until a smallest program of cost `c` is
+//! found, one of its states waits at its least cost, and so at a rank of at most `2c`.
+//!
 //! No limit on a stack's height is involved.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::expand::{Arrival, Batch, Expander, Rank, rank};
+use super::expand::{Arrival, Batch, Expander};
+use super::gauge::{Rank, rank};
 use super::paths::{Meeting, paths};
 use super::problem::Problem;
 use super::state::Side;
@@ -105,7 +111,8 @@ impl<'a> Search<'a> {
                 let mut packed = Vec::new();
                 problem.packing.pack(state, &mut packed);
                 let (place, hash) = (0..packed.len(), hash(&packed));
-                let arrival = Arrival { place, hash, cost: 0, rank: rank(side, 0, bounds) };
+                let arrival =
+                    Arrival { place, hash, cost: 0, rank: rank(problem, side, 0, bounds) };
                 search.arrive(side, &arrival, &packed, Rank::MAX, usize::MAX);
             }
         }
@@ -159,7 +166,8 @@ impl<'a> Search<'a> {
         let ranks = [forward, backward];
         // Half a rank proves nothing, so a side that starts one finishes it.
         if ranks[self.turn.0 as usize] != self.turn.1 {
-            let forwards = self.frontiers[0].burden() < self.frontiers[1].burden();
+            let forwards = self.problem.exchanges.is_none()
+                && self.frontiers[0].burden() < self.frontiers[1].burden();
             self.turn =
                 if forwards { (Side::Forward, forward) } else { (Side::Backward, backward) };
         }

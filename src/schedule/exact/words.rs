@@ -1,5 +1,6 @@
 //! The base of a machine, as rewrites of the row that holds both stacks.
 
+use super::exchanges::repair_cost;
 use super::rates::Rates;
 use super::rewrite::{Rewrite, Slot, Window};
 use super::state::{FIRST_MARK, Item};
@@ -14,6 +15,8 @@ pub struct Words<'a> {
     /// The item that stands for the value 0. Those from [`FIRST_MARK`] up to it are marks.
     pub first_value: Item,
     pub rates: Rates,
+    /// The least cost of a [repair](super::exchanges), if the base leaves items in place.
+    pub repair_cost: Option<usize>,
 }
 
 impl<'a> Words<'a> {
@@ -54,7 +57,8 @@ impl<'a> Words<'a> {
             }
             rewrites.push(Rewrite::new(close.clone(), machine.cost(close), aside(0), plain()));
         }
-        Words { machine, rates: Rates::of(&rewrites), rewrites, first_value }
+        let (rates, repair_cost) = (Rates::of(&rewrites), repair_cost(&rewrites));
+        Words { machine, rates, repair_cost, rewrites, first_value }
     }
 
     /// The steps that programs may hold, besides operations.

@@ -1,7 +1,9 @@
-//! A beam search from the start. It goes through stages: one for each operation, and then one for
-//! each output to be put in place. In each stage only the most promising states are expanded.
+//! A beam search. It goes through stages, and in each it expands only the most promising states.
 //!
-//! It computes nothing twice, constants aside, and makes no copy that is not needed.
+//! From the start, there is a stage for each operation, and then one for each output to be put in
+//! place. It computes nothing twice, constants aside, and makes no copy that is not needed. Where the
+//! bound on exchanges holds, that is the better guide, so the beam goes backwards from the goal, with
+//! a stage for each operation, copy and drop.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
@@ -9,11 +11,16 @@ use std::collections::{BTreeMap, BinaryHeap};
 use super::score::{Scorer, Stage};
 use crate::limits::Limit;
 use crate::schedule::budget::Budget;
-use crate::schedule::exact::{Census, Meeting, Move, Mover, Problem, Side, State, Table, hash};
+use crate::schedule::exact::{
+    Census, Gauge, Meeting, Move, Mover, Problem, Side, State, Table, hash,
+};
 use crate::schedule::step::Step;
 
 /// A stage that has found no way on may take this many states more than the beam's width.
 const PATIENCE: usize = 2_000;
+
+/// Going backwards, a unit of cost counts as much as this many items on the stack.
+const SCORE_OF_A_COST: u64 = 8;
 
 /// A state that waits to be expanded. The best has the least score; the hash breaks ties.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -52,6 +59,7 @@ struct Beam<'a> {
     mover: Mover,
     census: Census,
     scorer: Scorer<'a>,
+    gauges: [Gauge; 2],
     /// The copies that are still needed, and the tasks that can run, in the state being expanded.
     spare: Vec<u32>,
     ready: Vec<usize>,
@@ -72,14 +80,19 @@ pub fn beam(
         mover: Mover::default(),
         census: Census::default(),
         scorer: Scorer::new(problem, width),
+        gauges: Default::default(),
         spare: Vec::new(),
         ready: Vec::new(),
         ready_next: Vec::new(),
     };
     let (mut table, mut state) = (Table::new(), State::default());
-    let [debts, _] = beam.census.work(problem, &problem.start).debts(problem, &problem.start);
-    let first = beam.scorer.stage(&problem.start, &debts);
-    beam.queues.entry(first).or_default().add(problem, &problem.start, 0, 0);
+    let (side, from, to, first) = if problem.exchanges.is_some() {
+        (Side::Backward, &problem.goal, &problem.start, Stage::of_count(usize::MAX))
+    } else {
+        let [debts, _] = beam.census.work(problem, &problem.start).debts(problem, &problem.start);
+        (Side::Forward, &problem.start, &problem.goal, beam.scorer.stage(&problem.start, &debts))
+    };
+    beam.queues.entry(first).or_default().add(problem, from, 0, 0);
     let (mut stage, mut taken) = (first, 0);
     loop {
         let way_on = beam.queues.len() > 1;
@@ -93,29 +106,57 @@ pub fn beam(
             continue;
         };
         let packed = queue.get().packed[best.place.0..best.place.1].to_vec();
-        if table.find(&packed, best.hash)[Side::Forward as usize].is_some() {
+        if table.find(&packed, best.hash)[side as usize].is_some() {
             continue;
         }
         problem.packing.unpack(&packed, &mut state);
-        if state == problem.goal {
-            return Ok(Meeting { packed, costs: [best.cost as usize, 0] }.program(problem, &table));
+        if state == *to {
+            let mut costs = [0; 2];
+            costs[side as usize] = best.cost as usize;
+            return Ok(Meeting { packed, costs }.program(problem, &table));
         }
         budget.nodes_left()?;
         budget.nodes += 1;
         taken += 1;
         let queued: usize = beam.queues.values().map(Queue::bytes).sum();
         budget.admit(table.bytes() + 2 * queued)?;
-        let entry =
-            table.insert(Side::Forward, &packed, best.hash, best.cost, budget.room() - queued);
+        let entry = table.insert(side, &packed, best.hash, best.cost, budget.room() - queued);
         entry.ok_or_else(|| budget.out_of_memory())?;
-        beam.expand(&state, best.cost as usize, stage)?;
+        match side {
+            Side::Forward => beam.expand(&state, best.cost as usize, stage)?,
+            Side::Backward => beam.expand_backwards(&state, best.cost as usize, stage)?,
+        }
     }
 }
 
 impl Beam<'_> {
+    fn expand_backwards(&mut self, state: &State, cost: usize, stage: Stage) -> Result<(), Limit> {
+        let Beam { problem, ceiling, queues, mover, gauges: [same, other], .. } = self;
+        same.prepare(problem, state);
+        let mut keep = |next: &State, made: Move| {
+            if !made.keeps_live_items {
+                other.prepare(problem, next);
+            }
+            let gauge = if made.keeps_live_items { &mut *same } else { &mut *other };
+            let (cost, next_stage) =
+                (cost + made.cost, Stage::of_count(gauge.counted(problem, next)));
+            if next_stage <= stage
+                && let (Some(left), Ok(stored)) = (ceiling.checked_sub(cost), u32::try_from(cost))
+                && let Some([_, past]) = gauge.bounds(problem, next, Side::Backward, left)
+            {
+                // A tall stack has more that must still be brought into order.
+                let score = (cost + past) as u64 * SCORE_OF_A_COST + next.row.len() as u64;
+                queues.entry(next_stage).or_default().add(problem, next, stored, score);
+            }
+            Ok(())
+        };
+        mover.each(problem, Side::Backward, state, &[], &mut keep)
+    }
+
     fn expand(&mut self, state: &State, cost: usize, stage: Stage) -> Result<(), Limit> {
-        let Beam { problem, ceiling, queues, mover, census, scorer, spare, ready, ready_next } =
-            self;
+        let Beam {
+            problem, ceiling, queues, mover, census, scorer, spare, ready, ready_next, ..
+        } = self;
         let work = census.work(problem, state);
         spare.clear();
         spare.extend(census.shortfall());

@@ -36,6 +36,13 @@ pub struct Stage {
     unplaced: usize,
 }
 
+impl Stage {
+    /// A stage that is one number.
+    pub fn of_count(tasks: usize) -> Stage {
+        Stage { tasks, unplaced: 0 }
+    }
+}
+
 pub struct Scorer<'a> {
     problem: &'a Problem<'a>,
     /// Which items are constants, and so need not be fetched.

@@ -33,7 +33,7 @@ fn gforth(script: &str) -> Option<Vec<String>> {
     writeln!(file, ": show depth 0 ?do . loop cr ;\n{script} bye").unwrap();
     let Ok(output) = Command::new("gforth").arg(file.path()).stdin(Stdio::null()).output() else {
         // Straight to the stream, as the test runner hides what a passing test prints.
-        writeln!(std::io::stderr(), "skipped: gforth is not installed").unwrap();
+        let _ = writeln!(std::io::stderr(), "skipped: gforth is not installed");
         return None;
     };
     Some(String::from_utf8_lossy(&output.stdout).lines().map(str::to_owned).collect())

@@ -79,7 +79,7 @@ impl Walk<'_> {
         let is_plain = self.text(open) == "[" && !self.source[span.clone()].contains(['\n', '\r']);
         let opening =
             Piece { span: self.tokens[open].span.clone(), step: Step::Open(form.clone()) };
-        is_plain.then(|| [opening, Piece { span, step: Step::Close(form) }])
+        is_plain.then_some([opening, Piece { span, step: Step::Close(form) }])
     }
 
     fn piece(&self, token: &Token) -> Option<Piece> {

@@ -1,8 +1,22 @@
 //! Properties that no program over a base can break, and so prove that an effect is out of reach.
 //!
 //! Each is a property of a term and the variables in it. It holds of a goal's inputs followed by
-//! any program; and if it holds of the body of every rule, read with the rule's parameters as the
-//! variables, then every step keeps it. So a goal whose body lacks it has no program.
+//! any program, if there is at least one input: with none, the empty program lacks [`Bracket`]. If it
+//! holds of the body of every rule, read with the rule's parameters as the variables, then every step
+//! keeps it. So a goal with inputs whose body lacks it has no program.
+//!
+//! **The linear view.** Suppose that no rule drops a parameter, and call a variable *linear* if it
+//! occurs once in the goal. Its count never falls, so it occurs once in every term on the way. Each
+//! step that moves it therefore has it in an argument whose parameter occurs once in the body. The
+//! other arguments hold no linear variable, so to the linear ones they are as any code that the body
+//! might have spelled out. The argument for each property thus goes through with only the linear
+//! variables as the term's variables, and only those parameters as the rule's. The other parameters
+//! count as words, which is the worst that their contents can be: no property is harder to keep with a
+//! quotation, or with nothing, in the place of a word. The three properties that only count are the
+//! same in both views, and so is [`Bracket`], which speaks of no variable.
+//!
+//! **Example.** `[B] [A] p == [A] [B] [B]` changes which item comes first and which comes last. But only
+//! `A` is linear in it, so it keeps the [`Order`] of linear variables, and `swap` is out of its reach.
 
 use std::fmt;
 
@@ -34,11 +48,16 @@ pub(crate) enum Property {
     /// Inside a quotation, only quotations follow a term that holds a variable. So no redex there
     /// holds one, and a body adds nothing but quotations after an argument's contents.
     NoAppend,
-    /// No variable occurs twice, and they stand in their order.
+    /// No variable occurs twice, and they stand in their order. A redex's arguments stand side by
+    /// side, and the body has each at most once and in that order, so a step only deletes variables.
+    /// So `zap`, `cat` and `i` cannot make `swap`.
     Order,
-    /// Every variable occurs, and their first occurrences stand in their order.
+    /// Every variable occurs, and their first occurrences stand in their order. The first copies of
+    /// the arguments in a body stand as the arguments did, and a later copy holds no first occurrence.
+    /// So `dup` and `over`, which leaves `[B] [A] [B]`, cannot make `swap`.
     FirstOrder,
-    /// Every variable occurs, and their last occurrences stand in their order.
+    /// Every variable occurs, and their last occurrences stand in their order, by the same argument
+    /// from the other end. So `dup` and `tuck`, which leaves `[A] [B] [A]`, cannot make `swap`.
     LastOrder,
     /// Nothing but opening brackets precedes the deepest variable. A redex that holds it has it in
     /// its deepest argument, which the body puts first again.
@@ -109,6 +128,9 @@ fn properties(effect: &Effect, linear: bool) -> u32 {
         deny(FirstOrder, count == 0);
         deny(LastOrder, count == 0);
     }
+    // A lambda is a rule of one parameter that fires later, on an item that the body does not show.
+    // How often it uses that item was counted above. Where it puts the item is not followed by the
+    // walk below, so only the properties that count are granted.
     if !lambdas.is_empty() {
         return !broken & (1 << NoCopy as u32 | 1 << NoDrop as u32 | 1 << NoPair as u32);
     }
@@ -222,6 +244,8 @@ impl Invariants {
     }
 
     pub(super) fn broken_by(&self, goal: &Effect) -> impl Iterator<Item = Invariant> {
+        // With no inputs the start may lack `Bracket`. And a body with a lambda is granted few
+        // properties, which is safe for a rule but does not show that a goal lacks the others.
         let applies = goal.arity() > 0 && !goal.body().has_lambda();
         [false, true].into_iter().filter(move |_| applies).flat_map(move |linear| {
             let broken = self.kept[usize::from(linear)] & !properties(goal, linear);

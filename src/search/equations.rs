@@ -3,6 +3,28 @@
 //! An equation is *plain* if one side has no holes and equals a stack effect. The other side, given
 //! that effect's parameters, must then reduce to its body, which is the finder's own problem. If
 //! any equation is not plain, every program is written out and the equations are checked.
+//!
+//! **Claim.** The pruning rules, which are argued for results that are the goal to the letter, lose no
+//! smallest solution under eta.
+//!
+//! **Argument.** Under eta a sequence may borrow fresh items from beneath its start or a wall, if it
+//! puts them back as they were. So a result equals the goal just if, with such items lent wherever a
+//! word is short of them, it reduces to the goal with those items back in place. That is an ordinary
+//! reduction. Walls stay in it, and the goal's variables are copied, dropped and moved only by rules
+//! that fire, which is all that alignment and the bound use. What is new is that a word which is
+//! short of items may yet vanish, and [`Comparison::Lenient`] allows for that:
+//!
+//! - Every word with a rule may remain. So such a word makes no term dead and no quotation junk, and
+//!   the abstract run takes it to leave any stack.
+//! - It is not final either, so the quotations before it are not taken to stay.
+//! - The endgame, which compares its output with the goal as it appears, is off.
+//!
+//! The other rules only swap a program for an equal one. An idle hole must leave nothing, so it equals
+//! the empty program. Two programs that reduce to the same term on the same fresh items are equal, as
+//! the table needs. `prune/automaton.rs` argues its own case.
+//!
+//! **Example.** `[A] [?x] cons == [[A]]` holds under eta for `swap swap`: lent `[C]`, the contents
+//! `[A] swap swap` reduce to `[C] [A]`.
 
 use rustc_hash::FxHashMap;
 

@@ -16,7 +16,8 @@
 //! and a [point](Point) in the code.
 //!
 //! **Claim.** If the set of states is closed under steps, and none of them can end the sequence as the
-//! goal does, then no filling of the holes reaches the goal.
+//! goal does, then no filling of the holes reaches the goal. If at most [`FORESIGHT`] items are left
+//! to write, this may hold only of fillings within that budget, and `drive/worker.rs` records it so.
 //!
 //! **Argument.** By induction, each configuration of the real run is a member of some state. The
 //! first is, since its quotations are taken over exactly. A step that opens a class (to pop a stack,

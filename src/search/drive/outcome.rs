@@ -5,8 +5,17 @@
 //!
 //! **Argument.** Follow the choices of a smallest working program through the tree of that size.
 //! No size so far has a solution, so the program is larger, and its path is broken off somewhere.
-//! It is not dead and the automaton does not reject it, so the reason is one of
-//! [`Extent::ThisSize`]. But there was no such reason.
+//! These are the reasons of [`Extent::AnySize`], and none can apply to it:
+//!
+//! - The term is dead, by alignment or because it never comes to rest. But the program works.
+//! - The bound is `Bound::NEVER`: no words of the base have the abilities that the term needs. But
+//!   the rest of the program has them.
+//! - The automaton rejects the move, or the hole is idle and only its end is tried. But a smallest
+//!   program has no rejected run, and nothing in an idle hole.
+//! - The program is complete, and was judged at this size or a smaller one. But it is larger.
+//! - The table has the term's origin for good. Then it was proved dead, or is listed as undecided.
+//!
+//! So the reason is one of [`Extent::ThisSize`]. But there was no such reason.
 
 /// For which budgets a failure is known.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

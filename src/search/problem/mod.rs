@@ -10,7 +10,7 @@ pub(crate) use body::Op;
 pub(crate) use target::{Depths, Target, bits};
 pub(crate) use words::{Words, items};
 
-use crate::error::Error;
+use crate::error::{Diagnostic, Error, excerpt};
 use crate::limits::{Limit, Limits};
 use crate::query::{Pruning, SearchOptions};
 use crate::reduce::Quotations;
@@ -62,9 +62,12 @@ pub(crate) struct Sketch {
 pub(crate) enum Comparison {
     /// The result must be the goal.
     Exact,
-    /// The judge may also accept a result in which words are short of quotations.
+    /// The judge may also accept a result in which words are short of quotations. This is for the
+    /// eta theory; `equations.rs` says why the pruning rules hold there.
     Lenient,
     /// Nothing. The holes stand in quotations that are never run, and all is up to the judge.
+    /// No program is lost because every base word has a rule, and so may remain. An inert word that
+    /// the goal lacks would make its quotation junk.
     Blind,
 }
 
@@ -121,6 +124,11 @@ impl Problem {
         limits: &Limits,
     ) -> Result<Problem, Error> {
         options.validate(base)?;
+        // A base may have been made under other rules, and the pruning counts on these.
+        if let Some(word) = base.words().iter().find(|word| !rules.defines(word)) {
+            let message = format!("the base word `{}` has no rule", excerpt(word));
+            return Err(Diagnostic::new(message).into());
+        }
         let Sketch { start, holes, goal, comparison } = sketch;
         let (lenient, blind) = (comparison != Comparison::Exact, comparison == Comparison::Blind);
         admit([start.tokens().len(), goal.tokens().len(), base.words().len()])?;

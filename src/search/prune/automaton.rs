@@ -5,10 +5,20 @@
 //! **Argument.** A *run* is some items side by side, where each quotation holds an unknown of its
 //! own. Two runs are equal if they reduce to the same term when given enough parameters, so they are
 //! equal whatever the quotations hold. Take a program that works, and a run in it with a strictly
-//! cheaper equal that needs no more items than the run does. Each copy of the run is either dropped,
-//! or run with all its items there, and then the equal does the same. No copy stays unreduced in the
-//! result: a move that could is not [replaceable](crate::search::problem::Move::replaceable), and
-//! is part of no run. So swapping the run for its equal gives a smaller program that works.
+//! cheaper equal that needs no more items than the run does. Swapping the run for its equal gives a
+//! smaller program that works. Why depends on the [comparison](crate::search::problem::Comparison):
+//!
+//! - `Exact`: each copy of the run is dropped, or is run with all its items there, and then the equal
+//!   does the same, or stays unreduced in the result. Every base word has a rule ([`Problem::new`]
+//!   refuses any other base), so in the last case the goal holds a word with a rule. A move that
+//!   leads to such a word is not [replaceable](crate::search::problem::Move::replaceable), and is part
+//!   of no run.
+//! - `Lenient`, and `Blind` under eta: a copy may stay short of items, as in `[swap swap A]` for the
+//!   goal `[A]`. But the two runs differ at most in items that one takes and puts back, so they are
+//!   equal under eta, and equals can be swapped anywhere in a term.
+//! - `Blind` without eta: the equal must need just as many items (`exact_arity`), so the two have the
+//!   same normal form, and again can be swapped anywhere. With opaque quotations they cannot, and the
+//!   automaton is off.
 //!
 //! Runs that merely tie are kept, since `--all` needs them. This also lets the table ignore the
 //! automaton's state. If a term fails in one state but has a filling that this state rejects, that

@@ -9,6 +9,13 @@
 //! some equations, the table is off. A term is recorded only after all below it has failed, or has
 //! been listed as undecided, which already withholds every claim that it could affect.
 //!
+//! A term that does not come to rest has no reduced form to be known by. It is recorded under its
+//! *origin*: the key of its parent mixed with the choice made, which together fix the term. Such an
+//! entry is looked up only when a term stalls, and saves running the provers again. Its budget is
+//! `FOR_GOOD` in `drive/worker.rs`, which stands for every budget, if the term was listed as undecided
+//! or was proved dead. Where the verdict may have counted on the budget, because the holes were ended
+//! for lack of it or the prover knew how little was left to write, it is the real budget.
+//!
 //! A term is known by a 112-bit fingerprint, and a collision on the path to a solution could lose it.
 //! The chance is below 10⁻²⁰ for any search that fits in memory. A full table forgets its cheapest
 //! entries, which only costs time.

@@ -130,12 +130,6 @@ fn by_name<'r>(read: &'r [(Rule, &Equation)]) -> FxHashMap<&'r Name, (&'r Rule, 
     read.iter().map(|(rule, from)| (&rule.name, (rule, *from))).collect()
 }
 
-/// The words that `rule` runs, which are not its parameters.
-fn callees(rule: &Rule) -> impl Iterator<Item = &Name> {
-    let params: FxHashSet<&Name> = rule.effect.params().iter().collect();
-    rule.effect.body().words().filter(move |word| !params.contains(word))
-}
-
 impl Reader<'_> {
     fn file(self, purpose: Purpose) -> Result<File, Error> {
         let (operations, rest) = self.declarations()?;
@@ -200,11 +194,13 @@ impl Reader<'_> {
         for (rule, _) in primitives.take(MOST_CHECKED) {
             let Some(&(rule, from)) = latest.get(&rule.name) else { continue };
             let mut seen = FxHashSet::default();
-            let mut unseen: Vec<&Name> = callees(rule).collect();
+            let mut unseen: Vec<&Name> = rule.effect.free_words().collect();
             while let Some(word) = unseen.pop() {
                 let rule = latest.get(word).map(|(rule, _)| rule).or(earlier.get(word));
                 unseen.extend(
-                    rule.filter(|_| seen.insert(word)).into_iter().flat_map(|it| callees(it)),
+                    rule.filter(|_| seen.insert(word))
+                        .into_iter()
+                        .flat_map(|it| it.effect.free_words()),
                 );
             }
             if !seen.contains(&rule.name) {
@@ -230,8 +226,9 @@ impl Reader<'_> {
     fn changed_earlier_words(&self, read: &[(Rule, &Equation)]) -> Option<Diagnostic> {
         let latest = self.description.binds_early.then(|| by_name(read))?;
         let mut earlier = self.rules.loaded().filter(|rule| !latest.contains_key(&rule.name));
-        let (user, (_, from)) = earlier
-            .find_map(|rule| Some((rule, callees(rule).find_map(|word| latest.get(word))?)))?;
+        let (user, (_, from)) = earlier.find_map(|rule| {
+            Some((rule, rule.effect.free_words().find_map(|word| latest.get(word))?))
+        })?;
         let (user, title) =
             (self.dialect.show_word(&user.name, self.rules), self.description.title);
         let message =

@@ -33,7 +33,7 @@ impl Subject {
         match self {
             Subject::Effect(effect) => {
                 let mut search = Search::for_effect(effect, base, rules, options, limits)?;
-                let plain = effect.body().words().all(|word| effect.params().contains(word));
+                let plain = effect.free_words().next().is_none();
                 if search.obstacle.is_none() && plain {
                     let broken =
                         Invariants::of(base, rules, options.quotations, limits)?.forbid(effect);
@@ -85,9 +85,7 @@ impl Question {
         let mut used = BTreeSet::new();
         while let Some(word) = words.pop() {
             if let Some(rule) = loaded.get(word).filter(|_| used.insert(word)) {
-                words.extend(
-                    rule.effect.body().words().filter(|word| !rule.effect.params().contains(word)),
-                );
+                words.extend(rule.effect.free_words());
             }
         }
         let costs = options.costs.iter().filter(|(_, cost)| **cost != 1);

@@ -79,6 +79,12 @@ impl Effect {
         &self.body
     }
 
+    /// Every occurrence in the body of a word that is no parameter.
+    pub(crate) fn free_words(&self) -> impl Iterator<Item = &Name> {
+        let params: FxHashSet<&Name> = self.params.iter().collect();
+        self.body.words().filter(move |word| !params.contains(word))
+    }
+
     /// The parameters as they stand on the stack: `[B] [A]`.
     pub fn inputs(&self) -> Term {
         self.params.iter().map(|name| Term::word(name.clone()).quoted()).collect()

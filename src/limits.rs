@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
-use crate::term::{Term, Token};
+use crate::term::{Name, Term, Token};
 
 /// How much a computation may use before it stops with a [`Limit`].
 #[derive(Clone, Debug)]
@@ -138,6 +138,9 @@ pub enum Limit {
     /// Two programs with operations are not the same dataflow graph, and were not seen to differ.
     #[error("the operations differ, but no inputs were found on which the results do")]
     Operations,
+    /// Two programs differ only as far as this word is inert, and in their language it has a meaning.
+    #[error("it rests on `{0}`, which has no rule")]
+    UnknownWord(Name),
     /// The deadline passed.
     #[error("reached the time limit; raise it with --timeout")]
     Time,

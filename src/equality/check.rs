@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::unknown::unknown_word;
 use super::{Comparison, Theory, Verdict};
 use crate::code::Machine;
 use crate::dialect::{Dialect, File, Reader};
@@ -21,6 +22,8 @@ enum Statement {
         redefines: Option<Name>,
         is_test: bool,
     },
+    /// A real program's own definition of a word that is known already, with its two sides.
+    Redefinition(Rule, [Term; 2]),
     Term(Term),
     /// A claim that cannot be put as terms.
     Unread {
@@ -119,11 +122,8 @@ impl Claims {
                 Reader::new(dialect, "", &growing).knows(word) || is_barred && growing.defines(word)
             };
             // A program may define a word of its own a second time, and mean it.
-            let is_redefined = |word: &Name| {
-                equation.form == Form::Definition
-                    && dialect.is_general_purpose()
-                    && own.contains(word)
-            };
+            let is_program = equation.form == Form::Definition && dialect.is_general_purpose();
+            let is_redefined = |word: &Name| is_program && own.contains(word);
             match definition(source, equation) {
                 Some(rule) if !is_known(&rule.name) || is_redefined(&rule.name) => {
                     params = rule.effect.params().to_vec();
@@ -132,6 +132,12 @@ impl Claims {
                     }
                     growing.define(rule.clone());
                     statements.push((sides[0].line, Statement::Definition(rule)));
+                    links.start = 2;
+                }
+                Some(rule) if is_program => {
+                    params = rule.effect.params().to_vec();
+                    statements
+                        .push((sides[0].line, Statement::Redefinition(rule, [term(0), term(1)])));
                     links.start = 2;
                 }
                 Some(rule) if growing.has_loaded(&rule.name) => redefines = Some(rule.name),
@@ -177,10 +183,15 @@ impl Claims {
                     let (comparison, is_code) =
                         Machine::from(dialect).compare(sides.each_ref(), &rules, theory, limits);
                     let reader = Reader::new(dialect, "", &rules);
-                    match unknown_word(&reader, &sides, &comparison, is_test).filter(|_| !is_code) {
+                    match unknown_word(&reader, sides.each_ref(), &comparison, is_test)
+                        .filter(|_| !is_code)
+                    {
                         Some(word) => unjudged(dialect, &rules, &sides, word, redefines),
                         None => Outcome::Judged { sides, comparison, redefines },
                     }
+                }
+                Statement::Redefinition(rule, sides) => {
+                    redefinition(rule, sides, dialect, &mut rules, theory, limits)
                 }
                 Statement::Unread { claim, construct } => {
                     let reason = format!("{construct} is not supported");
@@ -196,34 +207,32 @@ impl Claims {
     }
 }
 
-/// A word with no rule that is left in normal forms that differ. With its rule they might not.
-/// A number is no such word. Nor is a variable, or what the claim uses as one: `[alpha]`. A
-/// language's own tests have no variables.
-fn unknown_word<'c>(
-    reader: &Reader,
-    sides: &'c [Term; 2],
-    comparison: &'c Comparison,
-    is_test: bool,
-) -> Option<&'c Name> {
-    let (left, right) = match &comparison.verdict {
-        Verdict::Different(left, right) => (left, right),
-        Verdict::Unknown(Limit::Operations) => (&sides[0], &sides[1]),
-        _ => return None,
-    };
-    let triples = sides.iter().flat_map(|side| side.tokens().windows(3));
-    let items: FxHashSet<&Name> = triples
-        .filter_map(|triple| match triple {
-            [Token::Open, Token::Word(word), Token::Close] => Some(word),
-            _ => None,
-        })
-        .collect();
-    let is_unknown = |word: &&Name| {
-        let is_variable =
-            reader.is_symbol(word) || items.contains(word) && reader.may_be_item(word);
-        let is_known = reader.rules.defines(word) || reader.operation(word).is_some();
-        !(is_known || reader.is_literal(word) || is_variable && !is_test)
-    };
-    left.words().chain(right.words()).find(is_unknown)
+/// A program may give a known word any meaning, so its definition never fails. It passes if it is
+/// the known meaning on a stack that is deep enough, and otherwise replaces the word in `rules`.
+fn redefinition(
+    rule: Rule,
+    sides: [Term; 2],
+    dialect: Dialect,
+    rules: &mut Rules,
+    theory: Theory,
+    limits: &Limits,
+) -> Outcome {
+    let (comparison, _) = Machine::from(dialect).compare(sides.each_ref(), rules, theory, limits);
+    if comparison.theory.is_some() {
+        let comparison = Comparison { verdict: Verdict::Equal, witness: None, ..comparison };
+        return Outcome::Judged { sides, comparison, redefines: None };
+    }
+    let word = excerpt(&dialect.show_word(&rule.name, rules));
+    let reason =
+        format!("this was not seen to be the known `{word}`, and replaces it from here on");
+    let claim = shown(dialect, rules, &sides);
+    rules.define(rule);
+    Outcome::Unjudged { claim, reason, redefines: None }
+}
+
+fn shown(dialect: Dialect, rules: &Rules, sides: &[Term; 2]) -> String {
+    let [left, right] = sides.each_ref().map(|side| dialect.show(side, rules));
+    format!("{left} == {right}").trim().to_owned()
 }
 
 fn unjudged(
@@ -233,10 +242,8 @@ fn unjudged(
     word: &Name,
     redefines: Option<Name>,
 ) -> Outcome {
-    let [left, right] = sides.each_ref().map(|side| dialect.show(side, rules));
-    let word = excerpt(&dialect.show_word(word, rules));
-    let reason = format!("it rests on `{word}`, which has no rule");
-    Outcome::Unjudged { claim: format!("{left} == {right}").trim().to_owned(), reason, redefines }
+    let reason = Limit::UnknownWord(excerpt(&dialect.show_word(word, rules)).into()).to_string();
+    Outcome::Unjudged { claim: shown(dialect, rules, sides), reason, redefines }
 }
 
 /// The rule that `equation` has the shape of. `[B] A == [B] [A] i` has none: a variable's letter

@@ -5,6 +5,7 @@ mod eta;
 mod info;
 mod meet;
 mod operations;
+mod unknown;
 
 use std::fmt;
 

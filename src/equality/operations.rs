@@ -1,7 +1,9 @@
 //! Equality of code with operations.
 
+use super::unknown::unknown_word;
 use super::{Comparison, Theory, Verdict, equal};
 use crate::code::{Code, Contrast, Machine, Words, contrast, evaluate};
+use crate::error::excerpt;
 use crate::limits::{Limit, Limits};
 use crate::rules::Rules;
 use crate::term::Term;
@@ -9,6 +11,7 @@ use crate::term::Term;
 impl Machine {
     /// As [`equal`], where operations are not inert. Terms that hold any are equal if they have the
     /// same dataflow graph. They are different only if inputs were found on which they differ.
+    /// In Forth, Factor and Joy, a difference that rests on a word with no known meaning is unknown.
     ///
     /// ```
     /// use catcomb::{Dialect, Limits, Machine, Rules, Theory, Verdict};
@@ -26,7 +29,16 @@ impl Machine {
         theory: Theory,
         limits: &Limits,
     ) -> Comparison {
-        self.compare([left, right], rules, theory, limits).0
+        let (comparison, is_code) = self.compare([left, right], rules, theory, limits);
+        if is_code || !self.dialect.is_general_purpose() {
+            return comparison;
+        }
+        let Some(word) = unknown_word(&self.reader(rules), [left, right], &comparison, false)
+        else {
+            return comparison;
+        };
+        let word = excerpt(&self.dialect.show_word(word, rules));
+        Comparison { verdict: Verdict::Unknown(Limit::UnknownWord(word.into())), ..comparison }
     }
 
     /// As [`Machine::equal`], and whether both sides were understood as code.

@@ -313,3 +313,79 @@ fn a_loaded_forth_word_does_what_it_does_in_gforth() {
     });
     assert!(compared > 60, "{compared}");
 }
+
+/// The numbers of claims in a file that pass, that fail and that are unknown.
+fn verdicts(name: &str, contents: &str) -> [u64; 3] {
+    let json = with_file(name, contents, &["check", "--json"]).json();
+    ["passed", "failed", "unknown"].map(|key| json[key].as_u64().unwrap())
+}
+
+#[test]
+fn an_effect_inside_factor_code_is_no_comment() {
+    for test in [
+        "{ 1 } [ 1 ( a -- b ) drop ] unit-test",
+        "{ ( a -- b ) } [ 1 ] unit-test",
+        ": f ( -- x ) 1 ( a -- b ) drop ;\n{ 1 } [ f ] unit-test",
+        ": f ( -- x ) ( a -- b ) ;\n{ 1 } [ 1 f drop ] unit-test",
+    ] {
+        assert_eq!(verdicts("a.factor", test), [0, 0, 1], "{test}");
+    }
+    let head = ": f ! one\n ( -- x ) 1 ;\n{ 1 } [ f ] unit-test";
+    assert_eq!(verdicts("a.factor", head), [1, 0, 0]);
+    let shortened = with_file("a.factor", ": f ( -- x ) 1 ( a -- b ) drop ;", &["shorten"]);
+    assert_eq!((shortened.code, &*shortened.stdout), (0, ""));
+}
+
+#[test]
+fn a_factor_test_does_not_use_a_meaning_that_is_gone() {
+    for change in [
+        "RENAME: x other => y",
+        "FROM: other => y ;",
+        "ALIAS: y x",
+        "CONSTANT: y 3",
+        ":: y ( -- a ) 3 ;",
+    ] {
+        let file = format!(
+            ": y ( -- a ) 4 ;\n{{ 4 }} [ y ] unit-test\n{change}\n: z ( -- a ) y ;\n\
+             {{ 3 }} [ y ] unit-test\n{{ 3 }} [ z ] unit-test"
+        );
+        assert_eq!(verdicts("a.factor", &file), [1, 0, 2], "{change}");
+    }
+}
+
+#[test]
+fn a_program_may_define_a_known_word() {
+    assert_eq!(verdicts("a.factor", ": bi* ( x y p q -- ) [ dip ] dip call ; inline"), [1, 0, 0]);
+    assert_eq!(verdicts("a.fs", ": dup drop ; T{ 1 2 dup -> 1 }T"), [1, 0, 1]);
+    assert_eq!(verdicts("a.fs", "T{ 1 dup -> 1 1 }T : dup drop ; T{ 1 dup -> 1 1 }T"), [1, 1, 1]);
+    assert_eq!(verdicts("a.fs", ": + if 5 then ; T{ 0 1 + -> 0 5 }T"), [0, 0, 1]);
+    assert_eq!(verdicts("a.joy", "DEFINE swap == pop.")[1], 0);
+}
+
+#[test]
+fn a_forth_word_may_be_used_above_its_first_definition() {
+    let file = ": t u ; : u swap ;\nT{ 1 2 u -> 2 1 }T\n";
+    assert_eq!(verdicts("a.fs", file), [1, 0, 0]);
+    // In Forth, `t` has whatever `u` was before.
+    assert_eq!(verdicts("a.fs", &format!("{file}T{{ 1 2 t -> 1 2 }}T")), [1, 0, 1]);
+}
+
+#[test]
+fn a_difference_that_rests_on_an_unknown_word_is_unknown() {
+    for (dialect, left, right) in [
+        ("forth", "1 dup drop pick", "over"),
+        ("forth", "char a", "'a'"),
+        ("forth", "1.", "1 0"),
+        ("forth", "t", "2 pick"),
+        ("factor", "1/2", "2/4"),
+        ("factor", "1.0", "1.00"),
+        ("joy", "[A] first", "[A] last"),
+    ] {
+        let args = ["equal", "--dialect", dialect, left, right, "--load"];
+        let run = with_file("a.fs", ": two 2 ; : t two pick ;", &args);
+        assert!(run.code == 3 && run.stdout.contains("it rests on"), "{left}: {}", run.stdout);
+    }
+    assert_eq!(catcomb(&["equal", "--dialect", "forth", "1 2", "2 1"]).code, 1);
+    assert_eq!(catcomb(&["equal", "--dialect", "joy", "[A] i", "B"]).code, 1);
+    assert_eq!(catcomb(&["equal", "first", "last"]).code, 1);
+}

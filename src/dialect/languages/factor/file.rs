@@ -2,17 +2,21 @@
 
 use rustc_hash::FxHashSet;
 
+use super::doubts::Doubts;
 use super::holds_bracket;
 use crate::dialect::Reader;
 use crate::dialect::colon::{self, Definition, Part, TopLevel};
 use crate::dialect::scan::{Role, Token, among};
 use crate::dialect::statements::{Obstacle, Statements};
-use crate::error::Error;
+use crate::error::{Error, excerpt};
 use crate::syntax::{Kind, Lexeme};
 
 /// These change nothing about what a word does.
 const DECLARATIONS: &str =
     "USING: IN: USE: DEFER: <PRIVATE PRIVATE> inline recursive foldable flushable deprecated";
+/// These give the next word a meaning that no rule has.
+const NAMERS: &str = "ALIAS: CONSTANT: SYMBOL: SINGLETON: GENERIC: GENERIC#: HOOK: MATH: C: \
+    TUPLE: ERROR: FORGET:";
 const TEST: &str = "unit-test";
 
 struct File<'a> {
@@ -21,6 +25,7 @@ struct File<'a> {
     /// Whether the file names vocabularies, and so was written for Factor itself. There `[undo]` is
     /// one word, and anywhere else it is a quotation.
     is_strict: bool,
+    doubts: Doubts<'a>,
 }
 
 pub(super) fn statements(reader: &Reader, out: &mut Statements) -> Result<(), Error> {
@@ -30,7 +35,8 @@ pub(super) fn statements(reader: &Reader, out: &mut Statements) -> Result<(), Er
     let names_vocabulary = |token: &Token| {
         token.role == Role::Syntax && among(token.text(reader.source), "USING: USE: IN:")
     };
-    let file = File { reader, top_level, is_strict: tokens.iter().any(names_vocabulary) };
+    let is_strict = tokens.iter().any(names_vocabulary);
+    let mut file = File { reader, top_level, is_strict, doubts: Doubts::default() };
     for part in colon::parts(&tokens) {
         match part {
             Part::Between(tokens) => file.between(tokens, out)?,
@@ -40,15 +46,58 @@ pub(super) fn statements(reader: &Reader, out: &mut Statements) -> Result<(), Er
     Ok(())
 }
 
-impl File<'_> {
-    fn text(&self, token: &Token) -> &str {
+impl<'a> File<'a> {
+    fn text(&self, token: &Token) -> &'a str {
         token.text(self.reader.source)
     }
 
-    fn between(&self, tokens: &[Token], out: &mut Statements) -> Result<(), Error> {
+    fn has_meaning(&self, spelling: &str) -> bool {
+        let word = self.reader.word(&spelling.into());
+        self.doubts.is_defined(spelling)
+            || self.reader.rules.defines(&word)
+            || self.reader.operation(&word).is_some()
+    }
+
+    /// Doubts the words to which the statement at the start of `tokens` gives another meaning.
+    fn note_renaming(&mut self, tokens: &[Token]) {
+        let source = self.reader.source;
+        let keyword = tokens[0].text(source);
+        let code = tokens[1..].iter().filter(|token| token.role != Role::Comment);
+        let mut words = code.map(|token| token.text(source));
+        let names: Vec<&str> = match keyword {
+            // `RENAME: old vocabulary => new`
+            "RENAME:" => words.nth(3).into_iter().collect(),
+            "SYMBOLS:" | "SINGLETONS:" => words.take_while(|word| *word != ";").collect(),
+            // Taken from its own vocabulary, a word of Factor's is the one that is known here.
+            "FROM:" | "EXCLUDE:" => {
+                let listed = words.take_while(|word| *word != ";").skip(2);
+                listed.filter(|word| self.doubts.is_defined(word)).collect()
+            }
+            _ => words.next().filter(|_| among(keyword, NAMERS)).into_iter().collect(),
+        };
+        for name in names {
+            if self.has_meaning(name) {
+                self.doubts.doubt(name);
+            }
+        }
+    }
+
+    /// As [`File::program`], for a side of a test.
+    fn tested(&self, tokens: &[Token]) -> Result<Vec<Lexeme>, Obstacle> {
+        let is_doubted =
+            |it: &&Token| it.role == Role::Word && self.doubts.is_doubted(self.text(it));
+        let Some(word) = tokens.iter().find(is_doubted) else { return self.program(tokens) };
+        let construct = format!("the meaning that `{}` has here", excerpt(self.text(word)));
+        Err(Obstacle::new(&word.span, &construct))
+    }
+
+    fn between(&mut self, tokens: &[Token], out: &mut Statements) -> Result<(), Error> {
         let mut rest: Vec<Token> = Vec::new();
         let mut declaring = false;
-        for token in tokens {
+        for (at, token) in tokens.iter().enumerate() {
+            if token.role == Role::Syntax {
+                self.note_renaming(&tokens[at..]);
+            }
             declaring = match token.role {
                 Role::Operand | Role::Comment => declaring,
                 _ => among(self.text(token), DECLARATIONS),
@@ -79,7 +128,7 @@ impl File<'_> {
             let group = before.split_off(before.iter().rposition(opens).unwrap_or(0));
             start = group[0].span.start;
             Some(match &group[..] {
-                [open, inside @ .., _] if among(self.text(open), "[ {") => self.program(inside),
+                [open, inside @ .., _] if among(self.text(open), "[ {") => self.tested(inside),
                 _ => Err(Obstacle::word(self.reader, &group[0].span)),
             })
         };
@@ -90,7 +139,7 @@ impl File<'_> {
         out.test(start..word.span.end, sides);
     }
 
-    fn definition(&self, definition: &Definition, out: &mut Statements) {
+    fn definition(&mut self, definition: &Definition, out: &mut Statements) {
         let name = definition.name.map(|name| Lexeme::word(self.text(name), name.span.clone()));
         let is_syntax = |word: &str| self.reader.dialect.is_keyword(word) || among(word, "[ ]");
         let body = match &name {
@@ -102,6 +151,15 @@ impl File<'_> {
             }
             _ => Err(Obstacle::word(self.reader, &definition.start.span)),
         };
+        if let Some(name) = definition.name.map(|name| self.text(name)) {
+            let (source, replaces) = (self.reader.source, self.has_meaning(name));
+            let words = definition.body.iter().filter(|token| token.role == Role::Word);
+            match body {
+                Ok(_) => self.doubts.define(name, words.map(|it| it.text(source)), replaces),
+                Err(_) if replaces => self.doubts.doubt(name),
+                Err(_) => {}
+            }
+        }
         match body {
             Ok((name, body)) => out.definition(self.reader, Vec::new(), name, body),
             Err(obstacle) => out.leave_out(obstacle, name.as_ref()),
@@ -114,7 +172,9 @@ impl File<'_> {
             let text = self.text(token);
             let lexeme = Lexeme::word(text, token.span.clone());
             let is_notation = !self.is_strict && !self.top_level.defines(text);
-            let splits = is_notation && text.contains(['[', ']']) && !holds_bracket(text);
+            let is_effect = token.role == Role::Syntax && text.starts_with('(');
+            let splits =
+                is_notation && text.contains(['[', ']']) && !holds_bracket(text) && !is_effect;
             let mut taken = 1;
             match token.role {
                 Role::Comment => {}

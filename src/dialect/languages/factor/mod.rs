@@ -1,5 +1,6 @@
 //! Factor's kernel shufflers and combinators.
 
+mod doubts;
 mod file;
 mod outline;
 mod scan;

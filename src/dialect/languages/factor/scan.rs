@@ -113,11 +113,24 @@ struct Scanner<'a> {
     syntax: FxHashSet<&'a str>,
     /// Whether a `]]` may still come, so that no search for one is made twice in vain.
     may_close: bool,
+    /// Whether the open definition has had nothing yet after its name.
+    awaits_effect: bool,
+    /// How many quotations and literal collections are open.
+    depth: usize,
 }
 
 pub(super) fn scan(source: &str) -> Result<Vec<Token>, Error> {
-    let (tokens, syntax) = Default::default();
-    let mut scanner = Scanner { source, at: 0, tokens, definition: None, syntax, may_close: true };
+    let (tokens, definition, syntax, awaits_effect, depth) = Default::default();
+    let mut scanner = Scanner {
+        source,
+        at: 0,
+        tokens,
+        definition,
+        syntax,
+        may_close: true,
+        awaits_effect,
+        depth,
+    };
     while let Some(span) = scanner.next_word() {
         scanner.word(span)?;
     }
@@ -139,6 +152,19 @@ impl<'a> Scanner<'a> {
     }
 
     fn push(&mut self, span: Range<usize>, role: Role) {
+        let text = &self.source[span.clone()];
+        let opens = text.ends_with(['[', '{']) || among(text, "[| [let");
+        match role {
+            Role::Open | Role::Syntax if opens => self.depth += 1,
+            Role::Close => self.depth = self.depth.saturating_sub(1),
+            Role::DefinitionEnd => self.depth = 0,
+            _ => {}
+        }
+        self.awaits_effect = match role {
+            Role::DefinitionStart => true,
+            Role::Name | Role::Operand => self.awaits_effect,
+            _ => self.awaits_effect && role == Role::Comment && !text.starts_with('('),
+        };
         self.at = span.end;
         self.tokens.push(Token::new(span, role));
     }
@@ -160,6 +186,13 @@ impl<'a> Scanner<'a> {
         Ok(())
     }
 
+    /// Whether `text` is an effect that stands in code, where it is an item like any other literal.
+    /// Only the first after a definition's name says what the word does.
+    fn is_literal_effect(&self, text: &str) -> bool {
+        let is_in_code = self.depth > 0 || self.definition.is_some();
+        is_in_code && !self.awaits_effect && text.starts_with('(') && text.contains("--")
+    }
+
     /// Reads the comment or string that starts with the word at `span`, if one does.
     fn enclosed(&mut self, span: &Range<usize>) -> Result<bool, Diagnostic> {
         let (word, start) = (&self.source[span.clone()], span.start);
@@ -167,7 +200,11 @@ impl<'a> Scanner<'a> {
             return Ok(false);
         }
         match enclosed(&self.source[start..], word) {
-            Some(Special::Comment(length)) => self.push(start..start + length, Role::Comment),
+            Some(Special::Comment(length)) => {
+                let span = start..start + length;
+                let is_code = self.is_literal_effect(&self.source[span.clone()]);
+                self.push(span, if is_code { Role::Syntax } else { Role::Comment });
+            }
             Some(Special::Literal(length)) => self.push(start..start + length, Role::String),
             Some(_) if word != "[[" => return Err(unclosed(self.source, span.clone())),
             other => {

@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::number::keep_radix;
 use super::{FORTH, stack, words};
 use crate::dialect::colon::{self, Definition, Part, TopLevel};
 use crate::dialect::scan::{Number, Role, Token, among};
-use crate::dialect::statements::{Obstacle, Statements};
+use crate::dialect::statements::{Obstacle, Purpose, Statements};
 use crate::dialect::{Reader, items};
 use crate::error::{Error, excerpt};
 use crate::syntax::{Kind, Lexeme};
@@ -16,8 +16,9 @@ use crate::syntax::{Kind, Lexeme};
 struct File<'a> {
     reader: &'a Reader<'a>,
     top_level: TopLevel<'a>,
-    /// The words in the definitions that were kept. These sets hold lower case.
-    used: FxHashSet<String>,
+    /// The words in the definitions that were kept, each with its places: the index of a chain, and
+    /// of a lexeme in it. These sets hold lower case.
+    used: FxHashMap<String, Vec<(usize, usize)>>,
     /// The words of the definitions that were kept.
     kept: FxHashSet<String>,
     /// The words whose rule is not their meaning any more, as a new definition was left out.
@@ -30,7 +31,7 @@ pub(super) fn statements(reader: &Reader, out: &mut Statements) -> Result<(), Er
     let tokens = reader.tokens()?;
     let starts_test = |token: &Token| token.text(reader.source).eq_ignore_ascii_case("t{");
     let Some(top_level) = TopLevel::new(reader, &tokens, starts_test, out)? else { return Ok(()) };
-    let [used, kept, stale] = Default::default();
+    let (used, kept, stale) = Default::default();
     let mut file = File { reader, top_level, used, kept, stale, test: Vec::new() };
     let parts = colon::parts(&tokens);
     for (at, part) in parts.iter().enumerate() {
@@ -60,7 +61,7 @@ impl File<'_> {
         for (at, token) in tokens.iter().enumerate() {
             let word = if token.role == Role::Comment { String::new() } else { self.lower(token) };
             if token.role == Role::Name {
-                self.leave_out(&word);
+                self.leave_out(&word, out);
             }
             let is_code = matches!(token.role, Role::Word | Role::Syntax);
             if token.role == Role::Skipped {
@@ -111,30 +112,66 @@ impl File<'_> {
             Ok(mut body) => {
                 let name = Lexeme::word(&key, name.span);
                 for lexeme in &mut body {
-                    match lexeme.spelling().map(str::to_lowercase) {
-                        Some(word) if word == "recurse" => lexeme.kind = name.kind.clone(),
-                        word => self.used.extend(word),
+                    if lexeme.spelling().is_some_and(|word| word.eq_ignore_ascii_case("recurse")) {
+                        lexeme.kind = name.kind.clone();
                     }
                 }
+                self.set_earlier_uses_apart(&key, out);
+                let chain = out.chains.len();
+                out.definition(self.reader, Vec::new(), &name, body);
+                self.note_uses(chain, &key, out);
                 self.stale.remove(&key);
                 self.kept.insert(key);
-                out.definition(self.reader, Vec::new(), &name, body);
             }
             Err(obstacle) => {
-                self.leave_out(&key);
+                self.leave_out(&key, out);
                 out.leave_out(obstacle, Some(&name));
             }
         }
     }
 
-    /// Notes that `word` has a new meaning that no rule will have.
-    fn leave_out(&mut self, word: &str) {
+    /// Notes the words that the definition of `name` uses, which is the chain at index `chain`.
+    fn note_uses(&mut self, chain: usize, name: &str, out: &Statements) {
+        let mut bound = FxHashSet::from_iter([name.to_owned()]);
+        for (at, lexeme) in out.chains.get(chain).iter().flat_map(|it| &it.lexemes).enumerate() {
+            if let Kind::Bind(variable) = &lexeme.kind {
+                bound.insert(variable.to_lowercase());
+            }
+            if let Some(word) =
+                lexeme.spelling().map(str::to_lowercase).filter(|it| !bound.contains(it))
+            {
+                self.used.entry(word).or_default().push((chain, at));
+            }
+        }
+    }
+
+    /// A use of `word` above its first definition means a word from elsewhere. It gets a name of its
+    /// own, so that the new rule does not reach it.
+    fn set_earlier_uses_apart(&mut self, word: &str, out: &mut Statements) {
+        for (chain, at) in self.used.remove(word).unwrap_or_default() {
+            let lexeme = &mut out.chains[chain].lexemes[at];
+            *lexeme = lexeme.standing_for(Kind::Word(format!("earlier:{word}").into()));
+            let span = lexeme.span.clone();
+            out.note(span, "this word is defined only below, so here it has no rule");
+        }
+    }
+
+    fn has_meaning(&self, word: &str) -> bool {
         let reader = self.reader;
-        let has_meaning = self.kept.contains(word)
+        self.kept.contains(word)
             || reader.rules.defines(&reader.word(&word.into()))
             || reader.dialect.is_keyword(word)
-            || FORTH.indexed.iter().any(|(taker, _)| *taker == word);
-        if has_meaning {
+            || FORTH.indexed.iter().any(|(taker, _)| *taker == word)
+    }
+
+    fn is_operation(&self, word: &str) -> bool {
+        self.reader.operation(&self.reader.word(&word.into())).is_some()
+    }
+
+    /// Notes that `word` has a new meaning that no rule will have.
+    fn leave_out(&mut self, word: &str, out: &Statements) {
+        // In a rule an operation is only a name, but a test would compute with its standard meaning.
+        if self.has_meaning(word) || out.purpose == Purpose::Claims && self.is_operation(word) {
             self.stale.insert(word.to_owned());
         }
     }
@@ -167,7 +204,9 @@ impl File<'_> {
         }
         // Forth binds a word when it compiles a use of it, and a rule binds it when it fires.
         let is_own = |lexeme: &Lexeme| lexeme.spelling().is_some_and(|it| it.to_lowercase() == key);
-        if self.used.contains(&key) || body.iter().any(is_own) {
+        let is_in_use =
+            self.used.contains_key(&key) && (self.has_meaning(&key) || self.is_operation(&key));
+        if is_in_use || body.iter().any(is_own) {
             return refuse(&name.span, "redefining a word that a definition uses");
         }
         Ok(body)

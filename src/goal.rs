@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::dialect::{Dialect, Reader};
+use crate::dialect::{Dialect, Reader, mark_label};
 use crate::error::{Diagnostic, Error, excerpt};
 use crate::limits::{Limit, Limits};
 use crate::reduce::{Quotations, reduce};
@@ -49,7 +49,7 @@ impl Goal {
         };
         if let [Token::Word(word)] = program.tokens()
             && let Some(rule) = rules.get(word, limits)?
-            && rule.effect.body().words().all(|word| rule.effect.params().contains(word))
+            && rule.effect.free_words().next().is_none()
             && !rule.effect.body().has_lambda()
         {
             return Ok(rule.effect.clone());
@@ -121,6 +121,9 @@ fn read(reader: &Reader) -> Result<(Goal, Vec<Diagnostic>), Error> {
     if let Some(stated) = reader.bare_stack_comment() {
         return Ok(shuffle(stated?));
     }
+    if let Some(stated) = reader.shuffle_with_other_arrow() {
+        return Ok(shuffle(stated));
+    }
     let mut lexemes = reader.goal_lexemes()?;
     lexemes.retain(|lexeme| lexeme.kind != Kind::Newline);
     if lexemes.is_empty() && reader.has_comment() {
@@ -138,7 +141,8 @@ fn read(reader: &Reader) -> Result<(Goal, Vec<Diagnostic>), Error> {
             let message = format!("the goal `{}` has no rule", excerpt(&source[span.clone()]));
             return Err(Diagnostic::at(source, span, message).with_help(help).into());
         }
-        let warnings = reader.warnings([(&parsed, &[][..])]);
+        let mut warnings = reader.warnings([(&parsed, &[][..])]);
+        warnings.extend(reader.ignored_effects());
         return Ok((Goal::Program(parsed.term), warnings));
     };
     let (left, right) = (&lexemes[..arrow], &lexemes[arrow + 1..]);
@@ -148,8 +152,10 @@ fn read(reader: &Reader) -> Result<(Goal, Vec<Diagnostic>), Error> {
         .zip(right.split_last())
         .filter(|((open, inputs), _)| open.kind == Kind::Open('(') && inputs.iter().all(is_word));
     match enclosed {
-        Some(((_, left), (close, right))) if close.kind == Kind::Close(')') => {
-            return Ok(shuffle(reader.shuffle(left, right)?));
+        Some(((open, left), (close, right))) if close.kind == Kind::Close(')') => {
+            let mut left = left.to_vec();
+            mark_label(&source[open.span.start..close.span.end], &mut left);
+            return Ok(shuffle(reader.shuffle(&left, right)?));
         }
         _ if !left.is_empty() && left.iter().all(is_word) => {
             return Ok(shuffle(reader.shuffle(left, right)?));

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::dialect::{Dialect, Locals, Reader, formulas, forth_locals};
+use crate::dialect::{Dialect, Locals, Reader, formulas, forth_locals, opens_with_label};
 use crate::error::{Diagnostic, Error};
 use crate::goal::Goal;
 use crate::rules::{Base, Effect, Language, Rules};
@@ -140,6 +140,11 @@ fn stack_comment(machine: &schedule::Machine, source: &str, inside: &str) -> Res
         return Err(Diagnostic::at(source, start - 1..start, message).into());
     };
     let params: Vec<Name> = inputs.split_whitespace().map(Name::from).collect();
+    if opens_with_label(source.trim_matches(is_blank)) || params.iter().any(|it| it.ends_with(':'))
+    {
+        let message = "a machine's stack comment has no labels or types: `( a b -- b a )`";
+        return Err(Diagnostic::at(source, start..start + inputs.len(), message).into());
+    }
     let start = start + inputs.len() + 2;
     let word = |word: &str| {
         let effect = machine.word(word).map(Step::effect);

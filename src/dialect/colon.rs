@@ -5,10 +5,12 @@ use rustc_hash::FxHashSet;
 use super::gather::one_a_line;
 use super::scan::{Number, Role, Token, short_word, starts_line};
 use super::statements::{Obstacle, Purpose, Statements};
+use super::stray_effect::BESIDE_CODE;
 use super::{Reader, items};
 use crate::error::Error;
+use crate::rules::Effect;
 use crate::syntax::{Kind, Lexeme, chains, is_equals_sign, read_barred};
-use crate::term::Name;
+use crate::term::{self, Name};
 
 pub(super) fn is_definition(line: &str) -> bool {
     short_word(line) == ":" && line.contains(" ;")
@@ -65,6 +67,17 @@ pub(super) fn parts(mut tokens: &[Token]) -> Vec<Part<'_>> {
     parts
 }
 
+/// `effect` as a lambda term, in the place of `comment`.
+fn lambda(effect: &Effect, comment: &Token) -> impl Iterator<Item = Lexeme> {
+    let binds = effect.params().iter().rev().cloned().map(Kind::Bind);
+    let body = effect.body().tokens().iter().map(|token| match token {
+        term::Token::Word(word) => Kind::Word(word.clone()),
+        term::Token::Open => Kind::Open('['),
+        _ => Kind::Close(']'),
+    });
+    binds.chain(body).map(|kind| Lexeme { kind, span: comment.span.clone(), verbatim: true })
+}
+
 /// Reads what catcomb adds to the language: equations, bars and lambdas.
 pub(super) struct TopLevel<'a> {
     reader: &'a Reader<'a>,
@@ -115,10 +128,14 @@ impl<'a> TopLevel<'a> {
     /// Reads the lines between two definitions, where only an equation means anything.
     pub fn read(&self, tokens: &[Token], out: &mut Statements) -> Result<(), Error> {
         let (reader, source) = (self.reader, self.reader.source);
+        let is_left_side = |comment: &Token| {
+            source[comment.span.end..].trim_start_matches([' ', '\t']).starts_with("==")
+                && reader.effect_comment(&comment.span).is_some()
+        };
         let continues = |_: &Token, next: &Token| {
             !starts_line(source, next.span.start)
                 || self.is_sign(next)
-                || next.role == Role::Comment
+                || next.role == Role::Comment && !is_left_side(next)
         };
         for line in tokens.chunk_by(continues) {
             let mut code = line.iter().filter(|token| token.role != Role::Comment);
@@ -152,16 +169,53 @@ impl<'a> TopLevel<'a> {
                 _ => lexemes.push(lexeme),
             }
         }
-        for (at, token) in line.iter().enumerate() {
-            let is_edge = |at: usize| line.get(at).is_none_or(|token| self.is_sign(token));
-            let text = token.text(reader.source);
-            let is_effect = token.role == Role::Comment && text.starts_with('(');
-            if is_effect && is_edge(at.wrapping_sub(1)) && is_edge(at + 1) {
-                out.note(token.span.clone(), "this is a comment, so its side is the empty term");
-            }
+        for side in line.split(|token| self.is_sign(token)) {
+            lexemes.extend(self.stated_side(side, line, out)?);
         }
+        lexemes.sort_by_key(|lexeme| lexeme.span.start);
         chains(&lexemes).for_each(|chain| out.equation_or_program(reader, chain));
         Ok(())
+    }
+
+    /// If a `side` of the equation `line` is only a stack comment, the shuffle that it states. Any
+    /// other comment that may have been meant as more gets a note.
+    fn stated_side(
+        &self,
+        side: &[Token],
+        line: &[Token],
+        out: &mut Statements,
+    ) -> Result<Vec<Lexeme>, Error> {
+        let (reader, source) = (self.reader, self.reader.source);
+        let has_code = side.iter().any(|token| token.role != Role::Comment);
+        // A comment on a line of its own belongs to what follows the equation.
+        let comments = side.iter().filter(|token| {
+            token.role == Role::Comment
+                && token.text(source).starts_with('(')
+                && (*token == &line[0] || !starts_line(source, token.span.start))
+        });
+        let mut stated = None;
+        for comment in comments {
+            match reader.effect_comment(&comment.span) {
+                Some(effect) if has_code && effect.has_arrow() => {
+                    out.note(comment.span.clone(), BESIDE_CODE);
+                }
+                _ if has_code => {}
+                Some(_) if stated.is_some() => {
+                    return Err(reader.fail_at(&comment.span, "this is a second effect").into());
+                }
+                Some(effect) => {
+                    let (effect, warnings) = reader.effect_of(&effect)?;
+                    warnings.iter().for_each(|it| out.note(comment.span.clone(), &it.message));
+                    stated = Some(lambda(&effect, comment).collect());
+                }
+                None if side.len() == 1 => {
+                    let message = "this is a comment, so its side is the empty term";
+                    out.note(comment.span.clone(), message);
+                }
+                None => {}
+            }
+        }
+        Ok(stated.unwrap_or_default())
     }
 
     /// If `tokens` start with a word between bars or an end of a lambda, adds it to `out`, and

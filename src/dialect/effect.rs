@@ -33,6 +33,8 @@ impl Reader<'_> {
             let mut lexemes = self.term_lexemes(0..arrow.start)?;
             lexemes.push(Lexeme { kind: Kind::Arrow, span: arrow.clone(), verbatim: true });
             lexemes.extend(self.term_lexemes(arrow.end..whole.end)?);
+            // Where parentheses hold text, the blanks in an effect are still only layout.
+            lexemes.retain(|lexeme| !self.source[lexeme.span.clone()].chars().all(is_blank));
             return Ok(lexemes);
         }
         match self.shuffle_span() {

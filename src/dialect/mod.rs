@@ -22,6 +22,7 @@ mod read;
 mod scan;
 mod stack_comment;
 mod statements;
+mod stray_effect;
 mod write;
 
 use std::fmt;
@@ -34,6 +35,7 @@ pub(crate) use file::File;
 pub(crate) use formula::formulas;
 pub(crate) use locals::{Locals, forth_locals};
 pub(crate) use outline::{Glossary, Outline, Piece};
+pub(crate) use stack_comment::{mark_label, opens_with_label};
 
 use crate::error::{Diagnostic, Error, excerpt};
 use crate::rules::Vocabulary;

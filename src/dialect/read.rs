@@ -39,6 +39,7 @@ impl Dialect {
         let parsed = lexemes.and_then(|lexemes| parse_lexemes(source, &lexemes));
         let parsed = parsed.map_err(|error| reader.hinted(error))?;
         let mut warnings = reader.warnings([(&parsed, &[][..])]);
+        warnings.extend(reader.ignored_effects());
         if parsed.term.is_empty() && reader.description.stack_comments && reader.has_comment() {
             let message = "this is only a comment, so it is the empty term";
             warnings.push(reader.fail_at(&reader.written(), message));
@@ -239,7 +240,8 @@ impl<'a> Reader<'a> {
         terms: impl IntoIterator<Item = (&'t Parsed, &'t [Name])>,
     ) -> Vec<Diagnostic> {
         match self
-            .other_dialect()
+            .quoted_stack_comment()
+            .or_else(|| self.other_dialect())
             .or_else(|| self.classical())
             .or_else(|| (self.description.remark)(self))
         {

@@ -8,18 +8,21 @@ use super::Reader;
 use super::description::Description;
 use super::formula::formulas;
 use super::items::is_decimal;
+use super::locals::forth_locals;
 use super::scan::{among, next_word};
 use crate::error::{Diagnostic, excerpt};
 use crate::rules::Effect;
-use crate::syntax::{ARROW_SIGNS, Kind, Lexeme, is_blank, line_length, typed};
+use crate::syntax::{ARROW_SIGNS, Kind, Lexeme, Special, is_blank, line_length, typed};
 use crate::term::{Name, Term};
 
 /// Labels that say that the effect is on the data stack, as it is with none.
-const DATA_LABELS: &str = "s: d: ds: run-time: runtime: execution:";
-const OTHER_STACKS: [(&str, &str); 4] = [
+const DATA_LABELS: &str = "s: d: ds: stack: data: run-time: runtime: execution:";
+const OTHER_STACKS: [(&str, &str); 6] = [
     ("r:", "return stack"),
     ("rs:", "return stack"),
     ("f:", "floating-point stack"),
+    ("fs:", "floating-point stack"),
+    ("fp:", "floating-point stack"),
     ("c:", "control-flow stack"),
 ];
 
@@ -27,9 +30,9 @@ const OTHER_STACKS: [(&str, &str); 4] = [
 pub(crate) type Shuffle = (Effect, Vec<Diagnostic>);
 
 /// A comment, split into names, parentheses and arrows.
-struct Comment {
-    span: Range<usize>,
-    lexemes: Vec<Lexeme>,
+pub(super) struct Comment {
+    pub span: Range<usize>,
+    pub lexemes: Vec<Lexeme>,
     /// Whether it runs to the end of its line, and so is more likely prose.
     is_line: bool,
 }
@@ -74,9 +77,59 @@ fn split(source: &str, range: Range<usize>) -> Vec<Lexeme> {
     lexemes
 }
 
+/// Whether the first word of the comment `text` is a label, as in `(S a b -- b a )`. In
+/// `(s t -- t s)` and `(s t -- t)` it is a name.
+pub(crate) fn opens_with_label(text: &str) -> bool {
+    let Some(inside) = text.strip_prefix('(').and_then(|it| it.strip_suffix(')')) else {
+        return false;
+    };
+    let lexemes = split(inside, 0..inside.len());
+    let Some((first, rest)) = lexemes.split_first() else { return false };
+    let opener = inside.split(is_blank).next().unwrap_or_default();
+    let is_only_capital = opener.starts_with(char::is_uppercase)
+        && !inside[opener.len()..].contains(char::is_uppercase);
+    among(&opener.to_lowercase(), "s r f")
+        && (inside.ends_with(is_blank) || is_only_capital)
+        && rest.iter().all(|other| other.kind != first.kind)
+}
+
+/// If the comment `text` opens with a label, gives the first of its `lexemes` the usual colon.
+pub(crate) fn mark_label(text: &str, lexemes: &mut [Lexeme]) {
+    if let Some(first) = lexemes.first_mut().filter(|_| opens_with_label(text)) {
+        first.kind = Kind::Word(format!("{}:", text[1..2].to_uppercase()).into());
+    }
+}
+
 impl Comment {
+    /// The bytes `span` of `source`, which have no parentheses round them.
+    pub fn bare(source: &str, span: Range<usize>) -> Comment {
+        Comment { lexemes: split(source, span.clone()), span, is_line: false }
+    }
+
+    /// Whether it has an arrow that is more than a lone `-`.
+    pub fn has_arrow(&self) -> bool {
+        self.arrows().first().is_some_and(|&at| self.lexemes[at].kind == Kind::Arrow)
+    }
+
+    /// The effects in parentheses among its prose, as in `\ mine ( a b -- b a )`, or else itself.
+    fn effects_within(self) -> Vec<Comment> {
+        let (mut groups, mut depth, mut start) = (Vec::new(), 0, 0);
+        for (at, lexeme) in self.lexemes.iter().enumerate() {
+            start = if depth == 0 { at } else { start };
+            depth += depth_change(lexeme);
+            if depth == 0 && start < at && self.lexemes[start].kind == Kind::Open('(') {
+                let span = self.lexemes[start].span.start..lexeme.span.end;
+                let lexemes = self.lexemes[start + 1..at].to_vec();
+                groups.push(Comment { span, lexemes, is_line: self.is_line });
+            }
+        }
+        let is_whole = |group: &Comment| group.lexemes.len() + 2 == self.lexemes.len();
+        groups.retain(|group| group.has_arrow() || is_whole(group));
+        if groups.is_empty() || self.has_arrow() { vec![self] } else { groups }
+    }
+
     /// The indices of the arrows outside any brackets. With no other, a lone `-` is one.
-    fn arrows(&self) -> Vec<usize> {
+    pub fn arrows(&self) -> Vec<usize> {
         let outermost = |is_arrow: fn(&Lexeme) -> bool| {
             let mut depth = 0;
             let found = self.lexemes.iter().enumerate().filter(|(_, lexeme)| {
@@ -110,10 +163,14 @@ fn is_remark(name: &str) -> bool {
 }
 
 impl Reader<'_> {
-    /// If the source is only comments, or a definition with nothing else in it, the effect that they
-    /// state. It is `None` inside if they state none.
+    /// If the source is only comments, or a definition with nothing else in it but its locals, the
+    /// effect that they state. It is `None` inside if they state none.
     pub(crate) fn stack_comment(&self) -> Option<Result<Option<Shuffle>, Diagnostic>> {
-        let comments = self.only_comments().filter(|comments| !comments.is_empty())?;
+        let (comments, has_locals) = self.only_comments()?;
+        // Locals with no effect stated are a program, which drops its items.
+        if comments.is_empty() || has_locals && !comments.iter().any(Comment::has_arrow) {
+            return None;
+        }
         let mut effects: Vec<&Comment> =
             comments.iter().filter(|comment| !comment.arrows().is_empty()).collect();
         let mut names = effects.iter().flat_map(|comment| &comment.lexemes);
@@ -132,14 +189,16 @@ impl Reader<'_> {
         })
     }
 
-    fn only_comments(&self) -> Option<Vec<Comment>> {
+    /// The comments of a source that has no code, and whether it declares locals. A declaration
+    /// such as `{ a b -- b a }` counts as a comment.
+    fn only_comments(&self) -> Option<(Vec<Comment>, bool)> {
         let source = self.description.stack_comments.then_some(self.source)?;
         let (mut comments, mut at) = (Vec::new(), 0);
-        let mut in_definition = false;
+        let (mut in_definition, mut has_locals) = (false, false);
         while let Some(word) = next_word(source, at..source.len()) {
             let rest = &source[word.start..];
             at = match &source[word.clone()] {
-                ":" if !in_definition => {
+                ":" | "::" if !in_definition => {
                     in_definition = true;
                     next_word(source, word.end..source.len())?.end
                 }
@@ -150,27 +209,33 @@ impl Reader<'_> {
                     comments.last()?.span.end
                 }
                 _ => {
-                    let end = word.start + self.description.style.comment_length(rest)?;
+                    let end = match (self.description.style.special)(rest)? {
+                        Special::Comment(length) => word.start + length,
+                        Special::Word(length) if forth_locals(&rest[..length]).is_some() => {
+                            let names = rest[..length].trim_end_matches(|c| !is_blank(c));
+                            comments
+                                .push(Comment::bare(source, word.end..word.start + names.len()));
+                            (at, has_locals) = (word.start + length, true);
+                            continue;
+                        }
+                        _ => return None,
+                    };
                     let is_line = end == word.start + line_length(rest);
                     let is_closer = |last: &mut Lexeme| last.spelling() == Some("*/");
                     let mut lexemes = split(source, word.end.min(end)..end);
                     lexemes.pop_if(is_closer);
-                    if let [Lexeme { kind: Kind::Open('('), .. }, inside @ .., last] = &lexemes[..]
-                        && last.kind == Kind::Close(')')
-                    {
-                        lexemes = inside.to_vec();
-                    }
-                    comments.push(Comment { span: word.start..end, lexemes, is_line });
+                    let comment = Comment { span: word.start..end, lexemes, is_line };
+                    comments.extend(comment.effects_within());
                     end
                 }
             };
         }
-        (!in_definition).then_some(comments)
+        (!in_definition).then_some((comments, has_locals))
     }
 
     /// The comment whose first word is at `opener`. With no space after its `(`, it must have an
     /// arrow, or else it is a word.
-    fn parenthesised(&self, opener: Range<usize>) -> Option<Comment> {
+    pub(super) fn parenthesised(&self, opener: Range<usize>) -> Option<Comment> {
         let (source, start) = (self.source, opener.start);
         let mut depth = 0;
         let closes = |c| {
@@ -179,15 +244,7 @@ impl Reader<'_> {
         };
         let end = start + source[start..].find(closes)?;
         let mut lexemes = split(source, start + 1..end);
-        // `(S a b -- b a )` has a label, and `(s t -- t s)` a name.
-        if let [first, rest @ ..] = &mut lexemes[..]
-            && among(&source[opener.clone()].to_lowercase(), "(s (r (f")
-            && source[..end].ends_with(is_blank)
-            && rest.iter().all(|other| other.kind != first.kind)
-        {
-            let label = format!("{}:", source[first.span.clone()].to_uppercase());
-            first.kind = Kind::Word(label.into());
-        }
+        mark_label(&source[start..=end], &mut lexemes);
         let comment = Comment { span: start..end + 1, lexemes, is_line: false };
         let is_comment = among(&source[opener].to_lowercase(), "( (s");
         (is_comment || !comment.arrows().is_empty()).then_some(comment)
@@ -219,7 +276,7 @@ impl Reader<'_> {
             self.description.style.lex_with_comments(source, 0..source.len()).ok()?;
         let is_last = |comment: &&Range<usize>| source[comment.end..].chars().all(is_blank);
         let end = comments.last().filter(is_last).map_or(source.len(), |comment| comment.start);
-        let comment = Comment { span: 0..end, lexemes: split(source, 0..end), is_line: false };
+        let comment = Comment::bare(source, 0..end);
         let arrow = *comment.arrows().first()?;
         let Range { start, end } = comment.lexemes[arrow].span;
         let is_word = |lexeme: &Lexeme| {
@@ -235,7 +292,7 @@ impl Reader<'_> {
         is_effect.then(|| self.effect_of(&comment))
     }
 
-    fn effect_of(&self, comment: &Comment) -> Result<Shuffle, Diagnostic> {
+    pub(super) fn effect_of(&self, comment: &Comment) -> Result<Shuffle, Diagnostic> {
         if let Some(refusal) = comment.lexemes.iter().find_map(|name| self.other_stack(name)) {
             return Err(refusal);
         }
@@ -282,6 +339,13 @@ impl Reader<'_> {
                     return Err(self.fail(lexeme, message));
                 }
             } else if let Some(typed) = lexeme.spelling().and_then(|word| word.strip_suffix(':')) {
+                // Forth has no types, and nor does a word in capitals at the start name an item.
+                let is_first = items.is_empty() && typed.len() > 1;
+                if self.label(lexeme).is_some() && (self.description.ignores_case || is_first) {
+                    let message = format!("`{}` is not a known label", excerpt(word));
+                    let help = "give an effect on the data stack alone: `( a b -- b a )`";
+                    return Err(self.fail(lexeme, message).with_help(help));
+                }
                 name = typed;
                 side = self.after_type(lexeme, side)?;
             }

@@ -137,14 +137,6 @@ impl Style {
         Ok(self.lex_with_comments(source, range)?.0)
     }
 
-    /// The length of the comment that `text` starts with, if it starts with one.
-    pub fn comment_length(&self, text: &str) -> Option<usize> {
-        match (self.special)(text)? {
-            Special::Comment(length) => Some(length),
-            _ => None,
-        }
-    }
-
     /// As [`Style::lex`], with the bytes of each comment.
     pub fn lex_with_comments(
         &self,

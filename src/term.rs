@@ -220,7 +220,8 @@ impl Term {
     }
 
     /// Replaces each free word for which `replacement` gives a term. Nothing can be captured.
-    pub(crate) fn replace<'a>(&self, replacement: impl Fn(&Name) -> Option<&'a Term>) -> Term {
+    #[must_use]
+    pub fn replace<'a>(&self, replacement: impl Fn(&Name) -> Option<&'a Term>) -> Term {
         let mut out = Vec::with_capacity(self.0.len());
         for token in &self.0 {
             match token {

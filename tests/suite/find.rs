@@ -238,3 +238,21 @@ fn no_spelling_is_taken_for_an_internal_name() {
     let found = catcomb::find(&goal, &base, &rules, &options, &limits, &mut |_| {}).unwrap();
     assert_eq!(found.status, catcomb::SearchStatus::None);
 }
+
+#[test]
+fn a_given_program_outside_the_base_is_named_when_nothing_is_found() {
+    let run = catcomb(&["find", "2 pick", "--dialect", "forth", "--max-size", "3"]);
+    assert!(run.stderr.contains("has size 2, but `2 pick` is not in the base"), "{}", run.stderr);
+}
+
+#[test]
+fn a_base_word_that_has_lost_its_rule_is_refused() {
+    let mut rules = catcomb::Rules::builtin();
+    rules.load("[A] p == A A").unwrap();
+    let base = catcomb::Base::from_words(["p", "i"], &rules).unwrap();
+    rules.forget("p");
+    let equations = [["?x ?x".parse().unwrap(), "?x i".parse().unwrap()]];
+    let (options, limits) = Default::default();
+    let solved = catcomb::solve(&equations, false, &base, &rules, &options, &limits, &mut |_| {});
+    assert!(solved.is_err_and(|error| error.to_string().contains("has no rule")));
+}

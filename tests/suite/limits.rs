@@ -2,11 +2,13 @@
 
 use std::io::Read;
 use std::process::Stdio;
+use std::time::{Duration, Instant};
 
 use catcomb::{Limit, Limits, Quotations, Reduced, Rules, Trace, reduce};
 
 use proptest::prelude::*;
 
+use crate::dialect_files::with_file;
 use crate::support::{binary, catcomb, for_all, piped};
 
 #[path = "../../.fuzz/properties.rs"]
@@ -149,4 +151,32 @@ fn the_fuzzed_properties_hold_for_seeded_texts() {
         properties::machine(&text);
         Ok(())
     });
+}
+
+#[test]
+fn the_time_limit_holds_while_a_long_text_is_read() {
+    let lines = |line: fn(usize) -> String| String::from_iter((0..200_000).map(line));
+    let forth = lines(|n| format!(": w{n} dup swap ;\n"));
+    let native = lines(|n| format!("w{n} == dup swap\n"));
+    for (name, text) in [("a.fs", &forth), ("a.comb", &native)] {
+        for args in [&["check"][..], &["reduce", "w1", "--load"]] {
+            let start = Instant::now();
+            let run = with_file(name, text, &[&["--timeout", "0.05"], args].concat());
+            assert!(run.code == 3 && run.stderr.contains("--timeout"), "{name}: {}", run.stderr);
+            assert!(start.elapsed() < Duration::from_secs(3), "{name}: {args:?}");
+        }
+    }
+}
+
+#[test]
+fn check_says_when_a_limit_leaves_lines_unchecked() {
+    let run = piped(&["check", "--timeout", "0", "--json"], b"dup == dup\nswap == swap");
+    assert_eq!((run.code, run.json()["limit"].is_string()), (3, true));
+}
+
+#[test]
+fn a_word_with_many_parameters_is_drawn_in_time() {
+    let start = Instant::now();
+    catcomb(&["wiring", "flip300000", "--timeout", "0.2"]);
+    assert!(start.elapsed() < Duration::from_secs(10));
 }

@@ -3,7 +3,7 @@
 use catcomb::{Dialect, Rules};
 use proptest::prelude::*;
 
-use crate::support::{Run, catcomb, for_all};
+use crate::support::{Run, catcomb, for_all, piped};
 
 fn reduce(dialect: &str, term: &str, flags: &[&str]) -> Run {
     catcomb(&[&["reduce", "--dialect", dialect, term], flags].concat())
@@ -66,4 +66,38 @@ fn opaque_is_named_where_it_would_change_the_result() {
     }
     assert!(catcomb(&["equal", "--dialect", "joy", "[1 pop]", "[]"]).stderr.contains("--opaque"));
     assert_eq!(reduce("catcomb", "[[A] zap]", &[]).stderr, "");
+}
+
+#[test]
+fn spaces_in_an_effect_are_layout() {
+    for command in ["find", "compile"] {
+        let run = |goal: &str| catcomb(&[command, "--dialect", "underload", goal]);
+        for goal in ["(B)(A) -- (B A)", "( A ) -- (A A)"] {
+            let spaced = run(goal);
+            assert_eq!((spaced.code, spaced.stdout), (0, run(&goal.replace(' ', "")).stdout));
+        }
+    }
+}
+
+#[test]
+fn every_command_names_opaque_where_its_answer_needs_it() {
+    let names = |args: &[&str]| {
+        let run = |flags: &[&str]| catcomb(&[args, &["--dialect", "joy"], flags].concat()).stderr;
+        assert!(!run(&["--opaque"]).contains("see --opaque"), "{args:?}");
+        run(&[]).contains("see --opaque")
+    };
+    let (join, base) = ("[B] [A] -- [B A]", "cons i dip");
+    assert!(names(&["find", join, "--base", base, "--max-size", "7"]));
+    assert!(names(&["solve", "[B] [A] ?x == [B A]", "--base", base, "--max-size", "7"]));
+    for command in ["find", "info", "wiring"] {
+        assert!(names(&[command, "[[dup i] dup i]"]), "{command}");
+        assert!(!names(&[command, "swap concat"]), "{command}");
+    }
+    assert!(!names(&["solve", "[B] [A] ?x == [B A]", "--base", "concat"]));
+    assert!(!names(&["compile", "[[dup i] dup i]"]));
+    let compiled = catcomb(&["compile", "--dialect", "joy", join, "--base", "cons i dip dup pop"]);
+    assert!(compiled.stderr.contains("see --opaque"), "{}", compiled.stderr);
+    let check = |claim: &str| piped(&["check", "--dialect", "mlatu"], claim.as_bytes()).stderr;
+    assert!(check("((+)-) = ().").contains("stdin:1: mlatu itself does not reduce"));
+    assert_eq!(check("(+)- = ."), "");
 }

@@ -1,10 +1,10 @@
 //! `catcomb check`
 
-use catcomb::{Claims, Diagnostic, Dialect, Error, Outcome, Term, Theory, Verdict};
+use catcomb::{Claims, Diagnostic, Dialect, Error, Limit, Outcome, Term, Theory, Verdict};
 use serde_json::{Value, json};
 
 use super::equal::{self, TheoryArgs, visible};
-use super::{Context, Report, Status};
+use super::{Context, Report, Status, opaque};
 
 /// Verify every claim in files of equations
 #[derive(Debug, clap::Args)]
@@ -34,6 +34,8 @@ struct Tally {
     reduced: usize,
     /// Entries that there was no room for.
     unlisted: usize,
+    /// The limit that left the rest of the files unchecked.
+    stopped: Option<Limit>,
     text: String,
     entries: Vec<Value>,
 }
@@ -45,41 +47,67 @@ pub fn run(args: &Args, context: &mut Context<'_>) -> Result<Report, Error> {
         paths.push(None);
     }
     let mut tally = Tally::default();
-    for path in paths {
-        let file = path.unwrap_or("stdin");
-        let source = context.read(path)?;
-        let dialect = context.dialect_of(path);
-        let read = Claims::read(dialect, &source, &context.rules, &context.limits);
-        let (claims, warnings) = read.map_err(|error| error.in_file(file))?;
-        for warning in warnings {
-            context.frontend.warn(&warning.in_file(file));
-        }
-        let claims_before = tally.claims;
-        for (line, outcome) in claims.check(theory, &context.limits) {
-            let label = tally.count(&outcome);
-            if !args.verbose && matches!(label, "ok" | "defined") {
-                continue;
+    for (at, &path) in paths.iter().enumerate() {
+        match file(path, args.verbose, theory, context, &mut tally) {
+            // What was checked before the time ran out is still reported.
+            Err(Error::Limit(limit @ (Limit::Time | Limit::Interrupted)))
+                if at > 0 || tally.claims > 0 =>
+            {
+                tally.stopped = Some(limit);
+                break;
             }
-            if tally.entries.len() >= context.limits.memory / 4 / ENTRY_BYTES {
-                tally.unlisted += 1;
-                continue;
-            }
-            let (text, details) = describe(&outcome, theory, dialect, context);
-            tally.text += &format!("{file}:{line}: {label}: {}\n", text.replace('\n', "\n    "));
-            let mut entry = json!({ "file": file, "line": line });
-            if let (Value::Object(entry), Value::Object(details)) = (&mut entry, details) {
-                entry.extend(details);
-            }
-            tally.entries.push(entry);
-        }
-        if tally.claims == claims_before {
-            let help = "a claim is an equation about known words, such as `swap swap swap == swap`";
-            context
-                .frontend
-                .warn(&Diagnostic::new(format!("{file} has no claims")).with_help(help));
+            result => result?,
         }
     }
     Ok(tally.report())
+}
+
+fn file(
+    path: Option<&str>,
+    verbose: bool,
+    theory: Theory,
+    context: &mut Context<'_>,
+    tally: &mut Tally,
+) -> Result<(), Error> {
+    let file = path.unwrap_or("stdin");
+    let source = context.read(path)?;
+    let (dialect, limits) = (context.dialect_of(path), context.limits.clone());
+    let read =
+        context.parse(&source, move |source, rules| Claims::read(dialect, source, rules, &limits));
+    let (claims, warnings) = read.map_err(|error| error.in_file(file))?;
+    for warning in warnings {
+        context.frontend.warn(&warning.in_file(file));
+    }
+    let (claims_before, mut has_named_opaque) = (tally.claims, false);
+    let mut outcomes = claims.check(theory, &context.limits);
+    while let Some((line, outcome)) = outcomes.next() {
+        if !has_named_opaque && rests_on_insides(&outcome, theory, dialect) {
+            context.frontend.note(&format!("{file}:{line}: {}", opaque::remark(dialect)));
+            has_named_opaque = true;
+        }
+        let label = tally.count(&outcome);
+        if verbose || !matches!(label, "ok" | "defined") {
+            if tally.entries.len() < context.limits.memory / 4 / ENTRY_BYTES {
+                tally.list(file, line, label, describe(&outcome, theory, dialect, context));
+            } else {
+                tally.unlisted += 1;
+            }
+        }
+        // After the last statement, a limit has stopped nothing.
+        if outcomes.size_hint().1 != Some(0) {
+            context.limits.poll()?;
+        }
+    }
+    if tally.claims == claims_before {
+        let help = "a claim is an equation about known words, such as `swap swap swap == swap`";
+        context.frontend.warn(&Diagnostic::new(format!("{file} has no claims")).with_help(help));
+    }
+    Ok(())
+}
+
+/// Whether `outcome` is that of a claim which the language itself may judge otherwise.
+fn rests_on_insides(outcome: &Outcome, theory: Theory, dialect: Dialect) -> bool {
+    matches!(outcome, Outcome::Judged { comparison, .. } if opaque::bears_on(comparison, theory, dialect))
 }
 
 /// What became of a claim, here and in the REPL. If it does not hold and has the shape of a second
@@ -167,12 +195,33 @@ impl Tally {
         label
     }
 
+    fn list(&mut self, file: &str, line: usize, label: &str, (text, details): (String, Value)) {
+        self.text += &format!("{file}:{line}: {label}: {}\n", text.replace('\n', "\n    "));
+        let mut entry = json!({ "file": file, "line": line });
+        if let (Value::Object(entry), Value::Object(details)) = (&mut entry, details) {
+            entry.extend(details);
+        }
+        self.entries.push(entry);
+    }
+
     fn report(self) -> Report {
         let Tally {
-            passed, failed, unknown, defined, reduced, unlisted, mut text, entries, ..
+            passed,
+            failed,
+            unknown,
+            defined,
+            reduced,
+            unlisted,
+            stopped,
+            mut text,
+            entries,
+            ..
         } = self;
         if unlisted > 0 {
             text += &format!("{unlisted} more are not listed; raise the limit with --max-memory\n");
+        }
+        if let Some(limit) = &stopped {
+            text += &format!("the rest is not checked: {limit}\n");
         }
         text += &format!("{passed} passed, {failed} failed, {unknown} unknown");
         for (count, what) in [(defined, "defined"), (reduced, "reduced")] {
@@ -181,7 +230,7 @@ impl Tally {
             }
         }
         let status = match (failed, unknown) {
-            (0, 0) => Status::Yes,
+            (0, 0) if stopped.is_none() => Status::Yes,
             (0, _) => Status::Limit,
             _ => Status::No,
         };
@@ -193,6 +242,9 @@ impl Tally {
             "reduced": reduced,
             "unlisted": unlisted,
         });
+        if let Some(limit) = stopped {
+            json["limit"] = limit.to_string().into();
+        }
         json["lines"] = Value::Array(entries);
         Report { status, text, json }
     }

@@ -3,7 +3,7 @@
 use catcomb::{Algorithm, CompileOptions, Dialect, Error, compile};
 use serde_json::json;
 
-use super::{Context, Report, Status};
+use super::{Context, Report, Status, opaque};
 
 /// Build a program for a goal at once, in any base
 #[derive(Debug, clap::Args)]
@@ -49,7 +49,10 @@ pub fn run(args: &Args, context: &mut Context<'_>) -> Result<Report, Error> {
     let mut options = CompileOptions::default();
     (options.algorithm, options.quotations) = (algorithm, context.quotations);
     (options.explain, options.dialect) = (args.explain, context.dialect);
-    let compiled = compile(&goal, &base, &context.rules, &options, &context.limits)?;
+    let compiled = compile(&goal, &base, &context.rules, &options, &context.limits);
+    let programs = compiled.as_ref().map(|it| std::slice::from_ref(&it.program));
+    opaque::note_goal(&goal, programs.unwrap_or_default(), context);
+    let compiled = compiled?;
 
     let program = context.show(&compiled.program);
     let mut json = json!({ "program": program, "size": compiled.size });

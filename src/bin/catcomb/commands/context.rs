@@ -9,6 +9,7 @@ use catcomb::{Base, Diagnostic, Dialect, Effect, Error, Goal, Limits, Quotations
 use catcomb::{Machine, Step, Term};
 
 use super::Settings;
+use super::reading::within_limits;
 
 /// Where a command's input comes from, and where its output goes before it has a result.
 pub trait Frontend {
@@ -135,21 +136,42 @@ impl<'a> Context<'a> {
             return self.rules.load(source).map(drop);
         }
         let source = self.read(Some(path))?;
-        let loaded = self.dialect_of(Some(path)).load(&source, &mut self.rules);
-        for warning in loaded.map_err(|error| error.in_file(path))? {
-            self.frontend.warn(&warning.in_file(path));
-        }
-        self.loaded.push((self.dialect_of(Some(path)), source));
+        let dialect = self.dialect_of(Some(path));
+        self.define(dialect, &source, path)?;
+        self.loaded.push((dialect, source));
         Ok(())
     }
 
+    /// Adds the definitions of the file `name`, whose text is `source`, to the rules.
+    pub fn define(&mut self, dialect: Dialect, source: &str, name: &str) -> Result<(), Error> {
+        let loaded = self.parse(source, move |source, rules| {
+            let mut rules = rules.clone();
+            dialect.load(source, &mut rules).map(|warnings| (rules, warnings))
+        });
+        let (rules, warnings) = loaded.map_err(|error| error.in_file(name))?;
+        self.rules = rules;
+        warnings.into_iter().for_each(|warning| self.frontend.warn(&warning.in_file(name)));
+        Ok(())
+    }
+
+    /// What `read` makes of `source` under the rules, unless the time is up or Ctrl-C comes first.
+    pub fn parse<T: Send + 'static>(
+        &self,
+        source: &str,
+        read: impl FnOnce(&str, &Rules) -> Result<T, Error> + Send + 'static,
+    ) -> Result<T, Error> {
+        within_limits(source, &self.rules, &self.limits, read)
+    }
+
     pub fn term(&mut self, source: &str) -> Result<Term, Error> {
-        let read = self.machine.read(source, &self.rules)?;
+        let machine = self.machine.clone();
+        let read = self.parse(source, move |source, rules| machine.read(source, rules))?;
         Ok(self.warned(read))
     }
 
     pub fn goal(&mut self, source: &str) -> Result<Goal, Error> {
-        let read = self.machine.goal(source, &self.rules)?;
+        let machine = self.machine.clone();
+        let read = self.parse(source, move |source, rules| machine.goal(source, rules))?;
         Ok(self.warned(read))
     }
 
@@ -159,7 +181,8 @@ impl<'a> Context<'a> {
 
     /// Equations, each as its sides in order. A term alone is one side.
     pub fn equations(&mut self, source: &str) -> Result<Vec<Vec<Term>>, Error> {
-        let read = self.dialect.equations(source, &self.rules)?;
+        let dialect = self.dialect;
+        let read = self.parse(source, move |source, rules| dialect.equations(source, rules))?;
         Ok(self.warned(read))
     }
 

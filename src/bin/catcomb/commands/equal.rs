@@ -3,7 +3,7 @@
 use catcomb::{Comparison, Error, Limit, Term, Theory, Verdict};
 use serde_json::{Value, json};
 
-use super::{Context, Report, Status};
+use super::{Context, Report, Status, opaque};
 
 /// Say whether two terms are equal, and in which theory
 #[derive(Debug, clap::Args)]
@@ -44,16 +44,8 @@ pub fn run(args: &Args, context: &mut Context<'_>) -> Result<Report, Error> {
     let right = context.argument(args.right.as_deref())?;
     let right = context.term(&right)?;
     let comparison = context.machine.equal(&left, &right, &context.rules, theory, &context.limits);
-    let needs_insides = match comparison.verdict {
-        Verdict::Equal => comparison.theory == Some(Theory::Transparent),
-        Verdict::Different(..) => false,
-        Verdict::Unknown(_) => theory == Theory::Transparent,
-    };
-    if needs_insides && context.dialect.conventions().opaque {
-        let dialect = context.dialect;
-        context
-            .frontend
-            .note(&format!("{dialect} itself does not reduce inside quotations; see --opaque"));
+    if opaque::bears_on(&comparison, theory, context.dialect) {
+        context.frontend.note(&opaque::remark(context.dialect));
     }
     Ok(report(&comparison, theory, |term| context.show(term)))
 }
@@ -90,7 +82,7 @@ pub fn report(comparison: &Comparison, asked: Theory, show: impl Fn(&Term) -> St
             json["verdict"] = "unknown".into();
             json["limit"] = limit.to_string().into();
             let why = match limit {
-                Limit::Operations => "",
+                Limit::Operations | Limit::UnknownWord(_) => "",
                 _ => "the reductions were not seen to meet, and one of them stopped: ",
             };
             (Status::Limit, format!("unknown in the {asked} theory{stronger}\n{why}{limit}"))

@@ -6,7 +6,7 @@ use catcomb::{Base, Error, Found, Goal, Limits, Name, SearchOptions, Term, Token
 use serde_json::json;
 
 use super::search::{Flags, report, watch};
-use super::{Context, Report};
+use super::{Context, Report, opaque};
 
 /// Find the smallest programs for a stack effect
 #[derive(Debug, clap::Args)]
@@ -28,18 +28,21 @@ pub fn run(args: &Args, context: &mut Context<'_>) -> Result<Report, Error> {
     if args.trace {
         trace(&found, &goal, &base, context, &mut report)?;
     }
+    opaque::note_goal(&goal, &found.programs, context);
     let shorter = match &goal {
-        Goal::Program(given) if found.size.is_some() => measure(given, &base, &options, context),
+        Goal::Program(given) => measure(given, &base, &options, context),
         _ => None,
     };
-    if let Some(Shorter { size, outside }) = shorter.filter(|given| Some(given.size) < found.size) {
+    let is_shorter = |given: &Shorter| found.size.is_none_or(|size| given.size < size);
+    if let Some(Shorter { size, outside }) = shorter.filter(is_shorter) {
         let quoted: Vec<String> = outside.iter().map(|word| format!("`{word}`")).collect();
         let why = match &quoted[..] {
             [] => "it has a quotation, and this search allows none".into(),
             [word] => format!("{word} is not in the base"),
             words => format!("{} are not in the base", words.join(", ")),
         };
-        context.frontend.note(&format!("the program given is shorter, of size {size}, but {why}"));
+        let is = if found.size.is_some() { "is shorter, of size" } else { "has size" };
+        context.frontend.note(&format!("the program given {is} {size}, but {why}"));
         report.json["given"] = json!({ "size": size, "outside_base": outside });
     }
     Ok(report)
@@ -52,7 +55,7 @@ pub struct Answer {
     options: SearchOptions,
 }
 
-/// The program that was given, where it is shorter than the one found.
+/// The program that was given, where it is shorter than the one found, or none was found.
 struct Shorter {
     size: usize,
     /// Its words that the base lacks, as the user spells them.
@@ -64,7 +67,8 @@ pub fn answer(args: &Args, context: &mut Context<'_>) -> Result<Answer, Error> {
     let goal = context.goal(&source)?;
     let (base, options) = args.flags.read(context)?;
     let Context { rules, limits, frontend, machine, .. } = context;
-    let found = find(&goal, &base, rules, &options, limits, &mut watch(*frontend, machine, rules))?;
+    let found = find(&goal, &base, rules, &options, limits, &mut watch(*frontend, machine, rules));
+    let found = found.inspect_err(|_| opaque::note_goal(&goal, &[], context))?;
     Ok(Answer { found, goal, base, options })
 }
 
@@ -135,8 +139,10 @@ fn measure(
         }
         _ => false,
     };
-    size -= given.tokens().windows(3).filter(is_number).count() * options.quote_cost;
-    let has_cause = !outside.is_empty() || options.flat;
+    let numbers = given.tokens().windows(3).filter(is_number).count();
+    size -= numbers * options.quote_cost;
+    let quotations = given.tokens().iter().filter(|token| **token == Token::Open).count();
+    let has_cause = !outside.is_empty() || options.flat && quotations > numbers;
     (has_cause && (given.size() > 1 || size > options.size(given)))
         .then(|| Shorter { size, outside: outside.into_values().collect() })
 }

@@ -1,9 +1,9 @@
 //! `catcomb info`
 
-use catcomb::{Class, Effect, Error, Token, info};
+use catcomb::{Class, Effect, Error, Goal, Token, info};
 use serde_json::json;
 
-use super::{Context, Report, Status};
+use super::{Context, Report, Status, opaque};
 
 /// Show a term's effect, arity and classes, and a word's rule
 #[derive(Debug, clap::Args)]
@@ -24,6 +24,7 @@ pub fn run(args: &Args, context: &mut Context<'_>) -> Result<Report, Error> {
     let rule = rule.map(|rule| context.show_rule(&rule));
 
     let found = info(&term, &context.rules, context.quotations, &context.limits);
+    opaque::note_goal(&Goal::Program(term), &[], context);
     let effect = found.effect.as_ref().map(|effect| context.show_effect(effect));
     let arity = found.effect.as_ref().map(Effect::arity);
     let classes: Vec<String> = found.classes.iter().map(Class::to_string).collect();

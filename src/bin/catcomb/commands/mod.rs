@@ -16,6 +16,8 @@ mod equal;
 pub mod find;
 mod info;
 mod merge;
+pub mod opaque;
+mod reading;
 mod reduce;
 mod search;
 mod shorten;

@@ -146,12 +146,14 @@ fn shortener(
 /// The texts of the files that the one at `path` includes, itself or through others. One that is
 /// not beside it is most likely the system's, and is passed over.
 fn included(path: &Path, source: &str, dialect: Dialect, context: &mut Context<'_>) -> Vec<String> {
-    let beside = |path: &Path, source: &str| -> Vec<_> {
-        let names = dialect.includes(source).into_iter();
+    let beside = |path: &Path, source: &str, context: &Context<'_>| -> Vec<_> {
+        // A limit that is reached here stops the shortening too.
+        let names = context.parse(source, move |source, _| Ok(dialect.includes(source)));
+        let names = names.unwrap_or_default().into_iter();
         let paths = names.filter_map(|name| path.with_file_name("").join(name).canonicalize().ok());
         paths.filter(|path| path.is_file()).collect()
     };
-    let (mut waiting, mut texts) = (beside(path, source), Vec::new());
+    let (mut waiting, mut texts) = (beside(path, source, context), Vec::new());
     let mut seen = Vec::from_iter(path.canonicalize().ok());
     while let Some(path) = waiting.pop().filter(|_| seen.len() <= MOST_INCLUDES) {
         if seen.contains(&path) {
@@ -161,7 +163,7 @@ fn included(path: &Path, source: &str, dialect: Dialect, context: &mut Context<'
         if let Ok((text, _)) =
             bytes.and_then(|it| catcomb::decode(&it, context.encoding.as_deref()))
         {
-            waiting.extend(beside(&path, &text));
+            waiting.extend(beside(&path, &text, context));
             texts.push(text);
         }
         seen.push(path);

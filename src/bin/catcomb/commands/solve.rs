@@ -1,10 +1,10 @@
 //! `catcomb solve`
 
-use catcomb::{Diagnostic, Error, Found, Theory, solve};
+use catcomb::{Diagnostic, Error, Found, Term, Theory, solve};
 
 use super::equal::TheoryArgs;
 use super::search::{Flags, report, watch};
-use super::{Context, Report};
+use super::{Context, Report, opaque};
 
 /// Fill the holes of equations with the smallest programs
 #[derive(Debug, clap::Args)]
@@ -19,11 +19,18 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, context: &mut Context<'_>) -> Result<Report, Error> {
-    let found = answer(args, context)?;
-    Ok(report(&found, args.flags.list_undecided, args.flags.shard, context))
+    let (found, equations) = solved(args, context)?;
+    let report = report(&found, args.flags.list_undecided, args.flags.shard, context);
+    opaque::note_solutions(&equations, &found.holes, &found.fillings, context);
+    Ok(report)
 }
 
 pub fn answer(args: &Args, context: &mut Context<'_>) -> Result<Found, Error> {
+    solved(args, context).map(|(found, _)| found)
+}
+
+/// The answer, with the equations that it is for.
+fn solved(args: &Args, context: &mut Context<'_>) -> Result<(Found, Vec<[Term; 2]>), Error> {
     let eta = args.theory.theory(context)? == Theory::Eta;
     let given = (!args.equations.is_empty()).then(|| args.equations.join("\n"));
     let source = context.argument(given.as_deref())?;
@@ -47,5 +54,7 @@ pub fn answer(args: &Args, context: &mut Context<'_>) -> Result<Found, Error> {
     }
     let (base, options) = args.flags.read(context)?;
     let Context { rules, limits, frontend, machine, .. } = context;
-    solve(&equations, eta, &base, rules, &options, limits, &mut watch(*frontend, machine, rules))
+    let mut progress = watch(*frontend, machine, rules);
+    let found = solve(&equations, eta, &base, rules, &options, limits, &mut progress)?;
+    Ok((found, equations))
 }

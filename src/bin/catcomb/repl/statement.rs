@@ -5,7 +5,7 @@ use catcomb::{Claims, Diagnostic, Dialect, Outcome, Term, Theory};
 use super::command::{defined, help};
 use super::line::{Arguments, ROOT};
 use super::session::{Answer, Session};
-use crate::commands::{Command, Context, Frontend, Report, Settings, check};
+use crate::commands::{Command, Context, Frontend, Report, Settings, check, opaque};
 
 impl Session {
     pub fn statement(&mut self, entry: &str) -> Answer {
@@ -110,6 +110,11 @@ fn described(outcome: Outcome, theory: Theory, context: &mut Context<'_>) -> Opt
         let name = Term::word(rule.name.clone());
         context.rules.define(rule);
         return Some(defined(&[context.show(&name)]));
+    }
+    if let Outcome::Judged { comparison, .. } = &outcome
+        && opaque::bears_on(comparison, theory, context.dialect)
+    {
+        context.frontend.note(&opaque::remark(context.dialect));
     }
     let redefining =
         |word: &str| format!("`{word}` is defined, so this is a claim; `:define` replaces a rule");

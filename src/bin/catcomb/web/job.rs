@@ -73,10 +73,7 @@ impl Client<'_> {
     ) {
         let stream = self.stream;
         let result = within(settings, server.rules.clone(), self, |context| {
-            let loaded = context.dialect.load(&question.definitions, &mut context.rules);
-            for warning in loaded.map_err(|error| error.in_file("definitions"))? {
-                context.frontend.warn(&warning.in_file("definitions"));
-            }
+            context.define(context.dialect, &question.definitions, "definitions")?;
             if question.tool == Tool::Reduce
                 && let Some(steps) = steps::first(&question.input, context)
             {

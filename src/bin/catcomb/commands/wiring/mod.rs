@@ -7,7 +7,7 @@ mod svg;
 use catcomb::{Error, Name, Term};
 use serde_json::{Value, json};
 
-use super::{Context, Report, Status};
+use super::{Context, Report, Status, opaque};
 
 /// Draw which input of an effect goes where, and through which operations, as SVG
 #[derive(Debug, clap::Args)]
@@ -31,6 +31,7 @@ pub fn run(args: &Args, context: &mut Context<'_>) -> Result<Report, Error> {
         }
         // What is no straight-line code is still a term, with its operations inert.
         _ => {
+            opaque::note_goal(&goal, &[], context);
             let effect = goal.effect(&context.rules, context.quotations, &context.limits)?;
             let title = context.show_effect(&effect);
             let spell = |word: &Name| context.show(&Term::word(word.clone()));

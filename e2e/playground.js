@@ -5,10 +5,11 @@ import { once } from "node:events";
 import { fileURLToPath } from "node:url";
 import { chromium } from "playwright-core";
 
+export const BINARY = process.env.CATCOMB ?? fileURLToPath(new URL("../target/debug/catcomb", import.meta.url));
+
 export async function start() {
-  const binary = process.env.CATCOMB ?? fileURLToPath(new URL("../target/debug/catcomb", import.meta.url));
   const executablePath = process.env.CHROMIUM ?? execFileSync("which", ["chromium"], { encoding: "utf8" }).trim();
-  const server = spawn(binary, ["serve", "--port", "0", "--json"], { stdio: ["ignore", "pipe", "inherit"] });
+  const server = spawn(BINARY, ["serve", "--port", "0", "--json"], { stdio: ["ignore", "pipe", "inherit"] });
   process.on("exit", () => server.kill());
   const { url } = JSON.parse(await once(server.stdout, "data"));
   const args = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync"];

@@ -1,8 +1,8 @@
 //! The language that code is in: a dialect, or a machine that a user has described.
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
-use crate::dialect::{Dialect, Locals, Reader, formulas, forth_locals, opens_with_label};
+use crate::dialect::{Dialect, Locals, Reader, evm, formulas, forth_locals, opens_with_label};
 use crate::error::{Diagnostic, Error};
 use crate::goal::Goal;
 use crate::rules::{Base, Effect, Language, Rules};
@@ -31,13 +31,18 @@ use crate::term::{Name, Term, Token};
 #[derive(Clone, Debug)]
 pub struct Machine {
     pub(crate) dialect: Dialect,
-    /// The user's machine, whose words then take the place of the dialect's.
+    /// The user's machine or the EVM, whose words then take the place of the dialect's.
     pub(crate) own: Option<Arc<schedule::Machine>>,
+    spelling: evm::Spelling,
 }
 
 impl From<Dialect> for Machine {
     fn from(dialect: Dialect) -> Machine {
-        Machine { dialect, own: None }
+        static EVM: LazyLock<Option<Arc<schedule::Machine>>> = LazyLock::new(|| {
+            schedule::Machine::shipped(Dialect::Evm.name()).cloned().map(Arc::new)
+        });
+        let own = if dialect == Dialect::Evm { EVM.clone() } else { None };
+        Machine { dialect, own, spelling: Default::default() }
     }
 }
 
@@ -45,13 +50,13 @@ impl Machine {
     /// Reads a machine's file, in the format of docs/machines.md.
     pub fn parse(source: &str) -> Result<Machine, Error> {
         let own = Some(Arc::new(schedule::Machine::parse(source)?));
-        Ok(Machine { dialect: Dialect::Catcomb, own })
+        Ok(Machine { own, ..Dialect::Catcomb.into() })
     }
 
     pub(crate) fn of(base: &Base) -> Machine {
         match &base.language {
             Language::Dialect(name) => name.parse::<Dialect>().unwrap_or_default().into(),
-            Language::Machine(own) => Machine { dialect: Dialect::Catcomb, own: Some(own.clone()) },
+            Language::Machine(own) => Machine { own: Some(own.clone()), ..Dialect::Catcomb.into() },
         }
     }
 
@@ -63,9 +68,16 @@ impl Machine {
     pub fn base(&self, source: &str, rules: &Rules) -> Result<Base, Error> {
         let Some(own) = &self.own else { return self.dialect.base(source, rules) };
         let words = source.split(|c| is_blank(c) || c == ',').filter(|word| !word.is_empty());
-        schedule::Machine::clone(own).set_base(words.clone())?;
-        let mut base = Base::new(words.map(Name::from));
-        base.language = Language::Machine(own.clone());
+        let (words, language): (Vec<String>, _) = match self.is_evm() {
+            true => {
+                let words = words.map(str::to_uppercase).filter(|word| word != "EVM");
+                (words.collect(), Language::Dialect(self.dialect.name()))
+            }
+            false => (words.map(String::from).collect(), Language::Machine(own.clone())),
+        };
+        schedule::Machine::clone(own).set_base(words.iter().map(String::as_str))?;
+        let mut base = Base::new(words.into_iter().map(Name::from));
+        base.language = language;
         Ok(base)
     }
 
@@ -73,6 +85,12 @@ impl Machine {
     /// words with numbers and Forth's locals among them.
     pub fn goal(&self, source: &str, rules: &Rules) -> Result<(Goal, Vec<Diagnostic>), Error> {
         let Some(own) = &self.own else { return self.dialect.goal(source, rules) };
+        if self.is_evm() {
+            return evm::read(source).map(|(stated, warnings)| match stated {
+                evm::Stated::Effect(effect) => (Goal::Effect(effect), warnings),
+                evm::Stated::Code(code) => (Goal::Program(code), warnings),
+            });
+        }
         let goal = match source.trim_matches(is_blank).strip_prefix('(') {
             Some(inside) => Goal::Effect(stack_comment(own, source, inside)?),
             None => Goal::Program(program(own, source)?),
@@ -93,6 +111,9 @@ impl Machine {
         if self.own.is_none() || term.has_lambda() {
             return self.dialect.show(term, rules);
         }
+        if self.is_evm() && term.words().count() == term.size() {
+            return Vec::from_iter(term.words().map(|word| self.spelling.write(word))).join(" ");
+        }
         let (mut words, mut rest) = (Vec::new(), term.tokens());
         while let Some(token) = rest.split_off_first() {
             words.push(match (token, rest) {
@@ -110,6 +131,60 @@ impl Machine {
         words.join(" ")
     }
 
+    /// The same machine, but it shows EVM code as `source` is written: in that letter case, and with
+    /// or without `PUSH` before a constant.
+    #[must_use]
+    pub fn in_style_of(&self, source: &str) -> Machine {
+        let spelling = if self.is_evm() { evm::Spelling::of(source) } else { self.spelling };
+        Machine { spelling, ..self.clone() }
+    }
+
+    /// `program` as bytes in hexadecimal, if it is EVM code.
+    ///
+    /// ```
+    /// use catcomb::{Dialect, Machine, Rules};
+    ///
+    /// let evm = Machine::from(Dialect::Evm);
+    /// let (program, _) = evm.read("0x40 mload", &Rules::builtin())?;
+    /// assert_eq!(evm.bytecode(&program).unwrap(), "0x604051");
+    /// # Ok::<(), catcomb::Error>(())
+    /// ```
+    pub fn bytecode(&self, program: &Term) -> Option<String> {
+        let is_code = self.is_evm() && program.words().count() == program.size();
+        is_code.then(|| evm::assemble(program.words().map(|word| &**word)))?
+    }
+
+    pub(crate) fn is_evm(&self) -> bool {
+        self.dialect == Dialect::Evm
+    }
+
+    /// `term` cut before and after each barrier, so that those are at the odd places. It is `None` if
+    /// there is none.
+    pub(crate) fn stretches(&self, term: &Term) -> Result<Option<Vec<Term>>, Error> {
+        let is_barrier = |word: &Name| {
+            self.own.as_ref().and_then(|own| own.word(word)).is_some_and(Step::is_barrier)
+        };
+        let Some(barrier) = term.words().find(|word| is_barrier(word)) else { return Ok(None) };
+        let (mut stretches, mut depth) = (vec![Vec::new()], 0);
+        for token in term.tokens() {
+            depth += i64::from(matches!(token, Token::Open | Token::Bind(_)));
+            depth -= i64::from(matches!(token, Token::Close | Token::End));
+            match (token, stretches.last_mut()) {
+                (Token::Word(word), _) if is_barrier(word) && depth > 0 => {
+                    let message = format!(
+                        "`{barrier}` is a barrier, so it cannot stand among locals or in a quotation"
+                    );
+                    return Err(Diagnostic::new(message).into());
+                }
+                (Token::Word(word), _) if is_barrier(word) => {
+                    stretches.extend([vec![token.clone()], Vec::new()])
+                }
+                (_, last) => last.into_iter().for_each(|last| last.push(token.clone())),
+            }
+        }
+        Ok(Some(stretches.into_iter().map(Term::new).collect()))
+    }
+
     /// Whether `[word]` is written as the number or character `word` alone.
     pub(crate) fn is_item(&self, word: &str, rules: &Rules) -> bool {
         if self.own.is_some() { is_number(word) } else { self.reader(rules).is_item(word) }
@@ -118,6 +193,7 @@ impl Machine {
     /// The step that `word` is, if it is an operation or any word of a user's machine.
     pub(crate) fn step(&self, word: &Name, rules: &Rules) -> Option<Step> {
         match &self.own {
+            Some(_) if self.is_evm() => evm::step(word),
             Some(own) => own
                 .word(word)
                 .cloned()

@@ -6,6 +6,7 @@ mod evaluate;
 
 mod arithmetic;
 mod dataflow;
+mod evm;
 mod reading;
 
 mod witness;

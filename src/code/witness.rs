@@ -7,10 +7,12 @@
 use std::collections::BTreeMap;
 use std::hash::{BuildHasher, Hash};
 
+use ethnum::I256;
 use rustc_hash::FxBuildHasher;
 
 use super::arithmetic::{Value, compute};
 use super::evaluate::Code;
+use super::evm;
 use super::machine::Machine;
 use crate::limits::{Limit, Limits};
 use crate::rules::Rules;
@@ -67,15 +69,27 @@ pub(crate) fn contrast(
         limits.poll()?;
         let input = |at: usize| {
             let random = |range: u64| (hash((number, at)) % range) as i32;
-            Value::Number(match (number, number % 4) {
+            match (number, number % 4) {
                 (0, _) => at as i32 + 2,
                 (_, 0) => random(100),
                 (_, 1) => random(7) - 3,
                 (_, 2) => CELL * (random(3) + 1),
                 _ => CELL * (random(50) + 1),
-            })
+            }
         };
-        let inputs: Vec<Value> = (0..count).map(input).collect();
+        if machine.is_evm() {
+            let inputs = Vec::from_iter((0..count).map(|at| I256::from(input(at)).as_u256()));
+            let runs = graphs.each_ref().map(|graph| evm::run(graph, &inputs, number));
+            let [Some(left), Some(right)] = &runs else { continue };
+            match evm::difference(&inputs, [left, right]) {
+                Some(difference) => return Ok(Contrast::Differ(difference)),
+                None if count == 0 && !left.uses_world && !right.uses_world => {
+                    return Ok(Contrast::Same);
+                }
+                None => continue,
+            }
+        }
+        let inputs: Vec<Value> = (0..count).map(input).map(Value::Number).collect();
         let mut trial = Trial { machine, rules, number, invented: Vec::new(), reads_memory: false };
         let [Some(left), Some(right)] = [0, 1].map(|at| trial.run(sides[at], &graphs[at], &inputs))
         else {

@@ -44,6 +44,7 @@ use crate::limits::Limits;
 use crate::query::SearchOptions;
 use crate::reduce::Quotations;
 use crate::rules::{Base, Effect, Rules};
+use crate::straight::across_barriers;
 use crate::term::Term;
 
 /// How to compile.
@@ -58,6 +59,8 @@ pub struct CompileOptions {
     pub explain: bool,
     /// The notation in which the reason for a failure names words.
     pub dialect: Dialect,
+    /// Which of a machine's costs is the size, if not its first.
+    pub measure: Option<String>,
 }
 
 /// The result of [`compile`].
@@ -103,7 +106,7 @@ pub fn compile(
     options: &CompileOptions,
     limits: &Limits,
 ) -> Result<Compiled, Error> {
-    let &CompileOptions { algorithm, quotations, explain, dialect } = options;
+    let &CompileOptions { algorithm, quotations, explain, dialect, .. } = options;
     let costs = SearchOptions { quotations, ..SearchOptions::default() };
     if let Some(compiled) = scheduled(goal, base, rules, options, limits)? {
         return Ok(compiled);
@@ -167,10 +170,14 @@ fn scheduled(
         code => code?,
     };
     let Some(code) = code else { return Ok(None) };
-    let brief = SearchOptions { threads: 1, ..SearchOptions::default() };
+    let (max_nodes, measure) = (Some(SCHEDULING_GLANCE), options.measure.clone());
+    let brief = SearchOptions { threads: 1, max_nodes, measure, ..SearchOptions::default() };
     let given = if let Goal::Program(program) = goal { Some(program) } else { None };
     let straight = Compiler::scheduler(code, base, rules, &brief, limits)?;
-    let found = straight.find(given, Some(SCHEDULING_GLANCE), limits, &mut |_| {})?;
+    let found = match across_barriers(goal, base, rules, &brief, limits, &mut |_| {})? {
+        Some(found) => found,
+        None => straight.find(given, max_nodes, limits, &mut |_| {})?,
+    };
     match (found.programs.into_iter().next(), found.size, found.reason, found.limit) {
         (Some(program), Some(size), ..) => {
             let step =

@@ -31,6 +31,9 @@ pub struct Conventions {
     pub output: Option<&'static str>,
     /// What starts a comment that runs to the end of the line.
     pub comment: &'static str,
+    /// Whether it is a machine's assembly, which is searched and compared but never reduced. Its
+    /// stacks are written top first.
+    pub assembly: bool,
 }
 
 /// Where the printer puts spaces.

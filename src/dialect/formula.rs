@@ -92,6 +92,9 @@ fn read<'t>(
                     waiting.push(Waiting::Operator(negation, NEGATION));
                 } else if head.is_empty() {
                     return Err(format!("expected an input or a number before `{c}`"));
+                } else if text[head.len()..].starts_with("()") {
+                    out.push(word(head, 0)?);
+                    (length, wants_operand) = (head.len() + 2, false);
                 } else if text[head.len()..].starts_with('(') {
                     waiting.push(Waiting::Group(Some(head), 1));
                     length = head.len() + 1;

@@ -33,6 +33,7 @@ pub use description::Conventions;
 pub(crate) use description::Reader;
 pub(crate) use file::File;
 pub(crate) use formula::formulas;
+pub(crate) use languages::evm;
 pub(crate) use locals::{Locals, forth_locals};
 pub(crate) use outline::{Glossary, Outline, Piece};
 pub(crate) use stack_comment::{mark_label, opens_with_label};
@@ -75,6 +76,9 @@ pub enum Dialect {
     Forth,
     /// Factor's kernel shufflers and combinators.
     Factor,
+    /// The Ethereum Virtual Machine. Its code has no rules, and is read and written by a
+    /// [`Machine`](crate::Machine).
+    Evm,
 }
 
 impl Dialect {
@@ -88,6 +92,7 @@ impl Dialect {
         Dialect::Gerku,
         Dialect::Forth,
         Dialect::Factor,
+        Dialect::Evm,
     ];
 
     /// The name that `--dialect` takes.

@@ -18,6 +18,7 @@ pub(super) const PLAIN: Description = Description {
         opaque: false,
         output: None,
         comment: "#",
+        assembly: false,
     },
     vocabulary: "",
     base: "kerby",

@@ -3,10 +3,11 @@
 use super::unknown::unknown_word;
 use super::{Comparison, Theory, Verdict, equal};
 use crate::code::{Code, Contrast, Machine, Words, contrast, evaluate};
+use crate::dialect::evm;
 use crate::error::excerpt;
 use crate::limits::{Limit, Limits};
 use crate::rules::Rules;
-use crate::term::Term;
+use crate::term::{Term, Token};
 
 impl Machine {
     /// As [`equal`], where operations are not inert. Terms that hold any are equal if they have the
@@ -29,6 +30,9 @@ impl Machine {
         theory: Theory,
         limits: &Limits,
     ) -> Comparison {
+        if self.own.is_some() {
+            return self.compare_stretches([left, right], rules, theory, limits);
+        }
         let (comparison, is_code) = self.compare([left, right], rules, theory, limits);
         if is_code || !self.dialect.is_general_purpose() {
             return comparison;
@@ -39,6 +43,48 @@ impl Machine {
         };
         let word = excerpt(&self.dialect.show_word(word, rules));
         Comparison { verdict: Verdict::Unknown(Limit::UnknownWord(word.into())), ..comparison }
+    }
+
+    /// As [`Machine::equal`], on a machine that may have barriers.
+    fn compare_stretches(
+        &self,
+        sides: [&Term; 2],
+        rules: &Rules,
+        theory: Theory,
+        limits: &Limits,
+    ) -> Comparison {
+        // The width of a constant is no part of its meaning.
+        let narrowed = |term: &Term| {
+            let token = |token: &Token| match token {
+                Token::Word(word) if self.is_evm() => Token::Word(evm::narrowed(word)),
+                other => other.clone(),
+            };
+            Term::new(term.tokens().iter().map(token).collect())
+        };
+        let sides = sides.map(narrowed);
+        let compare = |sides: [&Term; 2]| self.compare(sides, rules, theory, limits).0;
+        let [left, right] = sides.each_ref().map(|side| self.stretches(side));
+        if let (Ok(None), Ok(None)) = (&left, &right) {
+            return compare(sides.each_ref());
+        }
+        // Code with barriers is equal if it is so from each to the next. If not, one may never return.
+        let [left, right] = [left, right].map(|side| side.ok().flatten().unwrap_or_default());
+        let parts = left.iter().zip(&right).map(|(left, right)| compare([left, right]));
+        let theories = parts.map(|part| part.theory.filter(|_| part.verdict == Verdict::Equal));
+        match theories
+            .collect::<Option<Vec<Theory>>>()
+            .filter(|_| left.len() == right.len())
+            .and_then(|all| all.into_iter().max())
+        {
+            Some(theory) => {
+                Comparison { verdict: Verdict::Equal, theory: Some(theory), witness: None }
+            }
+            None => Comparison {
+                verdict: Verdict::Unknown(Limit::Operations),
+                theory: None,
+                witness: None,
+            },
+        }
     }
 
     /// As [`Machine::equal`], and whether both sides were understood as code.

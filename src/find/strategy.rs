@@ -19,7 +19,7 @@ use crate::query::{Coverage, Found, Progress, SearchOptions, SearchStatus};
 use crate::rules::{Base, Effect, Rules};
 use crate::search::{Frontier, Search};
 use crate::state::{Shard, StateFile};
-use crate::straight::Straight;
+use crate::straight::{Straight, across_barriers};
 use crate::term::Term;
 
 /// All that a search is given besides its goal.
@@ -100,6 +100,10 @@ impl<'a> Request<'a> {
     }
 
     pub fn find(&self, goal: &Goal, progress: &mut dyn FnMut(&Progress)) -> Result<Found, Error> {
+        let Request { base, rules, options, limits } = self;
+        if let Some(found) = across_barriers(goal, base, rules, options, limits, progress)? {
+            return Ok(found);
+        }
         let given = if let Goal::Program(program) = goal { Some(program) } else { None };
         match self.choose(goal)? {
             Strategy::Schedule(straight) => {

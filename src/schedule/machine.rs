@@ -200,6 +200,24 @@ impl Machine {
         Ok(())
     }
 
+    /// The same machine under a measure that adds up some of its own, each times a weight.
+    #[must_use]
+    pub fn blended(&self, weights: &[(&str, usize)]) -> Machine {
+        let sum = |cost: &dyn Fn(&Measure) -> usize| -> usize {
+            let weight =
+                |measure: &Measure| weights.iter().find(|(name, _)| **name == *measure.name);
+            self.measures.iter().filter_map(|it| Some(weight(it)?.1 * cost(it))).sum()
+        };
+        let cost = |word: &Name| sum(&|measure| measure.words.get(word).copied().unwrap_or(1));
+        let blend = Measure {
+            name: "blend".into(),
+            words: self.words.keys().map(|word| (word.clone(), cost(word))).collect(),
+            literal: sum(&|measure| measure.literal),
+            quotation: sum(&|measure| measure.quotation),
+        };
+        Machine { measures: vec![blend], ..self.clone() }
+    }
+
     /// Sets the cost of a word, of each member of a family, or of the literal spelt `name`.
     pub fn set_cost(&mut self, name: &str, cost: usize) -> Result<(), Error> {
         if !(1..=MOST_COST).contains(&cost) {

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::line::{Effect, Line, Token};
 use super::machine::{MOST_COST, Machine, Measure};
-use super::operation::{ATTRIBUTES, Operation};
+use super::operation::{ATTRIBUTES, Kind, Operation};
 use super::step::{Form, Shuffle, Stacks};
 use crate::error::{Error, excerpt};
 use crate::term::Name;
@@ -39,8 +39,8 @@ struct Reader {
 
 impl Reader {
     fn declaration(&mut self, line: &mut Line) -> Result<(), Error> {
-        let wanted = "`shuffle`, `family`, `quotation`, `operation`, `literals`, `brackets`, \
-                      `base`, `with-operations` or `measures`";
+        let wanted = "`shuffle`, `family`, `quotation`, `operation`, `barrier`, `literals`, \
+                      `brackets`, `base`, `with-operations` or `measures`";
         let keyword = line.word(wanted)?;
         let names = match keyword.text {
             "measures" => return self.measures(line, &keyword),
@@ -51,6 +51,7 @@ impl Reader {
             "family" => self.family(line)?,
             "quotation" => vec![self.form(line)?],
             "operation" => vec![self.operation(line)?],
+            "barrier" => vec![self.barrier(line)?],
             other => {
                 let message = format!("expected {wanted}, found `{}`", excerpt(other));
                 return Err(line.error(&keyword, message));
@@ -126,6 +127,15 @@ impl Reader {
                 .try_for_each(|name| self.fresh(line, &token, name).map(drop))?;
             self.machine.add_operation(operation);
         }
+        Ok(name)
+    }
+
+    fn barrier(&mut self, line: &mut Line) -> Result<Name, Error> {
+        let token = line.word("the barrier's name")?;
+        let (name, effect) = (self.fresh(line, &token, token.text)?, line.effect()?);
+        let ordered =
+            Operation::new(name.clone(), effect.before.len(), effect.after.len(), Kind::Ordered);
+        self.machine.add_operation(Operation { barrier: true, ..ordered });
         Ok(name)
     }
 

@@ -21,6 +21,8 @@ pub struct Operation {
     pub sees_second: bool,
     /// Whether it is a constant that no machine declares, such as `10`.
     pub literal: bool,
+    /// Whether nothing may move across it. The scheduler is never given one with other code.
+    pub barrier: bool,
 }
 
 /// What may be done with an operation.
@@ -39,7 +41,8 @@ impl Operation {
     /// An operation with no mirror.
     pub fn new(name: impl Into<Name>, inputs: usize, outputs: usize, kind: Kind) -> Self {
         let name = name.into();
-        Operation { name, inputs, outputs, kind, mirror: None, sees_second: false, literal: false }
+        let (mirror, sees_second, literal, barrier) = Default::default();
+        Operation { name, inputs, outputs, kind, mirror, sees_second, literal, barrier }
     }
 
     /// The constant that is written `text`. Constants are equal only if they are spelt alike.

@@ -98,6 +98,10 @@ impl Step {
         }
     }
 
+    pub fn is_barrier(&self) -> bool {
+        matches!(self, Step::Operation(operation) if operation.barrier)
+    }
+
     /// Whether it takes and leaves so few items that it can be searched with. Words that are made of
     /// words can double those numbers at every level.
     pub fn is_modest(&self) -> bool {

@@ -19,8 +19,17 @@ pub(super) struct Edit {
 pub(super) struct Manner {
     /// The two ends of a quotation, with any blanks on their inner sides.
     pub quotes: [&'static str; 2],
-    /// Whether new words take the letter case of those around them.
-    pub ignores_case: bool,
+    pub case: Case,
+}
+
+/// The letter case of a word that a run did not have before.
+#[derive(Clone, Copy)]
+pub(super) enum Case {
+    /// That of its machine.
+    Fixed,
+    Lower,
+    /// That of the words around it.
+    Imitated,
 }
 
 /// `source` with `edits`, which are in order and apart.
@@ -45,15 +54,20 @@ impl Manner {
     /// The text of each of `new`. A step that `old` has too is spelled as it is there.
     pub fn spell(self, source: &str, old: &[Piece], new: &[Step]) -> Vec<String> {
         let text = |piece: &Piece| &source[piece.span.clone()];
-        let has_case = |piece: &&Piece| text(piece).contains(char::is_alphabetic);
+        let has_case = |piece: &&Piece| {
+            text(piece).contains(char::is_alphabetic) && !text(piece).starts_with("0x")
+        };
         let shuffles = old.iter().filter(|piece| matches!(piece.step, Step::Shuffle(_)));
         let model = shuffles.chain(old).find(has_case).map_or("", text);
         let spell = |step: &Step| match (old.iter().find(|piece| piece.step == *step), step) {
             (Some(piece), _) => text(piece).to_owned(),
             (_, Step::Open(_)) => self.quotes[0].trim().to_owned(),
             (_, Step::Close(form)) => format!("{} {}", self.quotes[1].trim(), form.name),
-            _ if self.ignores_case => in_case_of(step.name(), model),
-            _ => step.name().to_string(),
+            _ => match self.case {
+                Case::Fixed => step.name().to_string(),
+                Case::Lower => step.name().to_lowercase(),
+                Case::Imitated => in_case_of(step.name(), model),
+            },
         };
         new.iter().map(spell).collect()
     }

@@ -5,6 +5,8 @@ mod solver;
 
 mod layout;
 
+mod writer;
+
 mod passes;
 
 mod shortener;

@@ -5,9 +5,10 @@
 
 use std::ops::Range;
 
-use super::layout::{Edit, Manner, apply};
+use super::layout::{Edit, apply};
 use super::report::{Change, Shortened};
 use super::solver::{Solution, Solver, Watcher};
+use super::writer::Writer;
 use crate::dialect::{Outline, Piece};
 use crate::error::{Diagnostic, Error, Lines};
 use crate::schedule::Step;
@@ -29,8 +30,17 @@ struct Rewrite<'a> {
     edits: Vec<Edit>,
 }
 
+impl Rewrite<'_> {
+    /// The bytes of the run, and any around it that go with it.
+    fn extent(&self) -> Range<usize> {
+        let widen =
+            |all: Range<usize>, it: &Edit| all.start.min(it.span.start)..all.end.max(it.span.end);
+        self.edits.iter().fold(span(self.run), widen)
+    }
+}
+
 pub(super) struct Passes<'a> {
-    pub manner: Manner,
+    pub writer: Writer,
     pub outline: &'a dyn Fn(&str) -> Result<Outline, Error>,
 }
 
@@ -68,7 +78,7 @@ impl Passes<'_> {
             let rewrites = runs.filter_map(|run| {
                 let Solution { shorter, saved, .. } = solver.solved.get(&steps(run))?;
                 let shorter = shorter.as_deref()?;
-                let edits = self.manner.edits(&text, run, shorter);
+                let edits = self.writer.edits(&text, run, shorter);
                 Some(Rewrite { run, shorter, saved: *saved, edits })
             });
             let Some((next, next_outline, latest)) = self.verified(&text, rewrites.collect())
@@ -89,16 +99,16 @@ impl Passes<'_> {
             let after = within(&outline.pieces, &new, |piece| piece.span.clone());
             let runs = within(&outline.runs, &new, |run| span(&outline.pieces[run.clone()]));
             let start = before.first().map_or(old.start, |first| first.span.start);
-            warnings.extend(stale_comment(source, before));
+            if let Writer::Words(_) = self.writer {
+                warnings.extend(stale_comment(source, before));
+            }
             // The `pick` of `1 swap swap pick` was no piece at first.
             let end = before.last().map_or(old.end, |last| last.span.end.min(old.end));
-            let rest = source[end..old.end].split_whitespace();
             Change {
                 line: lines.at(start),
-                before: self
-                    .manner
-                    .join(before.iter().map(|it| &source[it.span.clone()]).chain(rest)),
-                after: self.manner.join(after.iter().map(|it| &text[it.span.clone()])),
+                offset: None,
+                before: self.writer.show(source, before, &source[end..old.end]),
+                after: self.writer.show(&text, after, ""),
                 saved,
                 minimal: runs.iter().all(is_proved),
             }
@@ -124,6 +134,8 @@ impl Passes<'_> {
         text: &str,
         mut rewrites: Vec<Rewrite>,
     ) -> Option<(String, Outline, Vec<Changed>)> {
+        // Two runs with nothing between them may both want the blanks there. The second can wait.
+        rewrites.dedup_by(|next, last| next.extent().start < last.extent().end);
         while !rewrites.is_empty() {
             let next = apply(text, rewrites.iter().flat_map(|rewrite| &rewrite.edits));
             let (outline, changed) = ((self.outline)(&next).ok()?, places(&rewrites));
@@ -161,9 +173,7 @@ fn stale_comment(source: &str, run: &[Piece]) -> Option<Diagnostic> {
 fn places(rewrites: &[Rewrite]) -> Vec<Changed> {
     let (mut added, mut removed) = (0, 0);
     let place = |rewrite: &Rewrite| {
-        let widen =
-            |all: Range<usize>, it: &Edit| all.start.min(it.span.start)..all.end.max(it.span.end);
-        let old = rewrite.edits.iter().fold(span(rewrite.run), widen);
+        let old = rewrite.extent();
         let start = old.start + added - removed;
         added += rewrite.edits.iter().map(|edit| edit.text.len()).sum::<usize>();
         removed += rewrite.edits.iter().map(|edit| edit.span.len()).sum::<usize>();

@@ -29,6 +29,8 @@ pub struct Shortened {
 pub struct Change {
     /// The line of the old text on which it starts, from 1.
     pub line: usize,
+    /// In bytecode, the byte at which it starts.
+    pub offset: Option<usize>,
     /// The old code, on one line.
     pub before: String,
     /// The new code, on one line.

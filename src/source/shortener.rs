@@ -2,10 +2,12 @@
 
 use std::time::Duration;
 
-use super::layout::Manner;
+use super::layout::{Case, Manner};
 use super::passes::Passes;
 use super::report::Shortened;
 use super::solver::Solver;
+use super::writer::Writer;
+use crate::dialect::evm::{self, Format};
 use crate::dialect::{Dialect, Glossary, Outline, Reader};
 use crate::error::{Diagnostic, Error};
 use crate::limits::Limits;
@@ -41,7 +43,8 @@ pub struct Shortener {
     pub neighbours: Vec<String>,
     /// The shuffles that may be written besides a run's own, if not the language's base.
     pub base: Option<String>,
-    /// Which of the machine's costs is the size, if not its first.
+    /// Which of the machine's costs is the size, if not its first. Without one, EVM code is measured
+    /// in bytes, and no run gets worse in gas either.
     pub measure: Option<String>,
     /// How many states the search of one run may expand.
     pub max_nodes: Option<u64>,
@@ -81,24 +84,48 @@ impl Shortener {
         source: &str,
         watcher: &mut dyn FnMut(usize, usize),
     ) -> Result<Shortened, Error> {
+        let format = (self.dialect == Dialect::Evm).then(|| evm::format(source));
+        let listing =
+            format.filter(|it| *it == Format::Bytecode).and_then(|_| evm::disassemble(source));
+        let source = listing.as_ref().map_or(source, |(listing, _)| listing);
         let reader = Reader::new(self.dialect, "", &self.rules);
         let glossary = self.glossary(&reader);
         let outline = |text: &str| self.outline(text, glossary.clone());
         let first = outline(source)?;
-        let machine = self.machine(&first.glossary)?;
-        let measure = machine.measures().next().map(ToString::to_string).unwrap_or_default();
-        let mut solver = Solver {
+        let is_fixed = first.counts_bytes || listing.is_some();
+        let mut solver = self.solver(self.machine(&first.glossary)?);
+        let words = |case| Writer::Words(Manner { quotes: reader.quotes(), case });
+        let writer = match format {
+            Some(Format::Solc) => Writer::Json,
+            Some(Format::Huff) => words(Case::Lower),
+            None if !reader.ignores_case() => words(Case::Fixed),
+            _ => words(Case::Imitated),
+        };
+        let mut shortened =
+            Passes { writer, outline: &outline }.run(source, first, &mut solver, watcher)?;
+        shortened.measure.extend(solver.machine.measures().next().map(|name| &**name));
+        shortened.text.take_if(|_| is_fixed);
+        if let Some((_, offsets)) = &listing {
+            for change in &mut shortened.changes {
+                (change.offset, change.line) = (offsets.get(change.line - 1).copied(), 1);
+            }
+        }
+        Ok(shortened)
+    }
+
+    fn solver(&self, machine: Machine) -> Solver<'_> {
+        let is_guarded = self.dialect == Dialect::Evm && self.measure.is_none();
+        let blends = evm::BLENDS.iter().filter(|_| is_guarded);
+        Solver {
+            fallbacks: blends.map(|weights| machine.blended(weights)).collect(),
+            is_acceptable: if is_guarded { evm::is_no_worse } else { |_, _| true },
             machine,
             max_nodes: self.max_nodes.or(self.run_timeout.is_none().then_some(NODES_FOR_A_RUN)),
             timeout: self.run_timeout,
             threads: thread_count(self.threads),
             limits: &self.limits,
             solved: Default::default(),
-        };
-        let manner = Manner { quotes: reader.quotes(), ignores_case: reader.ignores_case() };
-        let shortened =
-            Passes { manner, outline: &outline }.run(source, first, &mut solver, watcher)?;
-        Ok(Shortened { measure, ..shortened })
+        }
     }
 
     fn outline(&self, text: &str, glossary: Glossary) -> Result<Outline, Error> {
@@ -107,7 +134,7 @@ impl Shortener {
                 "a file in the dialect {} cannot be shortened",
                 self.dialect
             ));
-            Err(error.with_help("pass `--dialect forth`, `factor` or `joy`").into())
+            Err(error.with_help("pass `--dialect forth`, `factor`, `joy` or `evm`").into())
         })
     }
 
@@ -138,11 +165,15 @@ impl Shortener {
                     true => {
                         glossary.language().base(true).map(|step| step.name().clone()).collect()
                     }
+                    false if self.dialect == Dialect::Evm => vec![word.to_uppercase().into()],
                     false => vec![glossary.key(word)],
                 });
             machine.set_base(names.collect::<Vec<_>>().iter().map(|name| &**name))?;
         }
-        glossary.doubted().for_each(|word| machine.remove(word));
+        glossary
+            .doubted()
+            .filter(|_| self.dialect != Dialect::Evm)
+            .for_each(|word| machine.remove(word));
         Ok(machine)
     }
 }

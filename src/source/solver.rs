@@ -1,5 +1,6 @@
 //! Finds shorter code for many runs at once.
 
+use std::borrow::Cow;
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
@@ -24,6 +25,10 @@ pub(super) type Watcher<'a> = &'a mut dyn FnMut(usize, usize);
 
 pub(super) struct Solver<'a> {
     pub machine: Machine,
+    /// Whether new code may take the place of old, if it is smaller.
+    pub is_acceptable: fn(&[Step], &[Step]) -> bool,
+    /// Machines with other costs, to try in turn when the smallest code is not acceptable.
+    pub fallbacks: Vec<Machine>,
     /// The limits on one run.
     pub max_nodes: Option<u64>,
     pub timeout: Option<Duration>,
@@ -57,45 +62,65 @@ impl Solver<'_> {
         Ok(())
     }
 
-    /// The machine for `run`. The shuffles that it uses are there to be used, so they join the base.
-    fn machine_for(&self, run: &[Step], graph: &Graph) -> Result<Machine, Error> {
-        let mut machine = self.machine.clone();
-        let base = self.machine.base(!graph.nodes().is_empty());
-        let own = run.iter().filter(|step| matches!(step, Step::Shuffle(_) | Step::Close(_)));
-        for step in own.clone() {
-            if let (Step::Shuffle(shuffle), None) = (step, machine.word(step.name())) {
-                machine.add_shuffle((**shuffle).clone())?;
-            }
-        }
-        machine.set_base(base.chain(own).map(|step| &**step.name()))?;
-        Ok(machine)
-    }
-
     fn solution(&self, run: &[Step]) -> Result<Solution, Error> {
         let Ok(graph) = Graph::of(run) else { return Ok(Solution::default()) };
-        let machine = self.machine_for(run, &graph)?;
         let mut limits =
             Limits { memory: self.limits.memory / self.threads, ..self.limits.clone() };
         if let Some(end) = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout)) {
             limits = limits.until(end);
         }
-        let size = machine.size(run);
-        let options = Options {
-            max_size: Some(size),
-            max_nodes: self.max_nodes,
-            known: Some(run.to_vec()),
-            ..Options::default()
-        };
-        let found = match schedule(&graph, &machine, &options, &limits, &mut |_| {}) {
-            // Some word leaves too many results to search with.
-            Err(Error::Input(_)) => return Ok(Solution::default()),
-            found => found?,
-        };
-        let shorter = found.programs.into_iter().find(|program| machine.size(program) < size);
-        if let Some(Err(fault)) = shorter.as_ref().map(|program| check(program, &graph)) {
-            return Err(Error::Internal(format!("a shortened run is wrong: {fault}")));
+        let (size, mut lower_bound) = (self.machine.size(run), None);
+        for machine in [&self.machine].into_iter().chain(&self.fallbacks) {
+            let machine = machine_for(machine, run, &graph)?;
+            let (max_size, known) = (Some(machine.size(run)), Some(run.to_vec()));
+            let options =
+                Options { max_size, max_nodes: self.max_nodes, known, ..Options::default() };
+            let found = match schedule(&graph, &machine, &options, &limits, &mut |_| {}) {
+                // Some word leaves too many results to search with.
+                Err(Error::Input(_)) => break,
+                found => found?,
+            };
+            let lower_bound = *lower_bound.get_or_insert(found.lower_bound);
+            let Some(program) = found.programs.into_iter().next() else { break };
+            let least = self.machine.size(&program);
+            if least >= size {
+                break;
+            }
+            check(&program, &graph)
+                .map_err(|fault| Error::Internal(format!("a shortened run is wrong: {fault}")))?;
+            if (self.is_acceptable)(run, &program) {
+                return Ok(Solution {
+                    shorter: Some(program),
+                    saved: size - least,
+                    minimal: lower_bound >= least,
+                });
+            }
         }
-        let least = shorter.as_ref().map_or(size, |program| machine.size(program));
-        Ok(Solution { shorter, saved: size - least, minimal: found.lower_bound >= least })
+        Ok(Solution { minimal: lower_bound >= Some(size), ..Solution::default() })
     }
+}
+
+/// `machine` for `run`. The shuffles that the run uses are there to be used, so they join the base.
+fn machine_for<'m>(
+    machine: &'m Machine,
+    run: &[Step],
+    graph: &Graph,
+) -> Result<Cow<'m, Machine>, Error> {
+    let base = || machine.base(!graph.nodes().is_empty());
+    let is_new = |step: &&Step| {
+        matches!(step, Step::Shuffle(_) | Step::Close(_))
+            && base().all(|word| word.name() != step.name())
+    };
+    let own: Vec<&Step> = run.iter().filter(is_new).collect();
+    if own.is_empty() {
+        return Ok(Cow::Borrowed(machine));
+    }
+    let mut wider = machine.clone();
+    for step in &own {
+        if let (Step::Shuffle(shuffle), None) = (step, wider.word(step.name())) {
+            wider.add_shuffle((**shuffle).clone())?;
+        }
+    }
+    wider.set_base(base().chain(own).map(|step| &**step.name()))?;
+    Ok(Cow::Owned(wider))
 }

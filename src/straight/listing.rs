@@ -51,7 +51,10 @@ pub fn listing(
         }
     };
     let target = Target::new(&code, base, rules, &SearchOptions::default(), limits)?;
-    let names = code.input_names();
+    let (mut names, top_first) = (code.input_names(), machine.dialect.conventions().assembly);
+    if top_first && code.inputs.iter().all(Option::is_none) {
+        names.reverse();
+    }
     let Some(steps) = target.program(program, &code, &[crate::rules::FETCH]) else {
         let inputs = names.iter().map(|name| Term::word(name.to_uppercase()).quoted()).collect();
         return by_reduction(program, &inputs, &machine, rules, limits);
@@ -61,10 +64,21 @@ pub fn listing(
     limits.admit((steps.len() + 1).saturating_mul(names.len() + tallest.sum::<usize>()))?;
     let trace = schedule::trace(&steps, code.graph.inputs())?;
     let spell = |name| machine.show(&code.term(name), rules);
-    let values = value_names(names, &trace.nodes, |node| spell(&node.operation.name));
+    let mut nodes = trace.nodes;
+    nodes.iter_mut().filter(|_| top_first).for_each(|node| node.operands.reverse());
+    let values = value_names(names, &nodes, |node| match top_first {
+        true => node.operation.name.rsplit(' ').next().unwrap_or_default().to_lowercase(),
+        false => spell(&node.operation.name),
+    });
     let stack = |stacks: &Stacks<Vec<usize>>| {
         let list = |stack: &[usize]| Vec::from_iter(stack.iter().map(|&it| &*values[it])).join(" ");
         match &stacks.second[..] {
+            _ if top_first => {
+                format!(
+                    "[{}]",
+                    Vec::from_iter(stacks.data.iter().rev().map(|&it| &*values[it])).join(", ")
+                )
+            }
             [] => list(&stacks.data),
             second => {
                 format!("{}  R: {}", list(&stacks.data), list(second)).trim_start().to_owned()

@@ -5,5 +5,8 @@ mod target;
 mod listing;
 mod search;
 
+mod barriers;
+
+pub(crate) use barriers::across_barriers;
 pub use listing::listing;
 pub(crate) use search::Straight;

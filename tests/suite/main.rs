@@ -11,6 +11,7 @@ mod dialect_files;
 mod dialects;
 mod docs;
 mod equality;
+mod evm;
 mod find;
 mod layout;
 mod limits;

@@ -139,9 +139,9 @@ impl Frontend for Terminal {
         Ok(bytes)
     }
 
-    fn replace(&mut self, path: &str, old: &[u8], new: &[u8]) -> Result<(), Error> {
-        let written = match std::fs::metadata(path).is_ok_and(|it| it.is_file()) {
-            true if self.read(Some(path), old.len())? != old => {
+    fn replace(&mut self, path: &str, old: Option<&[u8]>, new: &[u8]) -> Result<(), Error> {
+        let written = match old.filter(|_| std::fs::metadata(path).is_ok_and(|it| it.is_file())) {
+            Some(old) if self.read(Some(path), old.len())? != old => {
                 Err(io::Error::other("it has changed since it was read"))
             }
             _ => crate::files::replace(path.as_ref(), new),

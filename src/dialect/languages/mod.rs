@@ -1,5 +1,6 @@
 //! One description for each dialect, with the code that only it needs.
 
+pub(crate) mod evm;
 mod factor;
 mod forth;
 mod gerku;
@@ -30,6 +31,7 @@ impl Dialect {
             Dialect::Gerku => &gerku::GERKU,
             Dialect::Forth => &forth::FORTH,
             Dialect::Factor => &factor::FACTOR,
+            Dialect::Evm => &evm::EVM,
         }
     }
 }

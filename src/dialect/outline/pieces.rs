@@ -24,21 +24,23 @@ pub(crate) struct Outline {
     /// Ranges of `pieces` that run one after the other, and leave the second stack as it was.
     pub runs: Vec<Range<usize>>,
     pub includes: Vec<String>,
+    /// Whether the code depends on where its own bytes lie, so that it must not be changed.
+    pub counts_bytes: bool,
     /// A warning for each stack comment that its definition contradicts.
     pub contradictions: Vec<Diagnostic>,
 }
 
 impl Outline {
     pub fn new(glossary: Glossary) -> Outline {
-        let (pieces, runs, includes, contradictions) = Default::default();
-        Outline { glossary, pieces, runs, includes, contradictions }
+        let (pieces, runs, includes, counts_bytes, contradictions) = Default::default();
+        Outline { glossary, pieces, runs, includes, counts_bytes, contradictions }
     }
 
     /// Adds a body, in which `None` is anything that code may not move across.
     pub fn add(&mut self, body: impl IntoIterator<Item = Option<Piece>>) {
         let mut start = self.pieces.len();
         for piece in body.into_iter().chain([None]) {
-            if let Some(piece) = piece {
+            if let Some(piece) = piece.filter(|piece| !piece.step.is_barrier()) {
                 self.pieces.push(piece);
                 continue;
             }

@@ -1,6 +1,7 @@
 //! Holds the moves and the bounds against planted programs, and against each other.
 
 use std::cell::Cell;
+use std::collections::{BTreeMap, HashSet};
 
 use super::*;
 use crate::schedule::tests::random::{self, for_seeds};
@@ -80,6 +81,7 @@ fn moves_can_be_undone_and_the_bounds_are_consistent() {
             let mut state = end.clone();
             for _ in 0..30 {
                 let Some(bounds) = problem.bounds(&state) else { break };
+                let is_consistent = problem.exchanges.is_none();
                 let mut nexts = neighbours(&problem, side, &state);
                 nexts.retain(|(next, _)| {
                     problem.bounds(next).is_some()
@@ -90,8 +92,16 @@ fn moves_can_be_undone_and_the_bounds_are_consistent() {
                         || format!("{state:?} to {next:?} for {} on\n{text}", show(&program));
                     let (to_come, past) = (side as usize, side.other() as usize);
                     let after = problem.bounds(next).unwrap();
-                    assert!(bounds[to_come] <= made.cost + after[to_come], "{}", case());
-                    assert!(after[past] <= made.cost + bounds[past], "{}", case());
+                    assert!(
+                        !is_consistent || bounds[to_come] <= made.cost + after[to_come],
+                        "{}",
+                        case()
+                    );
+                    assert!(
+                        !is_consistent || after[past] <= made.cost + bounds[past],
+                        "{}",
+                        case()
+                    );
                     let undoes = |(back, undone): &(State, Move)| {
                         *back == state && undone.number == made.number
                     };
@@ -110,4 +120,42 @@ fn moves_can_be_undone_and_the_bounds_are_consistent() {
             }
         }
     });
+}
+
+/// A planted program is seldom a smallest one, so this holds the bound against true distances.
+#[test]
+fn the_bound_on_exchanges_is_never_more_than_the_cheapest_way() {
+    let (tight, states) = (Cell::new(0), Cell::new(0));
+    for_seeds(250, |rng| {
+        let (machine, text) = random::machine(rng);
+        let program = random::program(&machine, rng.usize(4..=16), rng);
+        let graph = Graph::of(&program).unwrap();
+        let words = Words::new(&machine, &graph);
+        let problem = Problem::new(&graph, &words);
+        if problem.exchanges.is_none() {
+            return;
+        }
+        let (mut waiting, mut seen) =
+            (BTreeMap::from([(0, vec![problem.start.clone()])]), HashSet::new());
+        while let Some((cost, layer)) = waiting.pop_first() {
+            for state in layer {
+                if seen.len() >= 1_500 || !seen.insert((state.row.clone(), state.done.clone())) {
+                    continue;
+                }
+                let nexts = neighbours(&problem, Side::Forward, &state);
+                // With no way on, it has more live items than could be used.
+                if let (Some(bounds), false) = (problem.bounds(&state), nexts.is_empty()) {
+                    assert!(bounds[1] <= cost, "{state:?} for {} on\n{text}", show(&program));
+                    tight.set(tight.get() + usize::from(bounds[1] == cost));
+                    states.set(states.get() + 1);
+                } else {
+                    assert!(nexts.is_empty(), "{state:?} for {} on\n{text}", show(&program));
+                }
+                nexts.into_iter().for_each(|(next, made)| {
+                    waiting.entry(cost + made.cost).or_default().push(next)
+                });
+            }
+        }
+    });
+    assert!(states.get() >= 10_000 && tight.get() * 10 >= states.get());
 }

@@ -69,7 +69,13 @@ pub fn for_seeds(cases: u32, property: impl Fn(&mut Rng)) {
 /// A machine, and its text for the message of a failure.
 pub fn machine(rng: &mut Rng) -> (Machine, String) {
     let mut lines = Vec::new();
-    for index in 0..rng.usize(2..=5) {
+    let is_in_place = rng.usize(..3) == 0;
+    if is_in_place {
+        lines.push(format!("family d{{n}} copies n for 0..{}", rng.usize(..4)));
+        lines.push(format!("family x{{n}} exchanges n for 1..{}", rng.usize(1..5)));
+        lines.push("shuffle pop ( a -- )".into());
+    }
+    for index in 0..rng.usize(2..=5) * usize::from(!is_in_place) {
         let names = &["a", "b", "c"][..rng.usize(1..=3)];
         let leaves: Vec<&str> =
             (0..rng.usize(..=4)).map(|_| names[rng.usize(..names.len())]).collect();
@@ -77,9 +83,10 @@ pub fn machine(rng: &mut Rng) -> (Machine, String) {
         let effect = if rng.usize(..4) == 0 { &odd } else { SHUFFLES[rng.usize(..SHUFFLES.len())] };
         lines.push(format!("shuffle s{index} {effect}"));
     }
-    lines.extend(SECOND_STACKS[rng.usize(..SECOND_STACKS.len())].iter().map(|&line| line.into()));
+    let second = if is_in_place { &[] } else { SECOND_STACKS[rng.usize(..SECOND_STACKS.len())] };
+    lines.extend(second.iter().map(|&line| line.into()));
     let base: Vec<&str> = lines.iter().filter_map(|line| line.split(' ').nth(1)).collect();
-    let base = format!("base {}", base.join(" "));
+    let base = format!("base {}", base.join(" ").replace("{n}", ""));
     let count = rng.usize(..=3);
     lines.extend(
         rng.choose_multiple(OPERATIONS, count).iter().map(|line| format!("operation {line}")),

@@ -3,6 +3,7 @@
 use catcomb::{Algorithm, CompileOptions, Dialect, Error, compile};
 use serde_json::json;
 
+use super::search::bytecode;
 use super::{Context, Report, Status, opaque};
 
 /// Build a program for a goal at once, in any base
@@ -20,6 +21,12 @@ pub struct Args {
     /// Show each step with its rule
     #[arg(long)]
     pub explain: bool,
+    /// Which of a machine's costs is the size [default: length, or the machine's first]
+    #[arg(long, value_name = "NAME")]
+    pub measure: Option<String>,
+    /// Print EVM code as bytecode
+    #[arg(long)]
+    pub hex: bool,
 }
 
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]
@@ -49,6 +56,7 @@ pub fn run(args: &Args, context: &mut Context<'_>) -> Result<Report, Error> {
     let mut options = CompileOptions::default();
     (options.algorithm, options.quotations) = (algorithm, context.quotations);
     (options.explain, options.dialect) = (args.explain, context.dialect);
+    options.measure.clone_from(&args.measure);
     let compiled = compile(&goal, &base, &context.rules, &options, &context.limits);
     let programs = compiled.as_ref().map(|it| std::slice::from_ref(&it.program));
     opaque::note_goal(&goal, programs.unwrap_or_default(), context);
@@ -68,6 +76,9 @@ pub fn run(args: &Args, context: &mut Context<'_>) -> Result<Report, Error> {
     if args.explain {
         json["steps"] = steps.into();
     }
-    lines.push(program);
+    let bytecode = bytecode(std::slice::from_ref(&compiled.program), args.hex, context)?
+        .map(|all| all.concat());
+    bytecode.iter().for_each(|bytecode| json["bytecode"] = bytecode.as_str().into());
+    lines.push(bytecode.filter(|_| args.hex).unwrap_or(program));
     Ok(Report { status: Status::Yes, text: lines.join("\n"), json })
 }

@@ -18,8 +18,8 @@ pub trait Frontend {
     fn warn(&mut self, warning: &Diagnostic);
     /// The bytes of the file `path`, or of standard input; more than `most` is an error.
     fn read(&mut self, path: Option<&str>, most: usize) -> Result<Vec<u8>, Error>;
-    /// Gives the file `path` the bytes `new` at one stroke, if it still has the bytes `old`.
-    fn replace(&mut self, path: &str, _old: &[u8], _new: &[u8]) -> Result<(), Error> {
+    /// Gives the file `path` the bytes `new` at one stroke, unless it should have the bytes `old` and has not.
+    fn replace(&mut self, path: &str, _old: Option<&[u8]>, _new: &[u8]) -> Result<(), Error> {
         Err(Diagnostic::new(format!("{path} cannot be written from here")).into())
     }
     /// Says that the result has no text at all, where an empty one is printed as an empty line.
@@ -41,6 +41,7 @@ pub struct Context<'a> {
     pub loaded: Vec<(Dialect, String)>,
     /// The machine of `--machine`, or else the dialect's.
     pub machine: Machine,
+    /// Whether that is one whose words have no rules: a user's, or the EVM.
     pub has_own_machine: bool,
     /// The encoding of files, if the user named it.
     pub encoding: Option<String>,
@@ -82,7 +83,7 @@ impl<'a> Context<'a> {
             dialect,
             loaded: Vec::new(),
             machine: dialect.into(),
-            has_own_machine: settings.machine.is_some(),
+            has_own_machine: settings.machine.is_some() || dialect.conventions().assembly,
             encoding,
             limits,
             quotations,
@@ -172,6 +173,7 @@ impl<'a> Context<'a> {
     pub fn goal(&mut self, source: &str) -> Result<Goal, Error> {
         let machine = self.machine.clone();
         let read = self.parse(source, move |source, rules| machine.goal(source, rules))?;
+        self.machine = self.machine.in_style_of(source);
         Ok(self.warned(read))
     }
 

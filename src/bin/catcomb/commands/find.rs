@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use catcomb::{Base, Error, Found, Goal, Limits, Name, SearchOptions, Term, Token, find, listing};
 use serde_json::json;
 
-use super::search::{Flags, report, watch};
+use super::search::{Flags, bytecode, report, watch};
 use super::{Context, Report, opaque};
 
 /// Find the smallest programs for a stack effect
@@ -18,6 +18,9 @@ pub struct Args {
     /// List the stack after each word, as comments that can be pasted with the program
     #[arg(long)]
     pub trace: bool,
+    /// Print EVM code as bytecode
+    #[arg(long, conflicts_with = "trace")]
+    pub hex: bool,
     #[command(flatten)]
     pub flags: Flags,
 }
@@ -25,6 +28,12 @@ pub struct Args {
 pub fn run(args: &Args, context: &mut Context<'_>) -> Result<Report, Error> {
     let Answer { found, goal, base, options } = answer(args, context)?;
     let mut report = report(&found, args.flags.list_undecided, args.flags.shard, context);
+    if let Some(bytecode) = bytecode(&found.programs, args.hex, context)? {
+        if args.hex && !bytecode.is_empty() {
+            report.text = bytecode.join("\n");
+        }
+        report.json["bytecode"] = bytecode.into();
+    }
     if args.trace {
         trace(&found, &goal, &base, context, &mut report)?;
     }

@@ -77,10 +77,17 @@ impl Command {
             self,
             Command::Find(_) | Command::Compile(_) | Command::Equal(_) | Command::Wiring(_)
         );
-        if context.has_own_machine && !takes_machine {
-            return Err(
-                Diagnostic::new("--machine works with find, compile, equal and wiring").into()
-            );
+        let is_assembly = context.dialect.conventions().assembly;
+        let (flag, more) =
+            if is_assembly { ("--dialect evm", "shorten, ") } else { ("--machine", "") };
+        if context.has_own_machine
+            && !takes_machine
+            && !(is_assembly && matches!(self, Command::Shorten(_)))
+        {
+            return Err(Diagnostic::new(format!(
+                "{flag} works with {more}find, compile, equal and wiring"
+            ))
+            .into());
         }
         match self {
             Command::Base(args) => base::run(args, context),

@@ -221,3 +221,16 @@ pub fn report(
     context.frontend.note(&remarks.join("\n"));
     Report { status, text: lines.join("\n"), json }
 }
+
+/// Each of `programs` as bytecode, in a dialect that has that. It is an error if it `is_wanted` elsewhere.
+pub fn bytecode(
+    programs: &[Term],
+    is_wanted: bool,
+    context: &Context<'_>,
+) -> Result<Option<Vec<String>>, Error> {
+    match context.machine.bytecode(&Term::default()) {
+        None if is_wanted => Err(Diagnostic::new("--hex needs `--dialect evm`").into()),
+        None => Ok(None),
+        Some(_) => Ok(programs.iter().map(|program| context.machine.bytecode(program)).collect()),
+    }
+}

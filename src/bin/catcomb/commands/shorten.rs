@@ -1,5 +1,6 @@
 //! `catcomb shorten`
 
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
@@ -14,19 +15,22 @@ use super::{Context, Report, Status};
 /// Shorten the straight-line code in source files, and print the diff
 #[derive(Debug, clap::Args)]
 pub struct Args {
-    /// Forth, Factor or Joy files; stdin if there is none, which needs --dialect
+    /// Forth, Factor, Joy or Huff files, solc's assembly JSON, or EVM bytecode; stdin if there is none
     #[arg(value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
     pub files: Vec<String>,
     /// Change the files, and print no diff
     #[arg(long, requires = "files", conflicts_with = "check")]
     pub write: bool,
+    /// Write the shortened text of one file here, and print no diff
+    #[arg(long, short, value_name = "FILE", conflicts_with_all = ["write", "check"], value_hint = clap::ValueHint::FilePath)]
+    pub output: Option<String>,
     /// Exit with status 1 if anything can be shortened
     #[arg(long)]
     pub check: bool,
     /// The shuffles to write with, besides those that a run has already [default: the language's base]
     #[arg(long, short, allow_hyphen_values = true)]
     pub base: Option<String>,
-    /// Which of the machine's costs is the size
+    /// What the size of EVM code is: bytes, gas or length [default: bytes, with no run worse in gas]
     #[arg(long, value_name = "NAME")]
     pub measure: Option<String>,
     /// Search each run for this many seconds at most, in place of the default of --max-nodes
@@ -44,6 +48,8 @@ pub struct Args {
 const TICK: Duration = Duration::from_millis(100);
 /// Past this time a diff is still right, but may be longer than it need be.
 const DIFF_TIME: Duration = Duration::from_secs(2);
+/// A file with a line this long, such as solc's JSON, would give a diff that no one can read.
+const LONGEST_LINE: usize = 10_000;
 /// How many included files are followed from one file.
 const MOST_INCLUDES: usize = 256;
 
@@ -51,8 +57,8 @@ const MOST_INCLUDES: usize = 256;
 struct Tally {
     diff: String,
     changes: Vec<Value>,
-    saved: usize,
-    measure: String,
+    /// By measure.
+    saved: BTreeMap<String, usize>,
     changed_files: usize,
     runs: usize,
     proved: usize,
@@ -66,13 +72,18 @@ pub fn run(args: &Args, context: &mut Context<'_>) -> Result<Report, Error> {
     if paths.is_empty() {
         paths.push(None);
     }
+    if args.output.is_some() && paths.len() > 1 {
+        return Err(Diagnostic::new("--output takes one file")
+            .with_help("for several, use --write")
+            .into());
+    }
     let (mut tally, mut reported) = (Tally::default(), Instant::now());
     for &path in &paths {
-        if let Err(limit) = context.limits.poll() {
-            tally.limit = Some(limit);
-            break;
-        }
         match file(args, path, context, &mut tally, &mut reported) {
+            Err(Error::Limit(limit @ (Limit::Time | Limit::Interrupted))) => {
+                tally.limit = Some(limit);
+                break;
+            }
             // One bad file must not hide what was done to the others.
             Err(error @ (Error::Input(_) | Error::Limit(_))) if paths.len() > 1 => {
                 let name = path.unwrap_or_default();
@@ -97,6 +108,7 @@ fn file(
     let bytes = context.read_bytes(path)?;
     let source = context.decode(&bytes, name)?;
     let shortener = shortener(args, path, &source, context)?;
+    context.limits.poll()?;
     let mut watch = |done: usize, all: usize| {
         if reported.elapsed() >= TICK {
             context.frontend.status(&format!("{name}: run {done} of {all}"));
@@ -106,21 +118,62 @@ fn file(
     let shortened = shortener.shorten_watching(&source, &mut watch);
     let shortened = shortened.map_err(|error| error.in_file(name))?;
     shortened.warnings.iter().for_each(|it| context.frontend.warn(&it.clone().in_file(name)));
-    if let Some(text) = shortened.text.as_ref().filter(|text| **text != source) {
-        let saved = reencode(&bytes, context.encoding.as_deref(), text);
-        if args.write {
-            context.frontend.replace(name, &bytes, &saved.map_err(|error| error.in_file(name))?)?;
-        } else {
+    let saved = |text: &str| reencode(&bytes, context.encoding.as_deref(), text);
+    let saved = shortened.text.as_deref().map(saved);
+    let target = args.output.as_deref().or(path.filter(|_| args.write));
+    match (saved, target) {
+        (None, Some(_)) => {
+            let error =
+                Diagnostic::new("this code depends on where its bytes lie, so it is not rewritten");
+            let help = "shorten solc's assembly JSON or the Huff source; without a flag, the savings are reported";
+            return Err(error.with_help(help).in_file(name).into());
+        }
+        (Some(saved), Some(target)) => {
+            let saved = saved.map_err(|error| error.in_file(name))?;
+            if !args.write || saved != bytes {
+                context.frontend.replace(
+                    target,
+                    Some(&bytes[..]).filter(|_| args.write),
+                    &saved,
+                )?;
+            }
+        }
+        (_, None) if shortened.changes.is_empty() || context.json && path.is_some() => {}
+        (saved, None) => {
             // With the file's own line ends, `patch` can apply the diff.
             let exact = str::from_utf8(&bytes).ok().filter(|it| !it.contains('\0'));
-            let exact = exact.zip(saved.as_deref().ok().and_then(|it| str::from_utf8(it).ok()));
-            let (old, new) = exact.unwrap_or((&source, text));
-            let diff = TextDiff::configure().timeout(DIFF_TIME).diff_lines(old, new);
-            tally.diff += &diff.unified_diff().header(name, name).to_string();
+            let saved = saved.and_then(Result::ok).and_then(|it| String::from_utf8(it).ok());
+            let texts =
+                exact.zip(saved.as_deref()).or(Some(&*source).zip(shortened.text.as_deref()));
+            tally.diff +=
+                &match texts.filter(|(old, _)| old.lines().all(|it| it.len() < LONGEST_LINE)) {
+                    Some((old, new)) => {
+                        let diff = TextDiff::configure().timeout(DIFF_TIME).diff_lines(old, new);
+                        diff.unified_diff().header(name, name).to_string()
+                    }
+                    None => listing(name, &shortened.changes),
+                };
         }
     }
     tally.add(name, shortened);
     Ok(())
+}
+
+/// The changes in the shape of a diff, for code that is not in lines.
+fn listing(name: &str, changes: &[Change]) -> String {
+    let hunk = |Change { line, offset, before, after, .. }: &Change| {
+        let place = offset.map_or(format!("line {line}"), |offset| format!("byte {offset:#x}"));
+        format!("@@ {place} @@\n-{before}\n+{after}\n")
+    };
+    format!("--- {name}\n+++ {name}\n{}", String::from_iter(changes.iter().map(hunk)))
+}
+
+/// Whether `source` can only be solc's JSON or bytecode, which have no extension of their own.
+fn is_evm(source: &str) -> bool {
+    let text = source.trim();
+    let digits = text.strip_prefix("0x").unwrap_or(text);
+    text.starts_with(['{', '='])
+        || !text.is_empty() && digits.bytes().all(|byte| byte.is_ascii_hexdigit())
 }
 
 fn shortener(
@@ -129,7 +182,10 @@ fn shortener(
     source: &str,
     context: &mut Context<'_>,
 ) -> Result<Shortener, Error> {
-    let dialect = context.dialect_of(path);
+    let dialect = match context.dialect_of(path) {
+        Dialect::Catcomb if is_evm(source) => Dialect::Evm,
+        dialect => dialect,
+    };
     let mut shortener = Shortener::new(dialect);
     (shortener.rules, shortener.limits) = (context.rules.clone(), context.limits.clone());
     (shortener.base, shortener.measure) = (args.base.clone(), args.measure.clone());
@@ -174,19 +230,29 @@ fn included(path: &Path, source: &str, dialect: Dialect, context: &mut Context<'
 impl Tally {
     fn add(&mut self, file: &str, shortened: Shortened) {
         self.changed_files += usize::from(!shortened.changes.is_empty());
-        for Change { line, before, after, saved, minimal, .. } in shortened.changes {
-            self.saved += saved;
+        let sum = self.saved.entry(shortened.measure).or_default();
+        for Change { line, offset, before, after, saved, minimal, .. } in shortened.changes {
+            *sum += saved;
             self.changes.push(json!({
                 "file": file, "line": line, "before": before, "after": after,
                 "saved": saved, "minimal": minimal,
             }));
+            offset
+                .zip(self.changes.last_mut())
+                .into_iter()
+                .for_each(|(offset, it)| it["offset"] = offset.into());
         }
         (self.runs, self.proved) = (self.runs + shortened.runs, self.proved + shortened.proved);
-        (self.measure, self.limit) = (shortened.measure, shortened.limit);
+        self.limit = shortened.limit;
     }
 
     fn summary(&self, is_written: bool) -> String {
-        let saved = count(self.saved, "word");
+        let amount = |(measure, &saved): (&String, &usize)| match &**measure {
+            "bytes" => count(saved, "byte"),
+            "gas" => format!("{saved} gas"),
+            _ => count(saved, "word"),
+        };
+        let saved = Vec::from_iter(self.saved.iter().map(amount)).join(" and ");
         let places = count(self.changes.len(), "place");
         let files = count(self.changed_files, "file");
         let mut parts = vec![match (self.changes.len(), is_written) {
@@ -205,7 +271,7 @@ impl Tally {
     }
 
     fn report(self, args: &Args, context: &mut Context<'_>) -> Report {
-        context.frontend.note(&self.summary(args.write));
+        context.frontend.note(&self.summary(args.write || args.output.is_some()));
         if self.diff.is_empty() {
             context.frontend.print_nothing();
         }
@@ -216,9 +282,9 @@ impl Tally {
             None => Status::Yes,
         };
         let json = json!({
-            "saved": self.saved,
+            "saved": self.saved.values().sum::<usize>(),
             "changes": self.changes,
-            "measure": self.measure,
+            "measure": Vec::from_iter(self.saved.into_keys()).join(" and "),
             "runs": self.runs,
             "proved": self.proved,
             "limit": self.limit.map(|limit| limit.to_string()),

@@ -64,7 +64,7 @@ impl Frontend for Screen {
         }
     }
 
-    fn replace(&mut self, path: &str, old: &[u8], new: &[u8]) -> Result<(), Error> {
+    fn replace(&mut self, path: &str, old: Option<&[u8]>, new: &[u8]) -> Result<(), Error> {
         self.terminal.replace(path, old, new)
     }
 

@@ -1,0 +1,38 @@
+//! Whether new code is certain to cost no more bytes and no more gas than old.
+
+use rustc_hash::FxHashMap;
+
+use super::instruction::{Symbol, machine, symbol};
+use crate::schedule::{Machine, Step};
+
+/// The measures to try in turn if the code with the fewest bytes needs more gas. In the first, a byte
+/// weighs a little more than the gas of a `SWAP`, and in the second much less.
+pub(crate) const BLENDS: [&[(&str, usize)]; 2] =
+    [&[("bytes", 4), ("gas", 1)], &[("bytes", 1), ("gas", 1)]];
+
+/// The least and the most that `step` can cost, in bytes and in gas.
+fn ranges(step: &Step) -> [[usize; 2]; 2] {
+    static MEASURES: std::sync::LazyLock<[Machine; 2]> = std::sync::LazyLock::new(|| {
+        ["bytes", "gas"].map(|measure| machine().blended(&[(measure, 1)]))
+    });
+    match symbol(step.name()) {
+        Some((Symbol::Zero, _)) => [[1, 2], [2, 3]],
+        Some((Symbol::Offset, _)) => [[2, 4], [3, 3]],
+        Some((Symbol::Unknown, _)) => [[1, 33], [2, 3]],
+        _ => MEASURES.each_ref().map(|machine| [machine.cost(step); 2]),
+    }
+}
+
+/// Takes each word that `new` has more often at its dearest, and each that `old` has more often at
+/// its cheapest.
+pub(crate) fn is_no_worse(old: &[Step], new: &[Step]) -> bool {
+    let mut surplus: FxHashMap<&Step, i64> = FxHashMap::default();
+    old.iter().for_each(|step| *surplus.entry(step).or_default() -= 1);
+    new.iter().for_each(|step| *surplus.entry(step).or_default() += 1);
+    (0..2).all(|measure| {
+        let worst = |(step, &more): (&&Step, &i64)| {
+            more * ranges(step)[measure][usize::from(more > 0)] as i64
+        };
+        surplus.iter().map(worst).sum::<i64>() <= 0
+    })
+}

@@ -1,0 +1,125 @@
+//! The straight-line code of solc's assembly JSON.
+//!
+//! Code is any list under the key `.code`, however deep, so `--asm-json`, `--combined-json asm` and
+//! the standard JSON output are all read alike. There a jump's target is a tag and an immutable is a
+//! name, which solc resolves when it imports the assembly again.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use serde::Deserialize;
+use serde_json::value::RawValue;
+use serde_json::{Map, Value};
+
+use super::instruction::{Symbol, least_width, named, number, push, symbolic, width};
+use crate::dialect::outline::{Outline, Piece};
+use crate::error::{Diagnostic, Error};
+use crate::schedule::Step;
+
+/// solc nests code about ten levels deep, and two more for each contract that a contract creates.
+const DEEPEST: usize = 64;
+
+#[derive(Deserialize)]
+struct Instruction {
+    name: String,
+    value: Option<String>,
+}
+
+impl Instruction {
+    /// `None` for a tag, and for whatever is not known here.
+    fn step(&self) -> Option<Step> {
+        let value = self.value.as_deref().unwrap_or_default();
+        let symbol = match &*self.name {
+            "PUSH" => match number(&format!("0x{value}"))? {
+                zero if zero == 0 => Symbol::Zero,
+                value => return Some(push(value, least_width(value))),
+            },
+            "PUSH [tag]" | "PUSH [$]" | "PUSH #[$]" | "PUSH data" | "PUSHSIZE" => Symbol::Offset,
+            "PUSHIMMUTABLE" => Symbol::Sized(32),
+            "PUSHLIB" => Symbol::Sized(20),
+            name => return named(name).filter(|_| width(name) == 0 && value.is_empty()),
+        };
+        let label = match symbol {
+            Symbol::Zero => "PUSH 0".to_owned(),
+            _ => format!("{} {value}", self.name),
+        };
+        Some(symbolic(symbol, label.trim_end()))
+    }
+}
+
+fn place(source: &str, part: &RawValue) -> Range<usize> {
+    let start = part.get().as_ptr().addr() - source.as_ptr().addr();
+    start..start + part.get().len()
+}
+
+/// The JSON texts in `source`. With `--asm-json`, solc prints lines of its own between them.
+fn documents(source: &str) -> Result<Vec<&RawValue>, Diagnostic> {
+    let (mut documents, mut rest) = (Vec::new(), source.trim_start());
+    while !rest.is_empty() {
+        if !rest.starts_with('{') {
+            rest = rest.split_once('\n').map_or("", |(_, after)| after.trim_start());
+            continue;
+        }
+        let document = <&RawValue>::deserialize(&mut serde_json::Deserializer::from_str(rest));
+        let document = document.map_err(|error| {
+            let before: usize =
+                rest.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
+            let at = source.len() - rest.len() + before + error.column().saturating_sub(1);
+            let at =
+                (0..=at.min(source.len())).rfind(|&at| source.is_char_boundary(at)).unwrap_or(0);
+            let message = error.to_string();
+            let why = message.split(" at line ").next().unwrap_or_default();
+            Diagnostic::at(source, at..at, format!("this is not JSON: {why}"))
+        })?;
+        rest = source[place(source, document).end..].trim_start();
+        documents.push(document);
+    }
+    Ok(documents)
+}
+
+pub(super) fn outline(source: &str, outline: &mut Outline) -> Result<(), Error> {
+    let mut waiting = Vec::from_iter(documents(source)?.into_iter().map(|document| (document, 0)));
+    let mut lists = Vec::new();
+    while let Some((value, depth)) = waiting.pop() {
+        let Ok(object) = serde_json::from_str::<BTreeMap<String, &RawValue>>(value.get()) else {
+            continue;
+        };
+        if depth == DEEPEST {
+            return Err(
+                Diagnostic::at(source, place(source, value), "this is nested too deeply").into()
+            );
+        }
+        for (key, value) in object {
+            match &*key {
+                ".code" => lists.push(value),
+                "ast" | "AST" => {}
+                _ => waiting.push((value, depth + 1)),
+            }
+        }
+    }
+    if lists.is_empty() {
+        let help = "ask solc for `--asm-json`, or for the output `evm.legacyAssembly`";
+        return Err(Diagnostic::new("this JSON holds no assembly").with_help(help).into());
+    }
+    lists.sort_by_key(|list| place(source, list).start);
+    for list in lists {
+        let fail = |part, message| Diagnostic::at(source, place(source, part), message);
+        let items: Vec<&RawValue> =
+            serde_json::from_str(list.get()).map_err(|_| fail(list, "expected a list"))?;
+        let piece = |item| {
+            let instruction: Instruction = serde_json::from_str(RawValue::get(item))
+                .map_err(|_| fail(item, "expected an instruction: an object with a `name`"))?;
+            Ok(instruction.step().map(|step| Piece { span: place(source, item), step }))
+        };
+        outline.add(items.into_iter().map(piece).collect::<Result<Vec<_>, Diagnostic>>()?);
+    }
+    Ok(())
+}
+
+/// The JSON of the instruction `name`, with the place in the source that the item `model` has.
+pub(crate) fn item(name: &str, model: &str) -> String {
+    let mut item: Map<String, Value> = serde_json::from_str(model).unwrap_or_default();
+    item.shift_remove("value");
+    item.insert("name".into(), name.into());
+    Value::Object(item).to_string()
+}

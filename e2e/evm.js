@@ -13,6 +13,18 @@ import { BINARY } from "./playground.js";
 
 const require = createRequire(import.meta.url);
 const GAS = 30_000_000n;
+const BLOCK = {
+  header: {
+    number: 1n,
+    coinbase: createAddressFromBigInt(1n),
+    timestamp: 1n,
+    difficulty: 0n,
+    prevRandao: new Uint8Array(32),
+    gasLimit: GAS,
+    baseFeePerGas: 7n,
+    getBlobGasPrice: () => 1n,
+  },
+};
 
 export function catcomb(args, input = "") {
   const { status, stdout, stderr } = spawnSync(BINARY, args, { input, encoding: "utf8", maxBuffer: 1 << 28 });
@@ -72,7 +84,7 @@ export async function world() {
   });
   const send = async (from, to, data) => {
     steps = [];
-    return outcome(await evm.runCall({ caller: from, origin: from, to, data: hexToBytes(`0x${data}`), gasLimit: GAS }));
+    return outcome(await evm.runCall({ caller: from, origin: from, to, data: hexToBytes(`0x${data}`), gasLimit: GAS, block: BLOCK }));
   };
   return {
     send,

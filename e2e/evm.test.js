@@ -88,12 +88,12 @@ function block(below, choices) {
   return Array.from({ length: 5 + below(9) }, () => phrases[pick(choices)]()).join(" ");
 }
 
+const known = new Map();
 const bytes = (code) => ask("compile", code).bytecode.slice(2);
 
 /** The bytes of just these instructions, which `compile` would shorten if they came together. */
 function literally(code) {
-  literally.known ??= new Map();
-  const one = (instruction) => literally.known.get(instruction) ?? literally.known.set(instruction, bytes(instruction)).get(instruction);
+  const one = (instruction) => known.get(instruction) ?? known.set(instruction, bytes(instruction)).get(instruction);
   return (code.match(/PUSH[1-9]\d* \w+|\w+/g) ?? []).map(one).join("");
 }
 
@@ -152,7 +152,8 @@ test("every byte has the name, the arity and the least gas that it has in the EV
     assert.ok(!(await underflows(takes)) && (takes === 0 || (await underflows(takes - 1))), name);
     if (steps.length > first + 1) {
       assert.equal(steps[first + 1].height - steps[first].height, leaves - takes, name);
-      assert.equal(BigInt(found.size), steps.at(-2).gasLeft - steps.at(-1).gasLeft, name);
+      const costs = [first, steps.length - 2].map((at) => Number(steps[at].gasLeft - steps[at + 1].gasLeft));
+      assert.equal(found.size, Math.min(...costs), name);
     } else if (seen.error !== "invalid opcode") {
       assert.ok(leaves === 0 && BigInt(found.size) <= gas - 80n + 1n, name);
     }

@@ -210,9 +210,22 @@ scenario("markup in a word stays text", {}, async (page) => {
   assert.deepEqual(parsed, [0, "<script>alert</script>"]);
 });
 
+const SOURCE = { tool: "shorten", dialect: "forth", input: ": a\n  swap over ! ; \\ <b>kept</b>" };
+
+scenario("a file is shortened", SOURCE, async (page) => {
+  await answered(page);
+  assert.match((await texts(page, ".verdict"))[0], /^1 word can be saved/);
+  assert.match((await texts(page, ".program"))[0], /\+ {2}tuck ! ; \\ <b>kept<\/b>/);
+});
+
+scenario("EVM code is found", { tool: "find", dialect: "evm", input: "[a, b] -> [b - a]" }, async (page) => {
+  await answered(page);
+  assert.deepEqual(await texts(page, ".program code"), ["SWAP1 SUB"]);
+});
+
 scenario("every tool fits a phone", {}, async (page) => {
   await answered(page);
-  for (const tool of ["Reduce", "Wiring", "Find", "Compile", "Check"]) {
+  for (const tool of ["Reduce", "Wiring", "Find", "Compile", "Check", "Shorten"]) {
     await page.getByRole("tab", { name: tool }).click();
     await answered(page);
     assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 320, tool);

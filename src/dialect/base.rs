@@ -17,6 +17,11 @@ impl Dialect {
     /// As [`Base::parse`], where words may have this dialect's names too. Symbols need no spaces
     /// between them, and in mlatu a comma among them is the word.
     pub fn base(self, source: &str, rules: &Rules) -> Result<Base, Error> {
+        if self.conventions().assembly && source == self.base_name() {
+            let mut machines_own = Base::new([]);
+            machines_own.language = Language::Dialect(self.name());
+            return Ok(machines_own);
+        }
         let named = Base::named();
         let symbol = |c: char| {
             let known = |(spelling, _): &(Name, Name)| spelling.chars().eq([c]);

@@ -25,6 +25,7 @@ export const EXAMPLES = {
     "Forth without its locals": { tool: "find", input: "{: a b c :} b b * 4 a * c * -", dialect: "forth", trace: "on" },
     "Shortening a Forth file": { tool: "shorten", input: ": keep! ( x addr -- x )\n  swap dup rot ! ;\n: below? ( a b -- flag )\n  swap < ;", dialect: "forth" },
     "Operations as nodes": { tool: "wiring", input: "( a b -- (a+b)*(a-b) a*2 )", dialect: "forth" },
+    "An EVM stack layout": { tool: "find", input: "[a, b, c] -> [c, sub(a, b), a]", dialect: "evm", trace: "on" },
     "Golfing cake in mlatu": { tool: "find", input: "cake", dialect: "mlatu-6", quote_cost: "2", opaque: "on" },
     "A loop in Underload": { tool: "reduce", input: "(:^):^", dialect: "underload" },
   },

@@ -1,7 +1,7 @@
 //! What must hold for any text. The fuzz targets and the seeded tests both call these.
 
 use catcomb::{Claims, Dialect, Limit, Limits, Quotations, Rules, Term, Theory, Trace};
-use catcomb::{Error, Machine, decode, info, reduce};
+use catcomb::{Error, Machine, Shortener, decode, info, reduce};
 
 fn small_limits() -> Limits {
     let mut limits = Limits::default();
@@ -23,10 +23,22 @@ pub fn parsers(bytes: &[u8]) {
         Machine::parse(&text).err(),
         dialect.load(&text, &mut rules).err(),
         dataflow(&dialect.into(), &text, &rules).err(),
+        shorten(dialect, &text).err(),
     ];
     for error in errors.into_iter().flatten() {
         assert!(!error.to_string().is_empty());
     }
+}
+
+/// What has been shortened is read again, and has nothing more to shorten.
+fn shorten(dialect: Dialect, text: &str) -> Result<(), Error> {
+    let mut shortener = Shortener::new(dialect);
+    (shortener.max_nodes, shortener.threads) = (Some(100), 1);
+    if let Some(shorter) = shortener.shorten(text)?.text.filter(|shorter| shorter != text) {
+        let again = shortener.shorten(&shorter).map(|again| again.changes);
+        assert!(again.is_ok_and(|changes| changes.is_empty()), "{text:?} became {shorter:?}");
+    }
+    Ok(())
 }
 
 /// Reads the last line of `text` as code with operations, and compares it with the line before.

@@ -135,14 +135,15 @@ fn gasol(checkout: &Path, path: &Path, flags: &[&str]) -> Option<Tally> {
     let folder = tempfile::tempdir().unwrap();
     let mut command = Command::new("python3");
     command.arg(checkout.join("gasol_asm.py")).arg(path).args(flags).current_dir(&folder);
-    let (seconds, output) = timed(command.args(["-length", "-o", "out.json", "-csv", "out.csv"]));
+    let (seconds, output) = timed(command.args(["-length", "-csv", "out.csv"]));
     output.status.success().then_some(())?;
     let table = fs::read_to_string(folder.path().join("out.csv")).unwrap();
     let mut rows = table.lines().map(cells);
     let column = rows.next()?.iter().position(|name| *name == "shown_optimal");
     let proofs = Vec::from_iter(rows.map(|row| column.is_some_and(|at| row[at] == "True")));
     let (before, proved) = (instructions(path), proofs.iter().filter(|it| **it).count());
-    let saved = before - instructions(&folder.path().join("out.json"));
+    let result = format!("{}_optimized.json_solc", path.file_stem()?.display());
+    let saved = before - instructions(&folder.path().join(result));
     Some(Tally { inputs: 1, before, saved, runs: proofs.len(), proved, seconds })
 }
 
@@ -174,6 +175,7 @@ fn beside_gasol(checkout: &Path, every: usize) {
     println!("| Tool | Files | Instructions | Saved | Proved | Time |\n|---|--:|--:|--:|--:|--:|");
     let contracts = files(&checkout.join("examples/jsons-solc"), "json_solc");
     compare("greedy", checkout, &contracts, &["-greedy"]);
+    compare("greedy with no algebra", checkout, &contracts, &["-greedy", "-no-simplification"]);
 
     let jsons = Vec::from_iter(contracts.iter().map(|path| read(path)));
     let is_one_block = |last: &Value, next: &Value| {

@@ -141,6 +141,9 @@ pub enum Limit {
     /// Two programs differ only as far as this word is inert, and in their language it has a meaning.
     #[error("it rests on `{0}`, which has no rule")]
     UnknownWord(Name),
+    /// Machine code looks at its own bytes or jumps among them, so its instructions do not say all.
+    #[error("the code may depend on where its own bytes lie")]
+    OwnBytes,
     /// The deadline passed.
     #[error("reached the time limit; raise it with --timeout")]
     Time,

@@ -142,7 +142,7 @@ impl Machine {
             None => ("a file for --load", reader.suggest(word).filter(|_| !word.starts_with(USER))),
         };
         let help = format!(
-            "{}add a line with its effect to {place}: operation {name} ( a b -- c )",
+            "{}add a line with its effect to {place}, in this form: operation {name} ( a b -- c )",
             slip.map(|slip| slip + " If not, ").unwrap_or_default(),
         );
         Diagnostic::new(format!("the effect of `{name}` is not known")).with_help(help)

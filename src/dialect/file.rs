@@ -62,6 +62,14 @@ impl Dialect {
         let outline = reader.outline(reader.glossary()).and_then(Result::ok);
         read.iter().for_each(|(rule, _)| rules.define(rule.clone()));
         let stated = outline.iter().flat_map(|outline| outline.glossary.defined_operations());
+        // The first warning about what is left out must not hide that some of it serves all the same.
+        if let Some(first) =
+            warnings.first_mut().filter(|it| it.help.is_none() && stated.clone().next().is_some())
+        {
+            first.help = Some(
+                "a word that is left out is still an operation if its effect is certain".into(),
+            );
+        }
         stated.for_each(|operation| rules.state_effect(Operation::clone(operation)));
         warnings.extend(self.declare(operations, rules));
         let latest = by_name(&read);

@@ -10,7 +10,7 @@ use super::{Dialect, Reader};
 use crate::error::{Diagnostic, Error, excerpt};
 use crate::limits::Limits;
 use crate::rules::{Effect, Rule, Rules, USER};
-use crate::syntax::{FreshNames, Lexeme, Piece, barred, print, print_with};
+use crate::syntax::{FreshNames, Lexeme, Piece, Special, barred, print, print_with};
 use crate::term::{Name, Term, Token};
 
 impl Dialect {
@@ -35,13 +35,23 @@ impl Dialect {
         let [open, close] = self.description().quotes.map(str::trim);
         let symbols = self.description().style.symbols;
         let mut spellings: FxHashMap<Name, String> = FxHashMap::default();
+        let is_syntax = |name: &str| {
+            let special = (self.description().style.special)(&format!("{name}\\ "));
+            matches!(special, Some(Special::Literal(length)) if length > name.len())
+        };
         // Whether the last piece was an opening bracket, and whether it needs a space before a word.
         let (mut opened, mut wordy) = (true, false);
         print_with(term, mark, |out, at, piece| {
+            let binder;
             let (text, suffix): (&str, &str) = match (forms.get(&at), &piece) {
                 (Some(form), _) => (form, ""),
                 (_, Piece::Open) => (open, ""),
                 (_, Piece::Close) => (close, ""),
+                // Factor's `M\` is syntax, and no lambda.
+                (_, Piece::Name(name, "\\")) if is_syntax(name) => {
+                    binder = barred(name);
+                    (&binder, "\\")
+                }
                 (_, Piece::Name(name, suffix)) => {
                     let spell = || reader.spell(name).unwrap_or_else(|| barred(name));
                     (spellings.entry((*name).clone()).or_insert_with(spell), suffix)

@@ -53,6 +53,16 @@ impl Machine {
         theory: Theory,
         limits: &Limits,
     ) -> Comparison {
+        if self.is_evm()
+            && sides[0] != sides[1]
+            && sides.iter().any(|side| evm::counts_bytes(side.words()))
+        {
+            return Comparison {
+                verdict: Verdict::Unknown(Limit::OwnBytes),
+                theory: None,
+                witness: None,
+            };
+        }
         // The width of a constant is no part of its meaning.
         let narrowed = |term: &Term| {
             let token = |token: &Token| match token {

@@ -70,7 +70,8 @@ impl Passes<'_> {
         solver: &mut Solver,
         watcher: Watcher,
     ) -> Result<Shortened, Error> {
-        let (old_pieces, mut outline) = (first.pieces.clone(), first);
+        let (old_pieces, mut warnings) = (first.pieces.clone(), first.omissions.clone());
+        let mut outline = first;
         let (mut text, mut changed) = (source.to_owned(), Vec::new());
         loop {
             let runs = outline.runs.iter().map(|run| &outline.pieces[run.clone()]);
@@ -93,7 +94,7 @@ impl Passes<'_> {
             let solution = solver.solved.get(&steps(&outline.pieces[run.clone()]));
             solution.is_some_and(|it| it.minimal && it.shorter.is_none())
         };
-        let (lines, mut warnings) = (Lines::of(source), Vec::new());
+        let lines = Lines::of(source);
         let mut change = |Changed { old, new, saved }: Changed| {
             let before = within(&old_pieces, &old, |piece| piece.span.clone());
             let after = within(&outline.pieces, &new, |piece| piece.span.clone());

@@ -319,3 +319,10 @@ fn the_table_in_the_docs_is_the_data() {
     let page = include_str!("../../docs/dialects.md");
     assert!(page.contains(&format!("---|\n{table}\n")), "the table should be:\n{table}");
 }
+
+#[test]
+fn a_lambda_that_looks_like_syntax_reads_back() {
+    let rules = Rules::builtin();
+    let term = Dialect::Factor.read("M\\M", &rules).unwrap().0;
+    assert_eq!(Dialect::Factor.read(&Dialect::Factor.show(&term, &rules), &rules).unwrap().0, term);
+}

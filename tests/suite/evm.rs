@@ -126,6 +126,14 @@ fn memory_may_alias_and_storage_is_apart_from_it() {
     assert_eq!(verdict("PUSH2 0x0001 ADD", "0x01 add"), "equal");
     assert_eq!(verdict("PUSH1 2 PUSH1 5 SUB", "PUSH1 3"), "equal");
     assert_eq!(verdict("DUP1 ADD", "PUSH1 2 MUL"), "unknown");
+    for (left, right) in [
+        ("PUSH1 1 POP PC", "PC"),
+        ("PUSH1 3 JUMP JUMPDEST", "PUSH2 3 JUMP JUMPDEST"),
+        ("CALLER POP CODESIZE", "CODESIZE"),
+    ] {
+        assert_eq!(verdict(left, right), "unknown");
+        assert!(evm(&["find", left]).stderr.contains("its own bytes"));
+    }
     assert_eq!(verdict("BALANCE", "EXTCODESIZE"), "unknown");
     assert_eq!(verdict("SUB", "SWAP1 SUB"), "different");
 }
@@ -174,6 +182,8 @@ fn huff_macros_are_shortened_in_place() {
         "[FAR] [FAR]",
         "push1 <x> pop",
         "/* swap1 swap1 */",
+        "pc swap1 swap1 J()",
+        "swap1 Add jumpi Add:",
         "pc swap1 swap1 jump",
     ] {
         assert_eq!(shortened(&file(body)), file(body));
@@ -230,6 +240,8 @@ fn bytecode_is_reported_and_never_rewritten() {
     assert_eq!((&report["saved"], &report["changes"][0]["offset"]), (&json!(1), &json!(1)));
     assert_eq!(catcomb(&["shorten", path.to_str().unwrap(), "--write"]).code, 2);
     assert_eq!(fs::read_to_string(&path).unwrap(), code);
+    let huff = "#define macro M() = { 0x07 jump swap1 swap1 jumpdest }";
+    assert_eq!(Shortener::new(Dialect::Evm).shorten(huff).unwrap().text, None);
     assert_eq!(
         Shortener::new(Dialect::Evm).shorten("SWAP1 ADD PUSH1 0x05 JUMP JUMPDEST").unwrap().text,
         None

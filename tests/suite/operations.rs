@@ -325,3 +325,9 @@ fn the_repl_keeps_declarations() {
     assert!(lines[5].starts_with("no definitions") && lines[8].starts_with("equal"), "{lines:?}");
     assert_eq!(lines[7], "operation mac ( a b c -- d ) pure");
 }
+
+#[test]
+fn code_with_no_dialect_gets_a_hint() {
+    assert!(catcomb(&["find", "swap +"]).stderr.contains("try `--dialect forth`"));
+    assert!(!catcomb(&["find", "dup", "--base=swap"]).stderr.contains("--dialect"));
+}

@@ -104,6 +104,18 @@ fn forth_is_left_alone_where_anything_is_in_doubt() {
             ": hook ; : a hook hook ;",
             "vocabulary v also v definitions : one 1 ; previous : a one drop ;",
             "0 [if] : a swap swap ; [then]",
+            ": q create does> drop char postpone literal ; q ch immediate : a 5 ch dup drop ;",
+            ": q create immediate does> drop char postpone literal ; q ch : a 5 ch dup drop ;",
+            ": macro immediate ; : ch char postpone literal ; macro : a 5 ch dup drop ;",
+            "quoter ch immediate : a 5 ch dup drop ;",
+            "' x ' y interpret/compile: ch : a 5 ch dup drop ;",
+            "' \\ alias // immediate\n: a 1 // then swap drop it\n;\n// : b swap swap ;",
+            ": (* begin name nip while refill drop repeat ; immediate\n(*\n: a swap swap ;\n*)",
+            ": [[[ postpone [ ; immediate : a [[[\n1 2 swap swap ] ;",
+            ": a swap \u{a0} swap ; : b\u{a0}swap swap ;",
+            "s\" : nip 99 ;\" evaluate : a swap drop ;",
+            ": def ['] constant execute ; 7 def nip : a swap drop ;",
+            ": counter does> 1 over +! @ ; variable x counter : a x drop x ;",
         ],
     );
 }
@@ -134,6 +146,8 @@ fn factor_is_shortened_only_where_a_quotation_is_code() {
         Dialect::Factor,
         &[
             "[ swap swap ] call",
+            "<< SYNTAX: tok scan-token suffix! ; >> : a ( -- x ) 1 tok dup drop ;",
+            ": a ( x -- y ) { { [ dup drop ] [ 1 ] } } case ;",
             ": a ( -- q ) [ swap swap ] ; : b ( -- q ) [ swap swap ] inputs { swap swap } ;",
             ": a ( -- q ) [ swap swap ] [ foo ] map \\ dup drop ;",
             ":: a ( max y -- z ) y swap max ; :: b ( -- ) 1 :> dup dup drop ;",

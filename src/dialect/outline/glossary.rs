@@ -13,8 +13,36 @@ use crate::term::Name;
 pub(crate) enum Meaning {
     Step(Step),
     Unknown,
-    /// It may take the text after it for its own.
-    Parsing,
+    /// It does something to the reading of the file.
+    Acting(Acts),
+}
+
+/// What a word may do to the reading of a file.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Acts {
+    /// It runs while a definition is read, and so may take any of the text after it for its own.
+    pub is_immediate: bool,
+    /// It may take further lines.
+    pub reads_lines: bool,
+    /// It may define the name after it.
+    pub defines: bool,
+    /// It may change the word that was defined last, or make it immediate.
+    pub alters: bool,
+}
+
+impl Acts {
+    pub const IMMEDIATE: Acts =
+        Acts { is_immediate: true, reads_lines: false, defines: false, alters: false };
+
+    #[must_use]
+    pub fn or(self, other: Acts) -> Acts {
+        Acts {
+            is_immediate: self.is_immediate || other.is_immediate,
+            reads_lines: self.reads_lines || other.reads_lines,
+            defines: self.defines || other.defines,
+            alters: self.alters || other.alters,
+        }
+    }
 }
 
 /// The language's own words, and those that files have defined in their place or beside them.
@@ -72,11 +100,22 @@ impl Glossary {
         }
     }
 
-    /// From now on nothing is known of `word`, except that it may parse.
+    /// From now on nothing is known of `word`, except what it may do to the reading of a file.
     pub fn doubt(&mut self, word: &str) {
-        if !matches!(self.own(word), Some(Meaning::Parsing)) {
-            self.define(word, Meaning::Unknown);
-        }
+        self.suspect(word, Acts::default());
+    }
+
+    /// Doubts `word`, which may do `acts` too.
+    pub fn suspect(&mut self, word: &str, acts: Acts) {
+        let acts = acts.or(self.acts(word));
+        self.define(
+            word,
+            if acts == Acts::default() { Meaning::Unknown } else { Meaning::Acting(acts) },
+        );
+    }
+
+    pub fn acts(&self, word: &str) -> Acts {
+        if let Some(Meaning::Acting(acts)) = self.own(word) { *acts } else { Acts::default() }
     }
 
     /// Doubts each of the language's own words that `is_doubtful`.
@@ -108,7 +147,7 @@ impl Glossary {
     }
 
     /// The operations that files have defined, and not only declared.
-    pub fn defined_operations(&self) -> impl Iterator<Item = &Arc<Operation>> {
+    pub fn defined_operations(&self) -> impl Iterator<Item = &Arc<Operation>> + Clone {
         self.own.iter().filter_map(|(word, meaning)| match meaning {
             Meaning::Step(Step::Operation(it)) if !self.declared.contains(word) => Some(it),
             _ => None,

@@ -8,6 +8,6 @@ mod pieces;
 
 mod nested;
 
-pub(crate) use glossary::{Glossary, Meaning};
+pub(crate) use glossary::{Acts, Glossary, Meaning};
 pub(super) use nested::{Combinators, Walk};
-pub(crate) use pieces::{Outline, Piece};
+pub(crate) use pieces::{Outline, Piece, has_odd_blank};

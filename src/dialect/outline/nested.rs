@@ -6,8 +6,8 @@
 use std::ops::Range;
 
 use super::glossary::Glossary;
-use super::pieces::Piece;
-use crate::dialect::scan::{Role, Token, among};
+use super::pieces::{Piece, has_odd_blank};
+use crate::dialect::scan::{Role, Token, among, separates};
 use crate::schedule::{Operation, Step};
 
 /// The words that only run the quotations just before them: those that take one, two, and so on.
@@ -95,16 +95,28 @@ impl Walk<'_> {
     /// The body as pieces, with `None` for all that code may not move across. A comment is such a
     /// thing, since it may describe the stack at its place.
     pub fn pieces(&self) -> Vec<Option<Piece>> {
-        let Some(closers) = self.closers() else { return vec![None] };
+        let ends = self.tokens.first().zip(self.tokens.last());
+        let has_odd_blank = ends.is_some_and(|(first, last)| {
+            let (before, after) = (&self.source[..first.span.start], &self.source[last.span.end..]);
+            let start = before.trim_end_matches(separates).len();
+            has_odd_blank(
+                &self.source[start..self.source.len() - after.trim_start_matches(separates).len()],
+            )
+        });
+        // A parsing word of the file's own may take any of the text after it, brackets and all.
+        let parses = |token: &Token| self.glossary.acts(token.text(self.source)).is_immediate;
+        let closers = self.closers().filter(|_| !has_odd_blank && !self.tokens.iter().any(parses));
+        let Some(closers) = closers else { return vec![None] };
         // For each bracket that is open: the piece that closes it, and whether it lies in a table.
         let (mut pieces, mut open) = (Vec::new(), Vec::<(Option<Piece>, bool)>::new());
-        let mut at = 0;
+        let (mut at, mut is_case) = (0, false);
         while let Some(token) = self.tokens.get(at) {
             let in_table = open.last().is_some_and(|(_, in_table)| *in_table);
             let mut piece = None;
             match (closers[at], self.text(at)) {
                 (Some(close), "{") => {
                     let taker = self.plain_word(self.after_comments(close + 1));
+                    is_case |= taker == Some("case");
                     match in_table || taker.is_some_and(|word| among(word, self.tables)) {
                         true => open.push((None, true)),
                         false => at = close,
@@ -114,6 +126,13 @@ impl Walk<'_> {
                     Some([opening, closing]) => {
                         piece = Some(opening);
                         open.push((Some(closing), false));
+                    }
+                    // The first of a pair in a `case` is a key.
+                    None if in_table
+                        && is_case
+                        && self.text(self.after_comments(close + 1)) == "[" =>
+                    {
+                        at = close
                     }
                     None if among(opener, "[ '[ [|")
                         && (in_table || self.is_run(close, &closers)) =>

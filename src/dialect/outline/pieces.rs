@@ -26,14 +26,16 @@ pub(crate) struct Outline {
     pub includes: Vec<String>,
     /// Whether the code depends on where its own bytes lie, so that it must not be changed.
     pub counts_bytes: bool,
+    /// A warning for each large part of the file that is left out.
+    pub omissions: Vec<Diagnostic>,
     /// A warning for each stack comment that its definition contradicts.
     pub contradictions: Vec<Diagnostic>,
 }
 
 impl Outline {
     pub fn new(glossary: Glossary) -> Outline {
-        let (pieces, runs, includes, counts_bytes, contradictions) = Default::default();
-        Outline { glossary, pieces, runs, includes, counts_bytes, contradictions }
+        let (pieces, runs, includes, counts_bytes, omissions, contradictions) = Default::default();
+        Outline { glossary, pieces, runs, includes, counts_bytes, omissions, contradictions }
     }
 
     /// Adds a body, in which `None` is anything that code may not move across.
@@ -51,6 +53,12 @@ impl Outline {
             }
         }
     }
+}
+
+/// Whether `text` has a character that is a blank to catcomb's readers, and a letter to a language's.
+/// In a Russian code page, for one, the byte of a no-break space is the letter `а`.
+pub(crate) fn has_odd_blank(text: &str) -> bool {
+    text.chars().any(|c| !c.is_ascii() && (crate::syntax::is_blank(c) || c.is_control()))
 }
 
 /// The length of the longest start of `pieces` that takes from the second stack just what it puts

@@ -30,7 +30,8 @@
 //!
 //! For 3, take the first exchange with a slot of the cycle. Either it does not bring that slot's last
 //! item, and so brings a guest. Or it brings a copy of an input that is still in its own slot. That
-//! input is used once, so making the copy left junk, and is a repair that 1 does not count. The guest
+//! input is used once, so the debt of copies has none for it. Whether the copy left junk or went to an
+//! operation that ran again, it is counted nowhere else, and costs as much as a repair. The guest
 //! may be one that 2 has counted, so only the larger of 2 and 3 is taken.
 //!
 //! Example: from `a b c` to `b a c`. Three lines need three slots, so the floor is slot 2. Two slots

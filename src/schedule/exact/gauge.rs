@@ -12,6 +12,7 @@ pub fn rank(problem: &Problem, side: Side, cost: usize, bounds: Bounds) -> Rank 
     let [to_come, past] = [side, side.other()].map(|side| bounds[side as usize] as Rank);
     match (&problem.exchanges, side) {
         (None, _) => 2 * cost as Rank + to_come - past,
+        // Only the start is ever on this side, and there it waits.
         (Some(_), Side::Forward) => 0,
         (Some(_), Side::Backward) => 2 * (cost as Rank + to_come),
     }
@@ -59,7 +60,8 @@ impl Gauge {
         if !std::mem::replace(&mut self.has_lines, true) {
             self.lines.choose(exchanges, self.census.held());
         }
-        // A copy that leaves junk may be litter and a repair at once.
+        // A repair runs no operation, drops nothing, and leaves no more live items than it found. So it
+        // pays off no other debt, and adds to them. But a copy that leaves junk may be litter too.
         let repairs = self.lines.repairs(exchanges, &state.row, self.census.past_uses())?;
         let copies = debts.copies.saturating_add(litter.max(repairs));
         Debts { copies, ..debts }.bound().filter(|&bound| bound <= allowance).map(|past| [0, past])

@@ -241,7 +241,8 @@ impl<'a> Search<'a> {
     /// Argument: if a wanted program goes through it, its two ranks add up to at most twice the
     /// ceiling. So its rank for the other side is below `other_rank`; that side has expanded it, and
     /// looking it up finds the program. This needs the other side to have skipped nothing on that
-    /// program, which is true the first time that either side skips a state of it.
+    /// program, which is true the first time that either side skips a state of it. From
+    /// that meeting the whole program can be retraced, so each tie is still listed.
     ///
     /// Example: with no bounds, a ceiling of 7, and the other side done with costs below 4, a state
     /// of cost 4 is not stored. This spares the last and largest layer.

@@ -2,7 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use catcomb::{Base, Error, Found, Goal, Limits, Name, SearchOptions, Term, Token, find, listing};
+use catcomb::{
+    Base, Dialect, Error, Found, Goal, Limits, Machine, Name, SearchOptions, Term, Token, find,
+    listing,
+};
 use serde_json::json;
 
 use super::search::{Flags, bytecode, report, watch};
@@ -78,6 +81,17 @@ pub fn answer(args: &Args, context: &mut Context<'_>) -> Result<Answer, Error> {
     let Context { rules, limits, frontend, machine, .. } = context;
     let found = find(&goal, &base, rules, &options, limits, &mut watch(*frontend, machine, rules));
     let found = found.inspect_err(|_| opaque::note_goal(&goal, &[], context))?;
+    if found.reason.is_some() && context.dialect == Dialect::Catcomb && !context.has_own_machine {
+        let forth = Machine::from(Dialect::Forth);
+        let code = forth
+            .goal(&source, &context.rules)
+            .and_then(|(goal, _)| forth.dataflow(&goal, &context.rules, &context.limits));
+        if code.is_ok_and(|code| {
+            code.is_some_and(|code| code.nodes.iter().any(|node| !node.operands.is_empty()))
+        }) {
+            context.frontend.note("as Forth code this goal has operations; try `--dialect forth`");
+        }
+    }
     Ok(Answer { found, goal, base, options })
 }
 

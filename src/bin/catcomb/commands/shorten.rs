@@ -184,6 +184,11 @@ fn shortener(
 ) -> Result<Shortener, Error> {
     let dialect = match context.dialect_of(path) {
         Dialect::Catcomb if is_evm(source) => Dialect::Evm,
+        Dialect::Catcomb if context.dialect == Dialect::Catcomb => {
+            let error = Diagnostic::new("the language of this file is not known");
+            let help = "name it: `--dialect forth`, `factor`, `joy` or `evm`";
+            return Err(error.with_help(help).in_file(path.unwrap_or("stdin")).into());
+        }
         dialect => dialect,
     };
     let mut shortener = Shortener::new(dialect);
@@ -261,7 +266,8 @@ impl Tally {
             (_, false) => format!("{saved} can be saved at {places} in {files}"),
         }];
         let (proved, runs) = (self.proved, count(self.runs, "run"));
-        parts.push(format!("{proved} of {runs} proved smallest with their operations"));
+        parts
+            .push(format!("the result has {runs}, {proved} proved smallest with their operations"));
         parts.extend(
             (!self.errors.is_empty())
                 .then(|| format!("{} left out", count(self.errors.len(), "file"))),

@@ -1,6 +1,6 @@
 //! Reads a goal in any of its forms, and writes an answer as the goal was written.
 
-use super::instruction::{least_width, named, narrowed, value};
+use super::instruction::{counts_bytes, least_width, named, narrowed, value};
 use super::{bytecode, lists, text};
 use crate::error::{Diagnostic, Error};
 use crate::rules::Effect;
@@ -25,11 +25,10 @@ pub(crate) fn read(source: &str) -> Result<(Stated, Vec<Diagnostic>), Error> {
     }
     let (mut steps, mut warnings) = (Vec::new(), Vec::new());
     if let Some(code) = as_bytecode(source) {
-        if code.len() <= 32 && trimmed.starts_with("0x") {
+        let looks_decimal = trimmed.contains(' ') && !trimmed.contains(char::is_alphabetic);
+        if code.len() <= 32 && (trimmed.starts_with("0x") || looks_decimal) {
             let warning = Diagnostic::new("this is read as bytecode");
-            warnings.push(
-                warning.with_help(format!("for the number, write `PUSH{} {trimmed}`", code.len())),
-            );
+            warnings.push(warning.with_help("a number needs `PUSH` before it"));
         }
         steps = bytecode::read(source, &code)?;
     } else {
@@ -43,6 +42,13 @@ pub(crate) fn read(source: &str) -> Result<(Stated, Vec<Diagnostic>), Error> {
             steps.push(step);
             rest = &rest[length..];
         }
+    }
+    if counts_bytes(steps.iter().map(Step::name)) {
+        let message =
+            "this code may depend on where its own bytes lie, which shortening it changes";
+        warnings.push(
+            Diagnostic::new(message).with_help("for a contract, shorten solc's assembly JSON"),
+        );
     }
     let word = |step: &Step| Token::Word(step.name().clone());
     Ok((Stated::Code(Term::new(steps.iter().map(word).collect())), warnings))

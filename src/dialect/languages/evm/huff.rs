@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::instruction::{Symbol, least_width, number, symbolic};
+use super::instruction::{Symbol, least_width, named, number, symbolic, value};
 use super::text::{instruction, words};
 use crate::dialect::outline::{Outline, Piece};
 use crate::error::{Diagnostic, Error};
@@ -53,6 +53,7 @@ impl<'a> File<'a> {
             ("<", _, ">") => (None, at + 3),
             ("(", ..) => (None, self.after_group(at, ["(", ")"])?),
             (_, "(", _) => (None, self.after_group(at + 1, ["(", ")"])?),
+            _ if self.labels.contains(text) && named(text).is_some() => (None, at + 1),
             _ if self.labels.contains(text) => (symbol(Symbol::Offset, text), at + 1),
             _ if text.starts_with("0x") && number(text).is_some_and(|it| it == 0) => {
                 (symbol(Symbol::Zero, "0x00"), at + 1)
@@ -91,9 +92,7 @@ pub(super) fn outline(source: &str, outline: &mut Outline) -> Result<(), Error> 
     let mut file = File { source, words: words(source)?, labels, constants };
     for at in 0..file.words.len() {
         let [first, kind, name, _, value] = [0, 1, 2, 3, 4].map(|ahead| file.text(at + ahead));
-        file.labels.extend(
-            first.strip_suffix(':').filter(|label| super::instruction::named(label).is_none()),
-        );
+        file.labels.extend(first.strip_suffix(':'));
         if let ("#define", "constant", Some(value)) = (first, kind, number(value)) {
             let symbol = if value == 0 { Symbol::Zero } else { Symbol::Sized(least_width(value)) };
             file.constants.insert(name, symbol);
@@ -112,8 +111,18 @@ pub(super) fn outline(source: &str, outline: &mut Outline) -> Result<(), Error> 
             open.ok_or_else(|| Diagnostic::at(source, file.words[at].clone(), "this has no body"))?;
         at = file.after_group(open, ["{", "}"])?;
         let body = file.body(open + 1..at - 1)?;
-        // A jump from `pc` counts bytes.
-        if !(has(&body, &["PC"]) && has(&body, &["JUMP", "JUMPI"])) {
+        let names =
+            Vec::from_iter(body.iter().map(|piece| piece.as_ref().map_or("", |it| it.step.name())));
+        if names.windows(2).any(|pair| {
+            value(pair[0]).is_some() && pair[1].starts_with("JUMP") && pair[1] != "JUMPDEST"
+        }) {
+            outline.counts_bytes = true;
+        }
+        // A jump from `pc` counts bytes, and a macro that is called may jump.
+        if names.contains(&"PC") && ["JUMP", "JUMPI", ""].iter().any(|name| names.contains(name)) {
+            let message = "this macro may jump from `pc`, so it is left alone";
+            outline.omissions.push(Diagnostic::at(source, file.words[open].clone(), message));
+        } else {
             outline.add(body);
         }
     }

@@ -108,3 +108,10 @@ pub(crate) fn step(word: &Name) -> Option<Step> {
 pub(crate) fn narrowed(word: &Name) -> Name {
     value(word).map_or(word.clone(), |value| push(value, least_width(value)).name().clone())
 }
+
+/// Whether code with these words looks at its own bytes, or jumps to a place among them.
+pub(crate) fn counts_bytes<'w>(words: impl Iterator<Item = &'w Name>) -> bool {
+    let words: Vec<&str> = words.map(|word| &**word).collect();
+    let has = |names: &[&str]| words.iter().any(|word| names.contains(word));
+    has(&["PC", "CODESIZE", "CODECOPY"]) || has(&["JUMPDEST"]) && has(&["JUMP", "JUMPI"])
+}

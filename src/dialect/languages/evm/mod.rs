@@ -18,7 +18,7 @@ pub(crate) use bytecode::{assemble, disassemble};
 pub(crate) use costs::{BLENDS, is_no_worse};
 pub(crate) use files::{Format, format};
 pub(crate) use goal::{Spelling, Stated, read};
-pub(crate) use instruction::{display, narrowed, step, value};
+pub(crate) use instruction::{counts_bytes, display, narrowed, step, value};
 pub(crate) use solc::item as solc_item;
 
 use crate::dialect::Dialect;

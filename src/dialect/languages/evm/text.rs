@@ -56,9 +56,11 @@ pub(super) fn instruction(
         (None, Some(value)) if name == "PUSH" => Ok((push(value, least_width(value)), 2)),
         (Some(_), Some(value)) if least_width(value) <= width => Ok((push(value, width), 2)),
         (Some(_), Some(_)) => Err(fail(1, format!("this is too large for `{name}`"))),
-        (Some(_), None) => Err(fail(0, format!("`{name}` needs a number after it"))
-            .with_help("write it as in `PUSH1 0x40`")),
-        (None, _) => {
+        (step, None) if step.is_some() || name == "PUSH" => {
+            Err(fail(0, format!("`{name}` needs a number after it"))
+                .with_help("write it as in `PUSH1 0x40`"))
+        }
+        _ => {
             let error = fail(0, format!("`{}` is no instruction", excerpt(text(0))));
             let is_deep =
                 |stem: &&str| name.strip_prefix(*stem).is_some_and(|it| number(it).is_some());

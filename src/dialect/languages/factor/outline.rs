@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use crate::dialect::Reader;
 use crate::dialect::colon::{self, Definition, Part};
-use crate::dialect::outline::{Combinators, Meaning, Outline, Walk};
+use crate::dialect::outline::{Acts, Combinators, Meaning, Outline, Walk};
 use crate::dialect::scan::{Role, Token, among};
 use crate::error::Error;
 use crate::schedule::{Graph, Kind, Operation, Step};
@@ -104,6 +104,9 @@ impl<'a> File<'a> {
         }
         for name in tokens.iter().filter(|token| token.role == Role::Name) {
             self.outline.glossary.doubt(self.text(name));
+        }
+        for pair in tokens.windows(2).filter(|pair| pair[0].text(self.reader.source) == "SYNTAX:") {
+            self.outline.glossary.suspect(self.text(&pair[1]), Acts::IMMEDIATE);
         }
         let lacks = |name| name != "syntax" && used.as_ref().is_some_and(|it| !it.contains(name));
         self.outline.glossary.doubt_where(|word| lacks(vocabulary(word)));

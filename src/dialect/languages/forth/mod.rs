@@ -1,5 +1,6 @@
 //! Forth's stack words, with `>r X r>` for `[X] dip`.
 
+mod doubts;
 mod file;
 mod flow;
 mod number;

@@ -4,25 +4,21 @@
 //! the system may lack it. Its effect is trusted only below the definition, and only if nothing
 //! could put another word of that name in its way.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
+use super::doubts::doubt;
 use super::flow::{self, Part};
 use super::{FORTH, words};
 use crate::dialect::Reader;
 use crate::dialect::colon::{self, Definition};
-use crate::dialect::outline::{Glossary, Meaning, Outline, Piece};
-use crate::dialect::scan::{Number, Role, Token, among, starts_line};
+use crate::dialect::outline::{Acts, Glossary, Meaning, Outline, Piece, has_odd_blank};
+use crate::dialect::scan::{Number, Role, Token, among};
 use crate::error::Error;
 use crate::schedule::{Kind, Operation, Step};
 use crate::term::Name;
 
-/// With these, which word a name stands for depends on more than the order of the definitions.
-const SEARCH_ORDER: &str = "vocabulary wordlist definitions also only previous >order set-order \
-    set-current class end-class forget marker";
 /// In some systems these take the next word, even inside a definition.
 const MAY_PARSE: &str = "compile ascii control defers addr -> => +> bind :: super postpone,";
-/// These take a name, and do not define it.
-const MENTIONS: &str = "' char comp' see is to +to [ifdef] [ifundef] [defined] [undefined]";
 
 struct File<'a> {
     reader: &'a Reader<'a>,
@@ -34,15 +30,30 @@ struct File<'a> {
 pub(super) fn outline(reader: &Reader, outline: &mut Outline) -> Result<(), Error> {
     let tokens = reader.tokens()?;
     let parts = colon::parts(&tokens);
-    let mut file = File { reader, outline, trusted: FxHashSet::default() };
-    file.doubt_defined_words(&tokens, &parts);
-    for (at, part) in parts.iter().enumerate() {
-        match (part, parts.get(at + 1)) {
-            (colon::Part::Between(tokens), _) => file.between(tokens),
-            (colon::Part::Definition(definition), Some(colon::Part::Between(after))) => {
-                file.definition(definition, after);
+    let trusted = doubt(reader.source, &tokens, &parts, &mut outline.glossary);
+    let mut file = File { reader, outline, trusted };
+    let mut before: &[Token] = &[];
+    for part in &parts {
+        match part {
+            colon::Part::Between(tokens) => {
+                file.between(tokens);
+                let reads_lines = |it: &&Token| file.acts(it).reads_lines;
+                if let Some(word) = tokens.iter().find(reads_lines) {
+                    let message = "this word may read any number of lines, so the rest of the file is left alone";
+                    file.outline.omissions.push(reader.fail_at(&word.span, message));
+                    break;
+                }
+                before = tokens;
             }
-            (colon::Part::Definition(definition), _) => file.definition(definition, &[]),
+            colon::Part::Definition(definition) => {
+                // An immediate word before it on its line may start a comment.
+                let line =
+                    reader.source[..definition.start.span.start].rfind(['\n', '\r']).unwrap_or(0);
+                let mut beside = before.iter().rev().take_while(|it| it.span.start >= line);
+                if !beside.any(|token| file.acts(token).is_immediate) {
+                    file.definition(definition);
+                }
+            }
         }
     }
     Ok(())
@@ -57,57 +68,18 @@ impl File<'_> {
         &self.outline.glossary
     }
 
-    /// Whether the token after `taker`, outside a definition, may be a name that it defines.
-    fn may_define(&self, taker: &Token, name: &Token, next: Option<&Token>) -> bool {
-        let source = self.reader.source;
-        match (taker.role, name.role) {
-            (Role::Syntax, Role::Operand) => !among(&self.lower(taker), MENTIONS),
-            // A defining word from another file, as in `cell var count`.
-            (Role::Word, Role::Word) => {
-                let ends_line =
-                    |it: &Token| it.role == Role::Comment || starts_line(source, it.span.start);
-                let word = self.lower(name);
-                !self.glossary().language().has(&self.lower(taker))
-                    && matches!(self.glossary().language().word(&word), Some(Step::Operation(_)))
-                    && word.chars().all(char::is_alphabetic)
-                    && !starts_line(source, name.span.start)
-                    && next.is_none_or(ends_line)
-            }
-            _ => false,
-        }
-    }
-
-    fn doubt_defined_words(&mut self, tokens: &[Token], parts: &[colon::Part]) {
-        let mut counts: FxHashMap<String, usize> = FxHashMap::default();
-        for name in tokens.iter().filter(|token| token.role == Role::Name) {
-            *counts.entry(self.lower(name)).or_default() += 1 + usize::from(name.conditional);
-        }
-        for part in parts {
-            let colon::Part::Between(tokens) = part else { continue };
-            for at in 1..tokens.len() {
-                if self.may_define(&tokens[at - 1], &tokens[at], tokens.get(at + 1)) {
-                    *counts.entry(self.lower(&tokens[at])).or_default() += 2;
-                }
-            }
-        }
-        let mentions = |words: &str| {
-            let mut code =
-                tokens.iter().filter(|it| !matches!(it.role, Role::Comment | Role::String));
-            code.any(|token| among(&self.lower(token), words))
-        };
-        let (is_plain, assembles) = (!mentions(SEARCH_ORDER), mentions("assembler"));
-        for (word, count) in counts {
-            if count == 1 && is_plain && !self.glossary().has(&word) {
-                self.trusted.insert(word.as_str().into());
-            }
-            self.outline.glossary.doubt(&word);
-        }
-        // An assembler has an `and`, a `0=` and more of its own.
-        self.outline.glossary.doubt_where(|word| assembles && matches!(word, Step::Operation(_)));
+    /// What `token` may do to the reading of the file, if it is a word that is used.
+    fn acts(&self, token: &Token) -> Acts {
+        let word = self.lower(token);
+        let is_standard = words::is_control(&word) || words::takes_at_once(&word).is_some();
+        let is_used = matches!(token.role, Role::Word | Role::Syntax) && !is_standard;
+        if is_used { self.glossary().acts(&word) } else { Acts::default() }
     }
 
     fn trust(&mut self, step: Step) {
-        if self.trusted.contains(step.name()) {
+        if self.trusted.contains(step.name())
+            && self.glossary().acts(step.name()) == Acts::default()
+        {
             self.outline.glossary.define(&step.name().clone(), Meaning::Step(step));
         }
     }
@@ -135,17 +107,16 @@ impl File<'_> {
         }
     }
 
-    fn definition(&mut self, definition: &Definition, after: &[Token]) {
+    fn definition(&mut self, definition: &Definition) {
         let name = definition.name.map(|name| Name::from(self.lower(name)));
-        let marks = after.iter().take_while(|token| token.role != Role::Name);
-        let is_immediate = marks.chain(definition.body).any(|it| self.lower(it) == "immediate");
-        if let Some(name) = name.as_ref().filter(|_| is_immediate) {
-            self.outline.glossary.define(name, Meaning::Parsing);
-        }
         // With no end in sight, some of this may be run and not compiled.
         let Some(end) = definition.end else { return };
+        if has_odd_blank(&self.reader.source[definition.start.span.start..end.span.end]) {
+            return;
+        }
         let body = self.body(definition.body);
-        let is_plain = !is_immediate && end.text(self.reader.source) == ";";
+        let is_plain = end.text(self.reader.source) == ";"
+            && name.as_ref().is_some_and(|it| !self.glossary().acts(it).is_immediate);
         if let Some(step) = name.filter(|_| is_plain).and_then(|name| flow::word(&name, &body)) {
             let comment = definition.body.first().filter(|first| first.role == Role::Comment);
             let warning = comment.and_then(|it| self.reader.contradiction(&it.span, &step));
@@ -206,16 +177,16 @@ impl File<'_> {
     /// How many of the tokens `after` the word `token` it may take for its own, or run at once.
     fn doubtful_after(&self, token: &Token, after: &[Token]) -> usize {
         let word = self.lower(token);
-        let on_line = |it: &&Token| !starts_line(self.reader.source, it.span.start);
         let resumes = |it: &Token| it.role == Role::Syntax && among(&self.lower(it), "] ]l");
         let parses = among(&word, MAY_PARSE) || words::takes_when_run(&word).is_some();
         match (token.role, self.glossary().own(&word)) {
+            _ if self.acts(token).is_immediate => after.len(),
             (Role::Syntax, _) if word == "[" => {
                 after.iter().position(resumes).unwrap_or(after.len())
             }
-            // The scanner has seen no definition of this one, and so cannot tell what it takes.
-            (Role::Word, Some(Meaning::Parsing)) => after.iter().take_while(on_line).count(),
-            (Role::Word, None | Some(Meaning::Unknown)) if parses => after.len().min(1),
+            (Role::Word, None | Some(Meaning::Unknown | Meaning::Acting(_))) if parses => {
+                after.len().min(1)
+            }
             (Role::Syntax, _) if !words::is_control(&word) && word != "]" => after.len().min(1),
             _ => 0,
         }

@@ -130,11 +130,11 @@ fn cells(line: &str) -> Vec<&str> {
     line.split(separates).collect()
 }
 
-/// What GASOL makes of the file `path`; `None` if it stops with a fault.
+/// What GASOL makes of the file `path`; `None` if it stops with a fault, or takes two minutes.
 fn gasol(checkout: &Path, path: &Path, flags: &[&str]) -> Option<Tally> {
     let folder = tempfile::tempdir().unwrap();
-    let mut command = Command::new("python3");
-    command.arg(checkout.join("gasol_asm.py")).arg(path).args(flags).current_dir(&folder);
+    let mut command = Command::new("timeout");
+    command.args(["120", "python3"]).arg(checkout.join("gasol_asm.py")).arg(path).args(flags).current_dir(&folder);
     let (seconds, output) = timed(command.args(["-length", "-csv", "out.csv"]));
     output.status.success().then_some(())?;
     let table = fs::read_to_string(folder.path().join("out.csv")).unwrap();

@@ -35,6 +35,7 @@ impl Dialect {
         let [open, close] = self.description().quotes.map(str::trim);
         let symbols = self.description().style.symbols;
         let mut spellings: FxHashMap<Name, String> = FxHashMap::default();
+        let has_lambda = term.has_lambda();
         let is_syntax = |name: &str| {
             let special = (self.description().style.special)(&format!("{name}\\ "));
             matches!(special, Some(Special::Literal(length)) if length > name.len())
@@ -53,7 +54,9 @@ impl Dialect {
                     (&binder, "\\")
                 }
                 (_, Piece::Name(name, suffix)) => {
-                    let spell = || reader.spell(name).unwrap_or_else(|| barred(name));
+                    // After a lambda `A\`, a bare `A$` would be read as its end.
+                    let is_plain = |text: &String| !(has_lambda && text.ends_with('$'));
+                    let spell = || reader.spell(name).filter(is_plain).unwrap_or_else(|| barred(name));
                     (spellings.entry((*name).clone()).or_insert_with(spell), suffix)
                 }
             };

@@ -323,6 +323,8 @@ fn the_table_in_the_docs_is_the_data() {
 #[test]
 fn a_lambda_that_looks_like_syntax_reads_back() {
     let rules = Rules::builtin();
-    let term = Dialect::Factor.read("M\\M", &rules).unwrap().0;
-    assert_eq!(Dialect::Factor.read(&Dialect::Factor.show(&term, &rules), &rules).unwrap().0, term);
+    for (dialect, text) in [(Dialect::Factor, "M\\M"), (Dialect::Mlatu, "(A\\ A) |A$|")] {
+        let term = dialect.read(text, &rules).unwrap().0;
+        assert_eq!(dialect.read(&dialect.show(&term, &rules), &rules).unwrap().0, term);
+    }
 }

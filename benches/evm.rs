@@ -134,7 +134,12 @@ fn cells(line: &str) -> Vec<&str> {
 fn gasol(checkout: &Path, path: &Path, flags: &[&str]) -> Option<Tally> {
     let folder = tempfile::tempdir().unwrap();
     let mut command = Command::new("timeout");
-    command.args(["120", "python3"]).arg(checkout.join("gasol_asm.py")).arg(path).args(flags).current_dir(&folder);
+    command
+        .args(["120", "python3"])
+        .arg(checkout.join("gasol_asm.py"))
+        .arg(path)
+        .args(flags)
+        .current_dir(&folder);
     let (seconds, output) = timed(command.args(["-length", "-csv", "out.csv"]));
     output.status.success().then_some(())?;
     let table = fs::read_to_string(folder.path().join("out.csv")).unwrap();

@@ -10,7 +10,7 @@ use super::{Dialect, Reader};
 use crate::error::{Diagnostic, Error, excerpt};
 use crate::limits::Limits;
 use crate::rules::{Effect, Rule, Rules, USER};
-use crate::syntax::{FreshNames, Lexeme, Piece, Special, barred, print, print_with};
+use crate::syntax::{FreshNames, Kind, Lexeme, Piece, barred, print, print_with};
 use crate::term::{Name, Term, Token};
 
 impl Dialect {
@@ -36,27 +36,42 @@ impl Dialect {
         let symbols = self.description().style.symbols;
         let mut spellings: FxHashMap<Name, String> = FxHashMap::default();
         let has_lambda = term.has_lambda();
-        let is_syntax = |name: &str| {
-            let special = (self.description().style.special)(&format!("{name}\\ "));
-            matches!(special, Some(Special::Literal(length)) if length > name.len())
+        // A text that starts with `(a` may read as a stack comment.
+        let opens_effect = |name: &str| {
+            let is_closed = name.matches('(').count() == name.matches(')').count();
+            let may_open = self.description().stack_comments && name.starts_with('(');
+            may_open && (!is_closed || Reader::new(self, name, rules).stack_comment().is_some())
+        };
+        // A name may be a word and yet no end of a lambda, as Factor's `M\` is syntax.
+        let breaks_lambda = |name: &str| {
+            let text = format!("{name}\\ {name}$");
+            let lexemes = self.description().style.lex(&text, 0..text.len()).unwrap_or_default();
+            !matches!(
+                Vec::from_iter(lexemes.iter().map(|it| &it.kind))[..],
+                [Kind::Bind(_), Kind::Unbind(_)]
+            )
         };
         // Whether the last piece was an opening bracket, and whether it needs a space before a word.
         let (mut opened, mut wordy) = (true, false);
         print_with(term, mark, |out, at, piece| {
-            let binder;
+            let guarded;
             let (text, suffix): (&str, &str) = match (forms.get(&at), &piece) {
                 (Some(form), _) => (form, ""),
                 (_, Piece::Open) => (open, ""),
                 (_, Piece::Close) => (close, ""),
-                // Factor's `M\` is syntax, and no lambda.
-                (_, Piece::Name(name, "\\")) if is_syntax(name) => {
-                    binder = barred(name);
-                    (&binder, "\\")
+                (_, Piece::Name(name, suffix))
+                    if !suffix.is_empty()
+                        && reader.spell(name).is_some_and(|it| breaks_lambda(&it))
+                        || at == 0 && opens_effect(name) =>
+                {
+                    guarded = barred(name);
+                    (&guarded, suffix)
                 }
                 (_, Piece::Name(name, suffix)) => {
                     // After a lambda `A\`, a bare `A$` would be read as its end.
                     let is_plain = |text: &String| !(has_lambda && text.ends_with('$'));
-                    let spell = || reader.spell(name).filter(is_plain).unwrap_or_else(|| barred(name));
+                    let spell =
+                        || reader.spell(name).filter(is_plain).unwrap_or_else(|| barred(name));
                     (spellings.entry((*name).clone()).or_insert_with(spell), suffix)
                 }
             };

@@ -323,7 +323,12 @@ fn the_table_in_the_docs_is_the_data() {
 #[test]
 fn a_lambda_that_looks_like_syntax_reads_back() {
     let rules = Rules::builtin();
-    for (dialect, text) in [(Dialect::Factor, "M\\M"), (Dialect::Mlatu, "(A\\ A) |A$|")] {
+    for (dialect, text) in [
+        (Dialect::Factor, "M\\M"),
+        (Dialect::Factor, ":> [a,b]"),
+        (Dialect::Mlatu, "(A\\ A) |A$|"),
+        (Dialect::Forth, r"|\(a| - b)"),
+    ] {
         let term = dialect.read(text, &rules).unwrap().0;
         assert_eq!(dialect.read(&dialect.show(&term, &rules), &rules).unwrap().0, term);
     }

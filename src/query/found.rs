@@ -53,7 +53,7 @@ pub struct Found {
     pub undecided: Vec<Term>,
     /// The least size that a program could have if it came of one of those.
     pub undecided_from: Option<usize>,
-    /// With [`SearchOptions::all`], the undecided candidates that could tie with the programs.
+    /// With [`SearchOptions::all`](crate::SearchOptions::all), the undecided candidates that could tie with the programs.
     pub undecided_ties: usize,
     /// The first size that was not exhausted.
     pub lower_bound: usize,

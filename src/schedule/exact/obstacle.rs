@@ -14,7 +14,7 @@ pub enum Obstacle {
     Drop,
     #[error("the goal changes the order of items, and no word of the base does")]
     Reorder,
-    #[error("the goal changes an item that is out of these words' reach")]
+    #[error("the goal needs an item that is out of these words' reach")]
     Reach,
     /// The search ran out of states.
     #[error("every arrangement that these words can reach was tried")]

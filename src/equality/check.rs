@@ -207,8 +207,8 @@ impl Claims {
     }
 }
 
-/// A program may give a known word any meaning, so its definition never fails. It passes if it is
-/// the known meaning on a stack that is deep enough, and otherwise replaces the word in `rules`.
+/// A definition of a known word claims to be that word, on a stack that is deep enough. Unless it
+/// is, it replaces the word in `rules`, as it does in the language.
 fn redefinition(
     rule: Rule,
     sides: [Term; 2],
@@ -217,9 +217,17 @@ fn redefinition(
     theory: Theory,
     limits: &Limits,
 ) -> Outcome {
-    let (comparison, _) = Machine::from(dialect).compare(sides.each_ref(), rules, theory, limits);
+    let (comparison, is_code) =
+        Machine::from(dialect).compare(sides.each_ref(), rules, theory, limits);
     if comparison.theory.is_some() {
         let comparison = Comparison { verdict: Verdict::Equal, witness: None, ..comparison };
+        return Outcome::Judged { sides, comparison, redefines: None };
+    }
+    let reader = Reader::new(dialect, "", rules);
+    let is_understood =
+        is_code || unknown_word(&reader, sides.each_ref(), &comparison, false).is_none();
+    if is_understood && matches!(comparison.verdict, Verdict::Different(..)) {
+        rules.define(rule);
         return Outcome::Judged { sides, comparison, redefines: None };
     }
     let word = excerpt(&dialect.show_word(&rule.name, rules));

@@ -356,10 +356,10 @@ fn a_factor_test_does_not_use_a_meaning_that_is_gone() {
 #[test]
 fn a_program_may_define_a_known_word() {
     assert_eq!(verdicts("a.factor", ": bi* ( x y p q -- ) [ dip ] dip call ; inline"), [1, 0, 0]);
-    assert_eq!(verdicts("a.fs", ": dup drop ; T{ 1 2 dup -> 1 }T"), [1, 0, 1]);
-    assert_eq!(verdicts("a.fs", "T{ 1 dup -> 1 1 }T : dup drop ; T{ 1 dup -> 1 1 }T"), [1, 1, 1]);
+    assert_eq!(verdicts("a.fs", ": dup drop ; T{ 1 2 dup -> 1 }T"), [1, 1, 0]);
+    assert_eq!(verdicts("a.fs", "T{ 1 dup -> 1 1 }T : dup drop ; T{ 1 dup -> 1 1 }T"), [1, 2, 0]);
     assert_eq!(verdicts("a.fs", ": + if 5 then ; T{ 0 1 + -> 0 5 }T"), [0, 0, 1]);
-    assert_eq!(verdicts("a.joy", "DEFINE swap == pop.")[1], 0);
+    assert_eq!(verdicts("a.joy", "DEFINE swap == pop."), [0, 1, 0]);
 }
 
 #[test]

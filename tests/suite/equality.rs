@@ -210,7 +210,7 @@ fn check_reads_and_answers_each_file_in_its_own_dialect() {
     let source = "DEFINE twice == dup concat; swapd == [swap] dip; popd == pop pop.";
     std::fs::write(&path, source).unwrap();
     let json = catcomb(&["check", "--json", path.to_str().unwrap()]).json();
-    assert_eq!(json!([json["defined"], json["passed"], json["unknown"]]), json!([1, 1, 1]));
+    assert_eq!(json!([json["defined"], json["passed"], json["failed"]]), json!([1, 1, 1]));
     assert_eq!(json["lines"][0]["claim"], "popd == pop pop");
     let run = piped(&["check", "--dialect", "underload"], b"~~: = ~~:~");
     assert_eq!(run.stdout, "1 passed, 0 failed, 0 unknown\n");

@@ -222,6 +222,12 @@ impl Diagnostic {
     }
 }
 
+/// The bytes of `source` that `part` is. It must be a slice of `source`.
+pub(crate) fn span_in(source: &str, part: &str) -> Range<usize> {
+    let start = part.as_ptr().addr() - source.as_ptr().addr();
+    start..start + part.len()
+}
+
 /// The start of `text`, short and safe enough to stand in a message.
 pub(crate) fn excerpt(text: &str) -> String {
     match text.char_indices().nth(NEIGHBOURHOOD) {

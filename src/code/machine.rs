@@ -3,7 +3,7 @@
 use std::sync::{Arc, LazyLock};
 
 use crate::dialect::{Dialect, Locals, Reader, evm, formulas, forth_locals, opens_with_label};
-use crate::error::{Diagnostic, Error};
+use crate::error::{Diagnostic, Error, span_in};
 use crate::goal::Goal;
 use crate::rules::{Base, Effect, Language, Rules};
 use crate::schedule::{self, Step};
@@ -209,7 +209,7 @@ fn is_number(word: &str) -> bool {
 
 /// Reads `( a b -- a+b )`, where `inside` is the part of `source` after the first parenthesis.
 fn stack_comment(machine: &schedule::Machine, source: &str, inside: &str) -> Result<Effect, Error> {
-    let start = inside.as_ptr().addr() - source.as_ptr().addr();
+    let start = span_in(source, inside).start;
     let Some((inputs, outputs)) = inside.strip_suffix(')').and_then(|it| it.split_once("--"))
     else {
         let message = "expected a stack comment and nothing else: `( a b -- b a )`";
@@ -233,7 +233,7 @@ fn stack_comment(machine: &schedule::Machine, source: &str, inside: &str) -> Res
 /// Reads the words of `machine`, with numbers and locals among them.
 fn program(machine: &schedule::Machine, source: &str) -> Result<Term, Error> {
     let words: Vec<&str> = source.split(is_blank).filter(|word| !word.is_empty()).collect();
-    let start = |word: &str| word.as_ptr().addr() - source.as_ptr().addr();
+    let start = |word: &str| span_in(source, word).start;
     let (mut lexemes, mut locals, mut rest) = (Vec::new(), Vec::new(), &words[..]);
     let mut depth = 0;
     while let Some(&word) = rest.first() {

@@ -1,7 +1,7 @@
 //! Bases in a dialect's words.
 
 use super::{Dialect, Reader};
-use crate::error::{Diagnostic, Error, Message, excerpt};
+use crate::error::{Diagnostic, Error, Message, excerpt, span_in};
 use crate::rules::{Base, Fetch, Language, RETURN_STACK, Rules, USER};
 use crate::syntax::{barred, is_blank};
 use crate::term::Name;
@@ -52,9 +52,8 @@ impl Dialect {
                 let help = reader.suggest(&word).unwrap_or_else(|| {
                     format!("define it with --load, or name a base: {}", names.join(", "))
                 });
-                let start = spelling.as_ptr().addr() - source.as_ptr().addr();
                 let message = format!("the base word `{}` has no rule", excerpt(spelling));
-                let error = Diagnostic::at(source, start..start + spelling.len(), message);
+                let error = Diagnostic::at(source, span_in(source, spelling), message);
                 return Err(reader.hinted(error.with_help(help).into()));
             }
         }

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use crate::error::{Diagnostic, excerpt};
+use crate::error::{Diagnostic, excerpt, span_in};
 use crate::syntax::is_blank;
 use crate::term::{Name, Term, Token};
 
@@ -45,7 +45,7 @@ pub(crate) fn formulas(
     };
     let mut tokens = Vec::new();
     for text in source[span].split(separates).filter(|text| !text.is_empty()) {
-        let start = text.as_ptr().addr() - source.as_ptr().addr();
+        let start = span_in(source, text).start;
         let mut plain = text.replace(is_blank, "");
         if ignores_case {
             plain = plain.to_lowercase();

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::items::is_decimal;
 use super::read::is_variable;
 use super::{Dialect, Reader};
-use crate::error::{Diagnostic, Error, excerpt};
+use crate::error::{Diagnostic, Error, excerpt, span_in};
 use crate::rules::{Rules, USER, nearest};
 use crate::syntax::{Kind, Parsed, is_arrow, is_blank};
 use crate::term::Name;
@@ -169,10 +169,9 @@ impl Reader<'_> {
         };
         let lines = self.sample().split(['\n', '\r']).map(|line| line.trim_matches(is_blank));
         let (line, likely) = lines.filter_map(|line| Some((line, shape(line)?))).next()?;
-        let start = line.as_ptr().addr() - self.source.as_ptr().addr();
         let (message, flags) = advice(&likely);
         let help = format!("{flags}, or end a file's name in `.{}`", likely[0].extensions()[0]);
-        let hint = Diagnostic::at(self.source, start..start + line.len(), message).with_help(help);
+        let hint = Diagnostic::at(self.source, span_in(self.source, line), message).with_help(help);
         (!likely.contains(&self.dialect)).then_some(hint)
     }
 

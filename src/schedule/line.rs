@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::error::{Diagnostic, Error, excerpt};
+use crate::error::{Diagnostic, Error, excerpt, span_in};
 
 /// A word of a source text, and its bytes there.
 #[derive(Clone)]
@@ -14,8 +14,7 @@ pub(super) struct Token<'a> {
 /// The words in the bytes `span` of `source`, which spaces separate.
 pub(super) fn tokens(source: &str, span: Range<usize>) -> Vec<Token<'_>> {
     let token = |text: &str| {
-        let start = text.as_ptr().addr() - source.as_ptr().addr();
-        let span = start..start + text.len();
+        let span = span_in(source, text);
         Token { text: &source[span.clone()], span }
     };
     source[span].split_whitespace().map(token).collect()

@@ -40,10 +40,8 @@ impl Walk<'_> {
     fn closers(&self) -> Option<Vec<Option<usize>>> {
         let (mut closers, mut open) = (vec![None; self.tokens.len()], Vec::new());
         for (at, token) in self.tokens.iter().enumerate() {
-            let text = self.text(at);
-            let opens = text.ends_with(['[', '{']) || among(text, "[| [let");
             match token.role {
-                Role::Open | Role::Syntax if opens => open.push(at),
+                _ if token.opens(self.source) => open.push(at),
                 Role::Close => closers[open.pop()?] = Some(at),
                 _ => {}
             }

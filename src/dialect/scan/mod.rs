@@ -55,6 +55,13 @@ pub(crate) enum Number {
 }
 
 impl Token {
+    /// Whether it opens a quotation or a literal collection, in Factor or Joy.
+    pub(crate) fn opens(&self, source: &str) -> bool {
+        let text = self.text(source);
+        matches!(self.role, Role::Open | Role::Syntax)
+            && (text.ends_with(['[', '{']) || among(text, "[| [let"))
+    }
+
     pub fn new(span: Range<usize>, role: Role) -> Token {
         Token { span, role, conditional: false }
     }

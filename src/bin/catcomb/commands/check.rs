@@ -81,7 +81,7 @@ fn file(
     let (claims_before, mut has_named_opaque) = (tally.claims, false);
     let mut outcomes = claims.check(theory, &context.limits);
     while let Some((line, outcome)) = outcomes.next() {
-        if !has_named_opaque && rests_on_insides(&outcome, theory, dialect) {
+        if !has_named_opaque && opaque::rests_on_insides(&outcome, theory, dialect) {
             context.frontend.note(&format!("{file}:{line}: {}", opaque::remark(dialect)));
             has_named_opaque = true;
         }
@@ -103,11 +103,6 @@ fn file(
         context.frontend.warn(&Diagnostic::new(format!("{file} has no claims")).with_help(help));
     }
     Ok(())
-}
-
-/// Whether `outcome` is that of a claim which the language itself may judge otherwise.
-fn rests_on_insides(outcome: &Outcome, theory: Theory, dialect: Dialect) -> bool {
-    matches!(outcome, Outcome::Judged { comparison, .. } if opaque::bears_on(comparison, theory, dialect))
 }
 
 /// What became of a claim, here and in the REPL. If it does not hold and has the shape of a second

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use catcomb::{Comparison, Dialect, Effect, Goal, Limit, Limits, Name, Quotations, Term};
-use catcomb::{Theory, Verdict, equal};
+use catcomb::{Outcome, Theory, Verdict, equal};
 
 use super::Context;
 
@@ -27,6 +27,11 @@ pub fn bears_on(comparison: &Comparison, asked: Theory, dialect: Dialect) -> boo
         Verdict::Unknown(_) => asked == Theory::Transparent,
     };
     needs_insides && dialect.conventions().opaque
+}
+
+/// Whether `outcome` is that of a claim which the language itself may judge otherwise.
+pub fn rests_on_insides(outcome: &Outcome, theory: Theory, dialect: Dialect) -> bool {
+    matches!(outcome, Outcome::Judged { comparison, .. } if bears_on(comparison, theory, dialect))
 }
 
 /// Notes if `goal` has another effect under `--opaque`, or one of its `programs` then misses it.

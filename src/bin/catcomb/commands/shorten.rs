@@ -238,14 +238,14 @@ impl Tally {
         let sum = self.saved.entry(shortened.measure).or_default();
         for Change { line, offset, before, after, saved, minimal, .. } in shortened.changes {
             *sum += saved;
-            self.changes.push(json!({
+            let mut change = json!({
                 "file": file, "line": line, "before": before, "after": after,
                 "saved": saved, "minimal": minimal,
-            }));
-            offset
-                .zip(self.changes.last_mut())
-                .into_iter()
-                .for_each(|(offset, it)| it["offset"] = offset.into());
+            });
+            if let Some(offset) = offset {
+                change["offset"] = offset.into();
+            }
+            self.changes.push(change);
         }
         (self.runs, self.proved) = (self.runs + shortened.runs, self.proved + shortened.proved);
         self.limit = shortened.limit;

@@ -111,9 +111,7 @@ fn described(outcome: Outcome, theory: Theory, context: &mut Context<'_>) -> Opt
         context.rules.define(rule);
         return Some(defined(&[context.show(&name)]));
     }
-    if let Outcome::Judged { comparison, .. } = &outcome
-        && opaque::bears_on(comparison, theory, context.dialect)
-    {
+    if opaque::rests_on_insides(&outcome, theory, context.dialect) {
         context.frontend.note(&opaque::remark(context.dialect));
     }
     let redefining =

@@ -5,7 +5,7 @@ use std::ops::Range;
 use ethnum::U256;
 
 use super::instruction::{named, push, width};
-use crate::error::{Diagnostic, Error};
+use crate::error::{Diagnostic, Error, span_in};
 use crate::schedule::Step;
 
 /// Each row is a byte, and the instructions from there on.
@@ -59,7 +59,7 @@ pub(super) fn bytes(source: &str) -> Option<Vec<(u8, usize)>> {
     let text = source.trim();
     let (mut bytes, text) = (Vec::new(), text.strip_prefix("0x").unwrap_or(text));
     for chunk in text.split_whitespace() {
-        let start = chunk.as_ptr().addr() - source.as_ptr().addr();
+        let start = span_in(source, chunk).start;
         if chunk.len() % 2 == 1 || !chunk.bytes().all(|byte| byte.is_ascii_hexdigit()) {
             return None;
         }

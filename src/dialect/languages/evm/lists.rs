@@ -1,11 +1,10 @@
 //! An effect as EVM people write it, with the top of each stack first: `[a, b] -> [sub(b, a), a]`.
 
 use std::collections::LinkedList;
-use std::ops::Range;
 
 use super::instruction::{least_width, named, number, push, width};
 use crate::dialect::formula::formulas;
-use crate::error::{Diagnostic, Error, excerpt};
+use crate::error::{Diagnostic, Error, excerpt, span_in};
 use crate::rules::Effect;
 use crate::schedule::Step;
 use crate::term::{Name, Term, Token};
@@ -13,17 +12,12 @@ use crate::term::{Name, Term, Token};
 const HELP: &str = "write the top of the stack first, as in `[a, b, c] -> [c, add(a, b)]`";
 const SIGNS: [(&str, &str); 4] = [("+", "ADD"), ("-", "SUB"), ("*", "MUL"), ("/", "DIV")];
 
-fn place(source: &str, part: &str) -> Range<usize> {
-    let start = part.as_ptr().addr() - source.as_ptr().addr();
-    start..start + part.len()
-}
-
 /// The items of the list that `text` starts with, and the text after it.
 fn list<'t>(source: &str, text: &'t str) -> Result<(Vec<&'t str>, &'t str), Diagnostic> {
     let text = text.trim();
     let list = text.strip_prefix('[').and_then(|rest| rest.split_once(']'));
     let (inside, after) = list.ok_or_else(|| {
-        Diagnostic::at(source, place(source, text), "expected a list in brackets").with_help(HELP)
+        Diagnostic::at(source, span_in(source, text), "expected a list in brackets").with_help(HELP)
     })?;
     let mut depth = 0;
     let separates = |c: char| {
@@ -38,7 +32,7 @@ fn list<'t>(source: &str, text: &'t str) -> Result<(Vec<&'t str>, &'t str), Diag
 
 pub(super) fn read(source: &str) -> Result<Effect, Error> {
     let fail = |part: &str, message: String| {
-        Diagnostic::at(source, place(source, part), message).with_help(HELP)
+        Diagnostic::at(source, span_in(source, part), message).with_help(HELP)
     };
     let (inputs, rest) = list(source, source)?;
     let rest = rest.trim();

@@ -13,7 +13,7 @@ use serde_json::{Map, Value};
 
 use super::instruction::{Symbol, least_width, named, number, push, symbolic, width};
 use crate::dialect::outline::{Outline, Piece};
-use crate::error::{Diagnostic, Error};
+use crate::error::{Diagnostic, Error, span_in};
 use crate::schedule::Step;
 
 /// solc nests code about ten levels deep, and two more for each contract that a contract creates.
@@ -48,8 +48,7 @@ impl Instruction {
 }
 
 fn place(source: &str, part: &RawValue) -> Range<usize> {
-    let start = part.get().as_ptr().addr() - source.as_ptr().addr();
-    start..start + part.get().len()
+    span_in(source, part.get())
 }
 
 /// The JSON texts in `source`. With `--asm-json`, solc prints lines of its own between them.

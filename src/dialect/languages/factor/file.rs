@@ -119,10 +119,8 @@ impl<'a> File<'a> {
             before.last().filter(|last| last.role == Role::Close)?;
             let mut depth = 0;
             let opens = |token: &Token| {
-                let text = self.text(token);
-                let opens = text.ends_with(['[', '{']) || among(text, "[| [let");
                 depth += i64::from(token.role == Role::Close);
-                depth -= i64::from(opens && matches!(token.role, Role::Open | Role::Syntax));
+                depth -= i64::from(token.opens(self.reader.source));
                 depth == 0
             };
             let group = before.split_off(before.iter().rposition(opens).unwrap_or(0));

@@ -10,7 +10,7 @@ use crate::dialect::locals::{self, Locals};
 use crate::dialect::plain::{FOREIGN, PLAIN};
 use crate::dialect::scan::{Number, short_word};
 use crate::dialect::{colon, items};
-use crate::error::excerpt;
+use crate::error::{excerpt, span_in};
 use crate::schedule::Operation;
 use crate::syntax::{Kind, Lexeme, Special, Style, is_blank};
 
@@ -77,7 +77,7 @@ fn locals_length(text: &str, opener: &str) -> Option<usize> {
         ":>" => words.nth(1)?,
         _ => return None,
     };
-    let start = last.as_ptr().addr() - text.as_ptr().addr();
+    let start = span_in(text, last).start;
     match scan::enclosed(&text[start..], last).filter(|_| last == "(") {
         Some(Special::Comment(length)) => Some(start + length),
         Some(_) => None,

@@ -152,10 +152,10 @@ impl<'a> Scanner<'a> {
     }
 
     fn push(&mut self, span: Range<usize>, role: Role) {
-        let text = &self.source[span.clone()];
-        let opens = text.ends_with(['[', '{']) || among(text, "[| [let");
+        let token = Token::new(span, role);
+        let text = token.text(self.source);
         match role {
-            Role::Open | Role::Syntax if opens => self.depth += 1,
+            _ if token.opens(self.source) => self.depth += 1,
             Role::Close => self.depth = self.depth.saturating_sub(1),
             Role::DefinitionEnd => self.depth = 0,
             _ => {}
@@ -165,8 +165,8 @@ impl<'a> Scanner<'a> {
             Role::Name | Role::Operand => self.awaits_effect,
             _ => self.awaits_effect && role == Role::Comment && !text.starts_with('('),
         };
-        self.at = span.end;
-        self.tokens.push(Token::new(span, role));
+        self.at = token.span.end;
+        self.tokens.push(token);
     }
 
     /// Gives the next word the `role`, whatever it looks like.

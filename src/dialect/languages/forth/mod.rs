@@ -15,6 +15,7 @@ use crate::dialect::colon;
 use crate::dialect::description::{Conventions, Description};
 use crate::dialect::plain::{FOREIGN, PLAIN};
 use crate::dialect::scan::{among, line_comment, short_word, string, through};
+use crate::error::span_in;
 use crate::schedule::{Kind, Operation};
 use crate::syntax::{Lexeme, Special, Style, is_blank};
 
@@ -88,7 +89,7 @@ fn locals_length(text: &str, opener: &str) -> Option<usize> {
         return None;
     };
     let end = text.split(is_blank).take(MOST_WORDS).find(|word| *word == closer)?;
-    Some(end.as_ptr().addr() - text.as_ptr().addr() + end.len())
+    Some(span_in(text, end).end)
 }
 
 fn text_operation(text: &str) -> Option<Operation> {

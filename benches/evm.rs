@@ -248,7 +248,10 @@ fn beside_balls(checkout: &Path) {
         };
         // For balls an argument of a macro is a constant.
         let file = folder.path().join("a.huff");
-        fs::write(&file, huff.replace('<', "[").replace('>', "]")).unwrap();
+        let arguments = huff.split('<').skip(1).filter_map(|rest| rest.split_once('>'));
+        let constants = arguments.map(|(name, _)| format!("#define constant {name} = 0x01\n"));
+        let text = String::from_iter(constants) + &huff.replace('<', "[").replace('>', "]");
+        fs::write(&file, text).unwrap();
         let Tally { saved, runs, proved, seconds, .. } = shorten(&file, *size);
         let own = cell(&Some((size - saved, seconds, String::new())));
         println!("| {name} | {} | {} | {own} | {proved} of {runs} |", cell(&quick), cell(&exact));

@@ -90,8 +90,13 @@ impl Shortener {
             format.filter(|it| *it == Format::Bytecode).and_then(|_| evm::disassemble(source));
         let source = listing.as_ref().map_or(source, |(listing, _)| listing);
         let reader = Reader::new(self.dialect, "", &self.rules);
-        let glossary = self.glossary(&reader);
-        let outline = |text: &str| self.outline(text, glossary.clone());
+        let others = self.libraries.iter().chain(&self.neighbours).map(String::as_str);
+        let evm_file = format.map(|_| evm::File::new(source, others)).transpose()?;
+        let glossary = if evm_file.is_some() { reader.glossary() } else { self.glossary(&reader) };
+        let outline = |text: &str| match &evm_file {
+            Some(file) => file.outline(text),
+            None => self.outline(text, glossary.clone()),
+        };
         let first = outline(source)?;
         let is_fixed = first.counts_bytes || listing.is_some();
         let mut solver = self.solver(self.machine(&first.glossary)?);
@@ -105,6 +110,9 @@ impl Shortener {
         let mut shortened =
             Passes { writer, outline: &outline }.run(source, first, &mut solver, watcher)?;
         shortened.measure.extend(solver.machine.measures().next().map(|name| &**name));
+        if let (Some(file), Some(text)) = (&evm_file, &shortened.text) {
+            shortened.warnings.extend(file.warnings(source, text)?);
+        }
         shortened.text.take_if(|_| is_fixed);
         if let Some((_, offsets)) = &listing {
             for change in &mut shortened.changes {
@@ -119,7 +127,10 @@ impl Shortener {
         let blends = evm::BLENDS.iter().filter(|_| is_guarded);
         Solver {
             fallbacks: blends.map(|weights| machine.blended(weights)).collect(),
-            is_acceptable: if is_guarded { evm::is_no_worse } else { |_, _| true },
+            is_acceptable: match self.dialect {
+                Dialect::Evm => evm::acceptance(self.measure.as_deref()),
+                _ => |_, _| true,
+            },
             machine,
             max_nodes: self.max_nodes.or(self.run_timeout.is_none().then_some(NODES_FOR_A_RUN)),
             timeout: self.run_timeout,

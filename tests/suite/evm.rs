@@ -119,10 +119,10 @@ fn nothing_moves_across_a_barrier() {
 }
 
 #[test]
-fn memory_may_alias_and_storage_is_apart_from_it() {
+fn memory_may_alias_and_transient_storage_is_apart_from_it() {
     let verdict = |left, right| evm(&["equal", left, right, "--json"]).json()["verdict"].clone();
     assert_eq!(verdict("MSTORE MSTORE", "SWAP2 SWAP1 SWAP3 SWAP1 MSTORE MSTORE"), "different");
-    assert_eq!(verdict("MSTORE SSTORE", "SWAP2 SWAP1 SWAP3 SWAP1 SSTORE MSTORE"), "equal");
+    assert_eq!(verdict("MSTORE TSTORE", "SWAP2 SWAP1 SWAP3 SWAP1 TSTORE MSTORE"), "equal");
     assert_eq!(verdict("PUSH2 0x0001 ADD", "0x01 add"), "equal");
     assert_eq!(verdict("PUSH1 2 PUSH1 5 SUB", "PUSH1 3"), "equal");
     assert_eq!(verdict("DUP1 ADD", "PUSH1 2 MUL"), "unknown");
@@ -162,31 +162,86 @@ fn bad_code_is_pointed_at() {
 }
 
 #[test]
-fn huff_macros_are_shortened_in_place() {
-    let file = |body: &str| {
-        format!(
-            "#define constant K = 0x1234\n#define jumptable T {{ done done }}\n#define macro M(x) = takes(2) returns(1) {{\n{body}\n  done:\n}}\n"
-        )
-    };
-    for (before, after) in [
-        ("  swap1 lt // less", "  gt // less"),
-        ("  swap1  // [b, a]\n  add    // [sum]", "  // [b, a]\n  add    // [sum]"),
-        ("  [K] [K] F(swap1, swap1) done swap1 add", "  [K] dup1 F(swap1, swap1) done add"),
-        ("  dup2 dup2 swap1 sub", "  dup1 dup3 sub"),
-    ] {
-        assert_eq!(shortened(&file(before)), file(after));
+fn nothing_moves_ahead_of_a_store_that_checks_the_gas_left() {
+    let code = "SWAP1 PUSH0 SSTORE BALANCE SWAP1 SWAP1";
+    assert_eq!(shortened(code), "SWAP1 PUSH0 SSTORE BALANCE");
+    assert_eq!(found(code), "SWAP1 PUSH0 SSTORE BALANCE");
+    for costly in ["MLOAD", "TLOAD", "EXTCODEHASH", "BLOCKHASH", "NOT"] {
+        for measure in [None, Some("gas"), Some("bytes"), Some("length")] {
+            let code = format!("SWAP1 PUSH0 SSTORE {costly}");
+            let mut shortener = Shortener::new(Dialect::Evm);
+            shortener.measure = measure.map(String::from);
+            assert_eq!(shortener.shorten(&code).unwrap().changes, [], "{code}");
+        }
     }
-    for body in [
-        "swap1 <x> swap1",
-        "swap1 clz swap1",
-        "[FAR] [FAR]",
-        "push1 <x> pop",
-        "/* swap1 swap1 */",
-        "pc swap1 swap1 J()",
-        "swap1 Add jumpi Add:",
-        "pc swap1 swap1 jump",
-    ] {
-        assert_eq!(shortened(&file(body)), file(body));
+    assert_eq!(evm(&["equal", code, "BALANCE SWAP1 PUSH0 SSTORE"]).code, 3);
+    assert_eq!(shortened("SWAP1 PUSH0 SWAP2 SWAP1 SWAP2 SSTORE"), "PUSH0 SSTORE");
+}
+
+fn assembly(names: &[&str]) -> Value {
+    let item = |name: &&str| match name.split_once('=') {
+        Some((name, value)) => json!({ "name": name, "value": value }),
+        None => json!({ "name": name }),
+    };
+    json!({ ".code": Value::from_iter(names.iter().map(item)) })
+}
+
+fn warnings(source: &str, measure: Option<&str>) -> String {
+    let mut shortener = Shortener::new(Dialect::Evm);
+    shortener.measure = measure.map(String::from);
+    let warnings = shortener.shorten(source).unwrap().warnings.into_iter();
+    warnings.map(|it| format!("{}; {}\n", it.message, it.help.unwrap_or_default())).collect()
+}
+
+#[test]
+fn outputs_that_still_hold_the_old_code_are_named() {
+    let (long, short) = (assembly(&["SWAP1", "ADD"]), assembly(&["ADD"]));
+    let standard = |assembly: &Value| {
+        let evm = json!({ "legacyAssembly": assembly, "bytecode": {}, "gasEstimates": {} });
+        json!({ "contracts": { "a.sol": { "A": { "abi": [], "evm": evm } } } }).to_string()
+    };
+    assert!(warnings(&standard(&long), None).contains("still in `bytecode`, `gasEstimates`;"));
+    let combined = json!({ "contracts": { "a.sol:A": { "asm": long, "bin-runtime": "9001" } } });
+    assert!(warnings(&combined.to_string(), None).contains("`bin-runtime`"));
+    let printed = format!("======= a.sol:A =======\nEVM assembly:\n{long}\nBinary:\n9001\n");
+    assert!(warnings(&printed, None).contains("`Binary`"));
+    assert_eq!(warnings(&standard(&short), None) + &warnings(&long.to_string(), None), "");
+}
+
+#[test]
+fn code_that_grows_to_save_gas_is_warned_of() {
+    let listing = "PUSH4 0x11223344 DUP1 SWAP2 AND OR";
+    let json = assembly(&["PUSH=11223344", "DUP1", "SWAP2", "AND", "OR"]).to_string();
+    let huff = "#define macro M() = { 0x11223344 dup1 swap2 and or }";
+    for source in [listing, &json, huff] {
+        let said = warnings(source, Some("gas"));
+        assert!(said.contains("by up to 3 bytes") && said.contains("24,576"), "{source}: {said}");
+        assert_eq!(warnings(source, None), "");
+    }
+}
+
+#[test]
+fn push0_is_written_only_where_the_code_has_it() {
+    for measure in ["gas", "bytes", "length"] {
+        let mut shortener = Shortener::new(Dialect::Evm);
+        shortener.measure = Some(measure.into());
+        for source in [
+            "PUSH1 0x00 DUP1 SWAP1",
+            "#define macro M() = { 0x00 dup1 swap1 }",
+            &assembly(&["PUSH=0", "DUP1", "SWAP1"]).to_string(),
+        ] {
+            let text = shortener.shorten(source).unwrap().text.unwrap();
+            assert!(text != source && !text.to_uppercase().contains("PUSH0"), "{text}");
+        }
+    }
+}
+
+#[test]
+fn assembly_that_counts_its_bytes_is_left_alone() {
+    for end in [&["PC"][..], &["VERBATIM=60"], &["PUSH=5", "JUMP"]] {
+        let source = assembly(&[&["SWAP1", "ADD"], end].concat()).to_string();
+        assert_eq!(shortened(&source), source);
+        assert!(warnings(&source, None).contains("left alone"));
     }
 }
 

@@ -15,6 +15,7 @@ mod docs;
 mod equality;
 mod evm;
 mod find;
+mod huff;
 #[cfg(unix)]
 mod interrupts;
 mod layout;

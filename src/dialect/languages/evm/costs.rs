@@ -10,6 +10,10 @@ use crate::schedule::{Machine, Step};
 pub(crate) const BLENDS: [&[(&str, usize)]; 2] =
     [&[("bytes", 4), ("gas", 1)], &[("bytes", 1), ("gas", 1)]];
 
+/// The measures, as indices into the result of [`ranges`].
+pub(super) const BYTES: usize = 0;
+const GAS: usize = 1;
+
 /// The least and the most that `step` can cost, in bytes and in gas.
 fn ranges(step: &Step) -> [[usize; 2]; 2] {
     static MEASURES: std::sync::LazyLock<[Machine; 2]> = std::sync::LazyLock::new(|| {
@@ -23,16 +27,23 @@ fn ranges(step: &Step) -> [[usize; 2]; 2] {
     }
 }
 
-/// Takes each word that `new` has more often at its dearest, and each that `old` has more often at
-/// its cheapest.
-pub(crate) fn is_no_worse(old: &[Step], new: &[Step]) -> bool {
+/// The most by which `new` can cost more than `old` in `measure`. It takes each word that `new` has
+/// more often at its dearest, and each that `old` has more often at its cheapest.
+pub(super) fn most_growth(old: &[Step], new: &[Step], measure: usize) -> i64 {
     let mut surplus: FxHashMap<&Step, i64> = FxHashMap::default();
     old.iter().for_each(|step| *surplus.entry(step).or_default() -= 1);
     new.iter().for_each(|step| *surplus.entry(step).or_default() += 1);
-    (0..2).all(|measure| {
-        let worst = |(step, &more): (&&Step, &i64)| {
-            more * ranges(step)[measure][usize::from(more > 0)] as i64
-        };
-        surplus.iter().map(worst).sum::<i64>() <= 0
-    })
+    let worst =
+        |(step, more): (&Step, i64)| more * ranges(step)[measure][usize::from(more > 0)] as i64;
+    surplus.into_iter().map(worst).sum()
+}
+
+/// Whether new code may take the place of old, if it is smaller by `measure`. The search has to guess
+/// the width of a label, and whether there is a `PUSH0`. This holds whatever they turn out to be.
+pub(crate) fn acceptance(measure: Option<&str>) -> fn(&[Step], &[Step]) -> bool {
+    match measure {
+        None => |old, new| most_growth(old, new, BYTES) <= 0 && most_growth(old, new, GAS) <= 0,
+        Some("gas") => |old, new| most_growth(old, new, GAS) <= 0,
+        Some(_) => |_, _| true,
+    }
 }

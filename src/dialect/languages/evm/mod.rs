@@ -3,6 +3,7 @@
 
 mod instruction;
 
+mod body;
 mod bytecode;
 mod costs;
 mod lists;
@@ -15,8 +16,8 @@ mod files;
 mod goal;
 
 pub(crate) use bytecode::{assemble, disassemble};
-pub(crate) use costs::{BLENDS, is_no_worse};
-pub(crate) use files::{Format, format};
+pub(crate) use costs::{BLENDS, acceptance};
+pub(crate) use files::{File, Format, format};
 pub(crate) use goal::{Spelling, Stated, read};
 pub(crate) use instruction::{counts_bytes, display, narrowed, step, value};
 pub(crate) use solc::item as solc_item;

@@ -4,13 +4,14 @@
 //! the standard JSON output are all read alike. There a jump's target is a tag and an immutable is a
 //! name, which solc resolves when it imports the assembly again.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use serde::Deserialize;
 use serde_json::value::RawValue;
 use serde_json::{Map, Value};
 
+use super::body::Body;
 use super::instruction::{Symbol, least_width, named, number, push, symbolic, width};
 use crate::dialect::outline::{Outline, Piece};
 use crate::error::{Diagnostic, Error, span_in};
@@ -18,6 +19,25 @@ use crate::schedule::Step;
 
 /// solc nests code about ten levels deep, and two more for each contract that a contract creates.
 const DEEPEST: usize = 64;
+
+/// The outputs that solc makes from an assembly, as standard JSON and `--combined-json` name them.
+const DERIVED_KEYS: [&str; 12] = [
+    "assembly",
+    "bytecode",
+    "deployedBytecode",
+    "gasEstimates",
+    "bin",
+    "bin-runtime",
+    "opcodes",
+    "srcmap",
+    "srcmap-runtime",
+    "function-debug",
+    "function-debug-runtime",
+    "ethdebug",
+];
+/// The headings under which its command line prints them.
+const DERIVED_HEADINGS: [&str; 4] =
+    ["Binary", "Binary of the runtime part", "Opcodes", "Gas estimation"];
 
 #[derive(Deserialize)]
 struct Instruction {
@@ -76,43 +96,85 @@ fn documents(source: &str) -> Result<Vec<&RawValue>, Diagnostic> {
     Ok(documents)
 }
 
-pub(super) fn outline(source: &str, outline: &mut Outline) -> Result<(), Error> {
+/// What solc's JSON holds.
+#[derive(Default)]
+struct Contents<'a> {
+    /// The lists of instructions, in the order of the file.
+    lists: Vec<&'a RawValue>,
+    /// The outputs beside an assembly that solc has made from it.
+    derived: BTreeSet<&'static str>,
+}
+
+fn contents(source: &str) -> Result<Contents<'_>, Diagnostic> {
     let mut waiting = Vec::from_iter(documents(source)?.into_iter().map(|document| (document, 0)));
-    let mut lists = Vec::new();
+    let mut contents = Contents::default();
     while let Some((value, depth)) = waiting.pop() {
         let Ok(object) = serde_json::from_str::<BTreeMap<String, &RawValue>>(value.get()) else {
             continue;
         };
         if depth == DEEPEST {
-            return Err(
-                Diagnostic::at(source, place(source, value), "this is nested too deeply").into()
-            );
+            return Err(Diagnostic::at(source, place(source, value), "this is nested too deeply"));
+        }
+        if object.contains_key("legacyAssembly") || object.contains_key("asm") {
+            contents.derived.extend(DERIVED_KEYS.iter().filter(|key| object.contains_key(**key)));
         }
         for (key, value) in object {
             match &*key {
-                ".code" => lists.push(value),
+                ".code" => contents.lists.push(value),
                 "ast" | "AST" => {}
                 _ => waiting.push((value, depth + 1)),
             }
         }
     }
+    contents.lists.sort_by_key(|list| place(source, list).start);
+    Ok(contents)
+}
+
+/// The code of each list that may be shortened. The others are warned of in `outline`.
+pub(super) fn bodies(source: &str, outline: &mut Outline) -> Result<Vec<Body>, Error> {
+    let lists = contents(source)?.lists;
     if lists.is_empty() {
         let help = "ask solc for `--asm-json`, or for the output `evm.legacyAssembly`";
         return Err(Diagnostic::new("this JSON holds no assembly").with_help(help).into());
     }
-    lists.sort_by_key(|list| place(source, list).start);
+    let mut bodies = Vec::new();
     for list in lists {
         let fail = |part, message| Diagnostic::at(source, place(source, part), message);
         let items: Vec<&RawValue> =
             serde_json::from_str(list.get()).map_err(|_| fail(list, "expected a list"))?;
-        let piece = |item| {
-            let instruction: Instruction = serde_json::from_str(RawValue::get(item))
+        let (mut body, mut cause, mut follows_number) = (Body::new(), None, false);
+        for item in items {
+            let instruction: Instruction = serde_json::from_str(item.get())
                 .map_err(|_| fail(item, "expected an instruction: an object with a `name`"))?;
-            Ok(instruction.step().map(|step| Piece { span: place(source, item), step }))
-        };
-        outline.add(items.into_iter().map(piece).collect::<Result<Vec<_>, Diagnostic>>()?);
+            let name = &*instruction.name;
+            let is_jump = name == "JUMP" || name == "JUMPI";
+            if name == "PC" || name == "VERBATIM" || is_jump && follows_number {
+                cause.get_or_insert(item);
+            }
+            follows_number = name == "PUSH";
+            body.push(instruction.step().map(|step| Piece { span: place(source, item), step }));
+        }
+        let message = "this may depend on where its bytes lie, so its list of code is left alone";
+        match cause {
+            Some(item) => outline.omissions.push(fail(item, message)),
+            None => bodies.push(body),
+        }
     }
-    Ok(())
+    Ok(bodies)
+}
+
+/// A warning if `source` has outputs that no longer fit once its assembly has changed.
+pub(super) fn stale_outputs(source: &str) -> Result<Option<Diagnostic>, Error> {
+    let mut stale = contents(source)?.derived;
+    let headings = source.lines().filter_map(|line| line.trim_end().strip_suffix(':'));
+    stale.extend(headings.filter_map(|line| DERIVED_HEADINGS.iter().find(|it| **it == line)));
+    if stale.is_empty() {
+        return Ok(None);
+    }
+    let names = Vec::from_iter(stale.iter().map(|name| format!("`{name}`"))).join(", ");
+    let message = format!("only the assembly is shortened; the old code is still in {names}");
+    let help = "have solc import the assembly, with the same `evmVersion` and the optimiser off";
+    Ok(Some(Diagnostic::new(message).with_help(help)))
 }
 
 /// The JSON of the instruction `name`, with the place in the source that the item `model` has.

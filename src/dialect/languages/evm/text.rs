@@ -1,4 +1,4 @@
-//! Splits mnemonics and Huff into words.
+//! Reads instructions that are written as mnemonics.
 
 use std::ops::Range;
 
@@ -7,33 +7,37 @@ use crate::error::{Diagnostic, Error, excerpt};
 use crate::schedule::Step;
 use crate::syntax::{is_blank, line_length, unclosed};
 
-/// The bytes of each word of `source`. A name takes a colon after it along, and so does a `#`
-/// before it. A string is one word, and any other sign is a word by itself.
+/// The bytes of each word of `source`. Any sign is a word by itself.
 pub(super) fn words(source: &str) -> Result<Vec<Range<usize>>, Error> {
     let (mut words, mut at) = (Vec::new(), 0);
     let is_letter = |c: char| c.is_alphanumeric() || c == '_';
     while let Some(first) = source[at..].chars().next() {
         let rest = &source[at..];
-        let through = |from: usize, end: &str| {
-            let length = rest[from..].find(end).map(|length| from + length + end.len());
-            length.ok_or_else(|| unclosed(source, at..at + from))
-        };
         let (length, is_word) = match first {
             _ if is_blank(first) => (first.len_utf8(), false),
             _ if rest.starts_with("//") => (line_length(rest), false),
-            _ if rest.starts_with("/*") => (through(2, "*/")?, false),
-            '"' => (through(1, "\"")?, true),
-            '\'' => (through(1, "'")?, true),
-            _ if is_letter(first) || first == '#' => {
-                let after = rest[first.len_utf8()..].trim_start_matches(is_letter);
-                (rest.len() - after.strip_prefix(':').unwrap_or(after).len(), true)
-            }
+            _ if rest.starts_with("/*") => (block_comment_length(source, at)?, false),
+            _ if is_letter(first) => (rest.len() - rest.trim_start_matches(is_letter).len(), true),
             _ => (first.len_utf8(), true),
         };
         words.extend(is_word.then_some(at..at + length));
         at += length;
     }
     Ok(words)
+}
+
+/// The length of the comment that `/*` opens at the byte `start`. Such comments nest, as in Huff.
+pub(super) fn block_comment_length(source: &str, start: usize) -> Result<usize, Diagnostic> {
+    let (mut depth, mut at) = (1, start + 2);
+    while depth > 0 {
+        match source.as_bytes().get(at..at + 2) {
+            Some(b"/*") => (depth, at) = (depth + 1, at + 2),
+            Some(b"*/") => (depth, at) = (depth - 1, at + 2),
+            Some(_) => at += 1,
+            None => return Err(unclosed(source, start..start + 2)),
+        }
+    }
+    Ok(at - start)
 }
 
 /// The instruction that `words` start with, and how many of them it is. A number with `0x` pushes

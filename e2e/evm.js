@@ -3,6 +3,7 @@
 import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
+import { resolve } from "node:path";
 
 import { Common, Hardfork, Mainnet } from "@ethereumjs/common";
 import { createEVM } from "@ethereumjs/evm";
@@ -52,11 +53,22 @@ export function assemble(assemblyJson) {
   return run({ language: "EVMAssembly", sources: { main: { assemblyJson } }, settings }).main[""].evm.bytecode.object;
 }
 
+/** Runs a shell script in `folder`, with `catcomb` and `solc --standard-json` as its commands. */
+export function shell(script, folder) {
+  const standardJson = `const { readFileSync } = require("node:fs");
+    const read = (path) => ({ contents: readFileSync(path, "utf8") });
+    console.log(require(process.env.SOLC).compile(readFileSync(0, "utf8"), { import: read }));`;
+  const commands = `catcomb() { "$CATCOMB" "$@"; }
+    solc() { [ "$*" = --standard-json ] && "$NODE" -e "$STANDARD_JSON"; }`;
+  const env = { ...process.env, CATCOMB: resolve(BINARY), NODE: process.execPath, SOLC: require.resolve("solc"), STANDARD_JSON: standardJson };
+  return spawnSync("bash", ["-eo", "pipefail", "-c", `${commands}\n${script}`], { cwd: folder, env, encoding: "utf8" });
+}
+
 export const address = (number) => createAddressFromBigInt(BigInt(number));
 
 /** A chain of its own, which notes every step and all that is stored. */
-export async function world() {
-  const evm = await createEVM({ common: new Common({ chain: Mainnet, hardfork: Hardfork.Prague }) });
+export async function world(hardfork = Hardfork.Prague) {
+  const evm = await createEVM({ common: new Common({ chain: Mainnet, hardfork }) });
   const storage = new Map();
   let steps = [];
   evm.events.on("step", ({ opcode, stack, gasLeft, address: owner, depth }) => {
@@ -82,17 +94,17 @@ export async function world() {
       storage: await stored(),
     },
   });
-  const send = async (from, to, data) => {
+  const send = async (from, to, data, gasLimit = GAS) => {
     steps = [];
-    return outcome(await evm.runCall({ caller: from, origin: from, to, data: hexToBytes(`0x${data}`), gasLimit: GAS, block: BLOCK }));
+    return outcome(await evm.runCall({ caller: from, origin: from, to, data: hexToBytes(`0x${data}`), gasLimit, block: BLOCK }));
   };
   return {
     send,
     /** Runs `code` as that of a contract. */
-    async execute(code, data = "") {
+    async execute(code, data = "", gasLimit = GAS) {
       await evm.stateManager.putAccount(address(0xc0de), createAccount({}));
       await evm.stateManager.putCode(address(0xc0de), hexToBytes(`0x${code}`));
-      return send(address(0xa11ce), address(0xc0de), data);
+      return send(address(0xa11ce), address(0xc0de), data, gasLimit);
     },
   };
 }

@@ -1,12 +1,12 @@
 // Holds the dialect `evm` against solc and a real EVM.
 
 import assert from "node:assert/strict";
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { after, test } from "node:test";
 
-import { address, assemble, catcomb, compile, random, world } from "./evm.js";
+import { address, assemble, catcomb, compile, random, shell, world } from "./evm.js";
 
 const folder = mkdtempSync(join(tmpdir(), "catcomb-"));
 after(() => rmSync(folder, { recursive: true }));
@@ -69,6 +69,40 @@ for (const [name, settings] of Object.entries({
   });
 }
 
+test("the documented recipe works as typed, and keeps a build for Paris free of PUSH0", async () => {
+  const page = readFileSync(new URL("../docs/evm.md", import.meta.url), "utf8");
+  const [input, recipe] = ["json", "sh"].map((language) => page.split(`\`\`\`${language}\n`)[1].split("```")[0]);
+  const content = `pragma solidity ^0.8.20;
+    contract Token {
+      mapping(address => uint256) public balanceOf;
+      constructor() { balanceOf[msg.sender] = 1000; }
+      function transfer(address to, uint256 amount) external { balanceOf[msg.sender] -= amount; balanceOf[to] += amount; }
+    }`;
+  writeFileSync(join(folder, "input.json"), input);
+  writeFileSync(join(folder, "Token.sol"), content);
+  const { status, stderr } = shell(recipe, folder);
+  assert.equal(status, 0, stderr);
+  assert.doesNotMatch(stderr, /warning/);
+
+  const { settings } = JSON.parse(input);
+  assert.equal(settings.evmVersion, "paris");
+  const { bytecode, methodIdentifiers } = compile(content, "Token", settings);
+  const shorter = readFileSync(join(folder, "Token.bin"), "utf8").trim();
+  assert.ok(shorter.length < bytecode.object.length);
+  // The import itself changes nothing, so it undoes none of the saving.
+  assert.equal(shell(recipe.replace(/^catcomb .*/m, ""), folder).status, 0);
+  const withoutMetadata = (code) => code.split("a2646970667358")[0];
+  assert.equal(withoutMetadata(readFileSync(join(folder, "Token.bin"), "utf8")), withoutMetadata(bytecode.object));
+  const paris = await world("paris");
+  const { created, seen } = await paris.send(address(0x100a), undefined, shorter);
+  assert.equal(seen.error, undefined);
+  const call = async (method, ...values) => (await paris.send(address(0x100a), created, methodIdentifiers[method] + values.map(word).join(""))).seen;
+  assert.equal((await call("transfer(address,uint256)", 0x100b, 300)).error, undefined);
+  assert.equal((await call("balanceOf(address)", 0x100a)).returned, `0x${word(700)}`);
+  // This chain does refuse a build for a later fork.
+  assert.equal((await paris.send(address(0x100a), undefined, compile(content, "Token", {}).bytecode.object)).seen.error, "invalid opcode");
+});
+
 const PURE = "ADD SUB MUL DIV SDIV MOD SMOD LT GT SLT SGT EQ AND OR XOR NOT ISZERO SHL SHR SAR BYTE".split(" ");
 const ACCESSES = "MLOAD MSTORE MSTORE MSTORE8 SLOAD SSTORE TLOAD TSTORE CALLDATALOAD".split(" ");
 /** Words at these offsets overlap. */
@@ -120,6 +154,22 @@ test("random blocks do the same once shortened, with addresses that alias", asyn
     }
   }
   assert.ok(changed >= 60);
+});
+
+test("gas that was enough for SSTORE's check is still enough", async () => {
+  for (const after of ["BALANCE", "EXTCODESIZE", "MLOAD", "BLOCKHASH", "NOT"]) {
+    // The slot is warm and does not change, so the store costs far less than it asks to be left.
+    const [start, code] = [literally("PUSH0 SLOAD PUSH2 0x1234"), `SWAP1 PUSH0 SSTORE ${after} DUP1 POP`];
+    const fails = async (version, gas) => (await (await world()).execute(start + literally(version), "", BigInt(gas))).seen.error !== undefined;
+    let [low, enough] = [0, 10_000];
+    while (enough - low > 1) {
+      const middle = (low + enough) >> 1;
+      [low, enough] = (await fails(code, middle)) ? [middle, enough] : [low, middle];
+    }
+    assert.ok(await fails(`${after} SWAP1 PUSH0 SSTORE`, enough), after);
+    assert.notEqual(shorten(code), code);
+    assert.equal(await fails(shorten(code), enough), false, after);
+  }
 });
 
 test("`equal` computes as the EVM does", async () => {

@@ -134,6 +134,7 @@ fn code_that_counts_its_bytes_is_not_rewritten() {
         "caller pc",
         "NOP() caller RUN(pc)",
         "__ASSERT_PC(0x02)",
+        "RUN(push1)",
         "__VERBATIM(0x60)",
         "__VERBATIM(0x600756)",
         "__EMBED_TABLE(DATA)",
@@ -151,6 +152,7 @@ fn code_that_counts_its_bytes_is_not_rewritten() {
 fn positions_that_the_compiler_adjusts_are_no_obstacle() {
     for body in [
         "pc calldataload done jumpi",
+        "else jumpi else:",
         "GO(done)",
         "PASS(done)",
         "done LEAP()",
@@ -161,6 +163,7 @@ fn positions_that_the_compiler_adjusts_are_no_obstacle() {
     ] {
         becomes(&format!("{body} end: swap1 add"), &format!("{body} end: add"));
     }
+    assert!(among(&(file("") + "#define test NOP() = { NOP() }"), &[]).text.is_some());
     let table = format!("#define jumptable__packed T {{ done }}{}", file("mload 0xf0 shr jump"));
     assert!(among(&table, &[]).text.is_some());
 }

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::super::instruction::{Symbol, least_width, push, symbolic};
-use super::syntax::{Constant, File, Statement};
+use super::syntax::{Constant, File, KEYWORDS, Statement};
 use crate::schedule::{Kind, Operation, Step};
 
 #[derive(Default)]
@@ -60,7 +60,7 @@ impl Names {
             Statement::Instruction(step) => Some(step),
             Statement::Number(value) if value == 0 => Some(symbolic(Symbol::Zero, "0x00")),
             Statement::Number(value) => Some(push(value, least_width(value))),
-            Statement::Name(name) if self.labels.contains(name) => {
+            Statement::Name(name) if self.labels.contains(name) && !KEYWORDS.contains(&name) => {
                 Some(symbolic(Symbol::Offset, name))
             }
             Statement::Constant(name) => self.constant(name),

@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::super::bytecode;
 use super::names::Names;
-use super::syntax::{File, Macro, MacroKind, Statement, VALUE_BUILTINS, Words};
+use super::syntax::{File, Macro, MacroKind, Statement, VALUE_BUILTINS, Words, takes_operand};
 use crate::schedule::Step;
 
 /// Calls and arguments that nest deeper than this are not expanded, and fix their program.
@@ -93,7 +93,10 @@ pub(super) fn analyse(files: &[File], names: &Names) -> Positions {
     let mut called = FxHashSet::default();
     for &id in &ids {
         let (file, definition) = (&files[id.0], tracer.definition(id));
-        tracer.by_name.entry(definition.name).or_default().push(id);
+        // A test cannot be called, and may have the name of the macro that it tests.
+        if definition.kind != MacroKind::Test {
+            tracer.by_name.entry(definition.name).or_default().push(id);
+        }
         tracer.statements_left += definition.body.len();
         let calls = definition.body.clone().filter(|&at| file.text(at + 1) == "(");
         called.extend(calls.map(|at| file.text(at)));
@@ -195,6 +198,9 @@ impl<'p> Tracer<'p> {
             }
             self.statements_left -= words.len();
             match statement {
+                _ if is_argument && takes_operand(file.text(words.start)) => {
+                    return Err(dependence("takes the code after it as its operand"));
+                }
                 Statement::Instruction(step) => self.instruction(&step).map_err(dependence)?,
                 Statement::Number(_) => self.push(Value::Other),
                 Statement::Constant(name) if self.names.pushes(name) => self.push(Value::Other),

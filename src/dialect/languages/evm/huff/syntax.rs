@@ -12,8 +12,9 @@ use crate::schedule::Step;
 use crate::syntax::unclosed;
 
 /// Names that are not labels to huff-neo, and not instructions that catcomb knows.
-const RESERVED: [&str; 8] =
-    ["for", "in", "step", "if", "else", "clz", "__NOOP", "FREE_STORAGE_POINTER"];
+const RESERVED: [&str; 3] = ["clz", "__NOOP", "FREE_STORAGE_POINTER"];
+/// huff-neo's keywords. Where no `(`, `{` or other keyword follows, they are labels.
+pub(super) const KEYWORDS: [&str; 3] = ["for", "if", "else"];
 
 /// The builtins that push one value, which depends on nothing but their arguments.
 pub(super) const VALUE_BUILTINS: [&str; 7] =
@@ -86,6 +87,11 @@ pub(super) struct File<'a> {
 fn opcode(name: &str) -> Option<Step> {
     let is_opcode = name != "suicide" && !name.contains(char::is_uppercase);
     is_opcode.then(|| named(name))?
+}
+
+/// Whether `name` is one of `push1` to `push32`.
+pub(super) fn takes_operand(name: &str) -> bool {
+    opcode(name).is_some_and(|step| width(step.name()) > 0)
 }
 
 fn literal(text: &str) -> Option<U256> {
@@ -239,6 +245,9 @@ impl<'a> File<'a> {
                 return (Statement::Other, arguments(at).map_or(at, |inside| inside.end) + 1);
             }
             _ if RESERVED.contains(&first) => return (Statement::Other, at + 1),
+            _ if KEYWORDS.contains(&first) && ["(", "{", "if"].contains(&second) => {
+                return (Statement::Other, at + 1);
+            }
             _ => {}
         }
         if let Some(inside) = arguments(at + 1) {

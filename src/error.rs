@@ -159,9 +159,22 @@ impl Diagnostic {
 
     /// A message about the bytes `span` of `source`.
     pub(crate) fn at(source: &str, span: Range<usize>, message: impl Into<String>) -> Self {
-        let line_start = source[..span.start].rfind(LINE_ENDS).map_or(0, |at| at + 1);
         let line_end =
-            source[span.start..].find(LINE_ENDS).map_or(source.len(), |at| span.start + at);
+            source[span.start..].find(LINE_ENDS).map_or(source.len(), |at| span.start + at + 1);
+        Diagnostic::on_line(source, &Lines::of(&source[..line_end]), span, message)
+    }
+
+    /// As [`Diagnostic::at`], without a pass over `source`, whose lines are `lines`.
+    pub(crate) fn on_line(
+        source: &str,
+        lines: &Lines,
+        span: Range<usize>,
+        message: impl Into<String>,
+    ) -> Self {
+        let line = lines.at(span.start);
+        let line_start = line.checked_sub(2).map_or(0, |before| lines.0[before] + 1);
+        let line_end = lines.0.get(line - 1).map_or(source.len(), |&end| end);
+        let line_end = source[..line_end].trim_end_matches('\r').len().max(span.start);
         let end = span.end.min(line_end);
         let before = &source[line_start..span.start];
         let column = before.chars().count() + 1;
@@ -171,7 +184,7 @@ impl Diagnostic {
         };
         let place = Place {
             file: None,
-            line: line_ends(source).take_while(|&end| end < line_start).count() + 1,
+            line,
             column,
             before,
             marked: excerpt(&source[span.start..end]),

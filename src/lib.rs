@@ -71,6 +71,8 @@ pub use query::{Coverage, Found, Progress, SearchOptions, SearchStatus};
 pub use reduce::{Quotations, Reduced, Step, Trace, reduce};
 pub use rules::{Base, Effect, Rule, Rules};
 pub use source::{Change, Shortened, Shortener};
+#[doc(hidden)]
+pub use source::{FileId, Files, Project};
 pub use state::Shard;
 pub use straight::listing;
 pub use syntax::{decode, reencode};

@@ -3,14 +3,18 @@
 use std::ops::Range;
 
 use super::Reader;
-use crate::error::{Diagnostic, excerpt};
+use crate::error::excerpt;
 use crate::schedule::Step;
 use crate::term::Name;
 
 impl Reader<'_> {
-    /// A warning if the comment at `span` is a plain stack effect that a word which does `step`
+    /// The reason, if the comment at `span` is a plain stack effect that a word which does `step`
     /// does not have. Items beneath that the comment names and the word leaves alone are no fault.
-    pub(super) fn contradiction(&self, span: &Range<usize>, step: &Step) -> Option<Diagnostic> {
+    pub(super) fn contradiction(
+        &self,
+        span: &Range<usize>,
+        step: &Step,
+    ) -> Option<(Range<usize>, String)> {
         let [inputs, outputs] = self.stated_items(span.start)?;
         let (takes, leaves) = step.effect();
         let word = excerpt(step.name());
@@ -21,7 +25,7 @@ impl Reader<'_> {
                 "the body of `{word}` takes {} and leaves {}, which contradicts this comment",
                 takes.data, leaves.data
             );
-            return Some(self.fail_at(span, message));
+            return Some((span.clone(), message));
         };
         // Names say where items go only if each output has that of just one input.
         let Step::Shuffle(shuffle) = step else { return None };
@@ -33,7 +37,7 @@ impl Reader<'_> {
             let real = excerpt(&real.join(" "));
             let message =
                 format!("the body of `{word}` leaves `{real}`, which contradicts this comment");
-            self.fail_at(span, message)
+            (span.clone(), message)
         })
     }
 }

@@ -4,10 +4,11 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Dialect;
-use super::outline::Outline;
+use super::outline::{Glossary, Project, SourceFile};
 use super::scan::Token;
 use super::statements::Statements;
 use crate::error::{Diagnostic, Error};
+use crate::limits::{Limit, Limits};
 use crate::rules::Rules;
 use crate::schedule::Operation;
 use crate::syntax::{Lexeme, Style};
@@ -51,7 +52,7 @@ pub(super) enum Spacing {
 pub(super) type Forms = FxHashMap<usize, String>;
 
 type Scanner = fn(&str) -> Result<Vec<Token>, Error>;
-type Outliner = fn(&Reader, &mut Outline) -> Result<(), Error>;
+type Surveyor = fn(&[&SourceFile], &mut Glossary, &Limits) -> Result<Box<dyn Project>, Limit>;
 type Lowering = fn(&Reader, Vec<Lexeme>) -> Result<Vec<Lexeme>, Error>;
 
 pub(super) struct Description {
@@ -99,8 +100,10 @@ pub(super) struct Description {
     pub style: &'static Style,
     /// Gives every token of a real file its role.
     pub scan: Option<Scanner>,
-    /// Finds the straight-line code of a real file.
-    pub outline: Option<Outliner>,
+    /// Reads the files of a project together, and notes in the glossary what they do to its words.
+    pub project: Option<Surveyor>,
+    /// The files that a file includes, as it names them.
+    pub includes: fn(&SourceFile) -> Vec<String>,
     /// Splits a file into definitions and claims.
     pub statements: fn(&Reader, &mut Statements) -> Result<(), Error>,
     /// Takes off what people paste along with a term.

@@ -60,7 +60,7 @@ impl Dialect {
         }
         warnings.extend(reader.circular_definitions(&mut read));
         warnings.extend(reader.changed_earlier_words(&read));
-        let outline = reader.outline(reader.glossary()).and_then(Result::ok);
+        let outline = reader.outline_alone();
         read.iter().for_each(|(rule, _)| rules.define(rule.clone()));
         let stated = outline.iter().flat_map(|outline| outline.glossary.defined_operations());
         // The first warning about what is left out must not hide that some of it serves all the same.

@@ -36,7 +36,7 @@ pub(crate) use file::File;
 pub(crate) use formula::formulas;
 pub(crate) use languages::evm;
 pub(crate) use locals::{Locals, forth_locals};
-pub(crate) use outline::{Glossary, Outline, Piece};
+pub(crate) use outline::{Glossary, Outline, Piece, Project, SourceFile};
 pub(crate) use stack_comment::{mark_label, opens_with_label};
 
 use crate::error::{Diagnostic, Error, excerpt};

@@ -1,8 +1,10 @@
 //! Reads the [outline](super::outline) of a file.
 
-use super::outline::{Glossary, Outline};
+use super::outline::{Glossary, Outline, Project, SourceFile};
 use super::{Dialect, Reader};
-use crate::error::Error;
+use crate::error::{Diagnostic, Lines};
+use crate::limits::{Limit, Limits};
+use crate::rules::Rules;
 
 impl Reader<'_> {
     /// The words of the dialect, and those of the rules.
@@ -21,29 +23,64 @@ impl Reader<'_> {
         self.description.ignores_case
     }
 
-    /// The outline of the source, where `glossary` holds what other files have defined. It is `None`
-    /// in a dialect whose files cannot be outlined.
-    pub fn outline(&self, glossary: Glossary) -> Option<Result<Outline, Error>> {
-        let read = self.description.outline?;
-        Some(self.declarations().and_then(|(operations, rest)| {
-            let mut outline = Outline::new(glossary);
-            operations.into_iter().for_each(|operation| outline.glossary.declare(operation));
-            read(&Reader::new(self.dialect, &rest, self.rules), &mut outline)?;
-            Ok(outline)
-        }))
+    /// The outline of the source as a project of one file, if it has one.
+    pub fn outline_alone(&self) -> Option<Outline> {
+        self.description.project?;
+        let (file, limits) = (self.dialect.source_file(None, self.source), Limits::default());
+        let mut outline = Outline::new(self.glossary());
+        let project = self.dialect.project(&[&file], &mut outline.glossary, &limits).ok()??;
+        project.outline(&file, &mut outline, &limits).ok().map(|()| outline)
+    }
+
+    /// A warning for each stack comment in the source that its definition contradicts.
+    pub fn contradictions(&self) -> Vec<Diagnostic> {
+        let (source, lines) = (self.source, Lines::of(self.source));
+        let found = self.outline_alone().into_iter().flat_map(|outline| outline.contradictions);
+        found.map(|(span, reason)| Diagnostic::on_line(source, &lines, span, reason)).collect()
     }
 }
 
 impl Dialect {
-    /// The files that `source` includes, as it names them. Only Forth's are found.
+    /// Scans `text`.
+    pub(crate) fn source_file(self, name: Option<&str>, text: &str) -> SourceFile {
+        let rules = Rules::builtin();
+        let reader = Reader::new(self, text, &rules);
+        let (declared, code) = reader.declarations().unwrap_or((Vec::new(), text.into()));
+        let tokens = self.scan(&code).unwrap_or(Ok(Vec::new()));
+        SourceFile {
+            dialect: self,
+            name: name.map(String::from),
+            code: code.into(),
+            declared,
+            tokens,
+        }
+    }
+
+    /// Reads `files` together, and notes in `glossary` what they declare and what they do to the
+    /// language's words. It is `None` in a dialect whose files cannot be outlined.
+    pub(crate) fn project(
+        self,
+        files: &[&SourceFile],
+        glossary: &mut Glossary,
+        limits: &Limits,
+    ) -> Result<Option<Box<dyn Project>>, Limit> {
+        files.iter().flat_map(|file| &file.declared).for_each(|it| glossary.declare(it.clone()));
+        self.description().project.map(|read| read(files, glossary, limits)).transpose()
+    }
+
+    /// The files that `source` includes, as it names them. Only those of Forth and Huff are found.
     ///
     /// ```
     /// assert_eq!(catcomb::Dialect::Forth.includes("require lib/list.fs"), ["lib/list.fs"]);
     /// ```
     pub fn includes(self, source: &str) -> Vec<String> {
-        let rules = crate::rules::Rules::builtin();
-        let reader = Reader::new(self, source, &rules);
-        let outline = reader.outline(reader.glossary());
-        outline.and_then(Result::ok).map(|outline| outline.includes).unwrap_or_default()
+        self.source_file(None, source).includes()
+    }
+}
+
+impl SourceFile {
+    /// The files that this one includes, as it names them.
+    pub fn includes(&self) -> Vec<String> {
+        (self.dialect.description().includes)(self)
     }
 }

@@ -85,9 +85,7 @@ impl Reader<'_> {
         let mut code = lexemes.iter().filter(|lexeme| lexeme.kind != Kind::Newline);
         let is_definition = code.next().and_then(Lexeme::spelling) == Some(":");
         let body_start = code.nth(1).filter(|_| is_definition).map_or(0, |first| first.span.start);
-        let outline = is_definition.then(|| self.outline(self.glossary())).flatten();
-        let mut warnings =
-            outline.and_then(Result::ok).map(|it| it.contradictions).unwrap_or_default();
+        let mut warnings = if is_definition { self.contradictions() } else { Vec::new() };
         let is_effect = |span: &&Range<usize>| {
             span.start >= body_start && self.effect_comment(span).is_some_and(|it| it.has_arrow())
         };

@@ -103,9 +103,7 @@ impl Claims {
             dialect.file(source, rules)?;
         let mut first = rules.clone();
         let reader = Reader::new(dialect, source, rules);
-        if let Some(Ok(outline)) = reader.outline(reader.glossary()) {
-            warnings.extend(outline.contradictions);
-        }
+        warnings.extend(reader.contradictions());
         warnings.extend(dialect.declare(operations, &mut first));
         let mut growing = first.clone();
         let mut own: FxHashSet<Name> = FxHashSet::default();

@@ -9,7 +9,9 @@ mod writer;
 
 mod passes;
 
+mod project;
 mod shortener;
 
+pub use project::{FileId, Files, Project};
 pub use report::{Change, Shortened};
 pub use shortener::Shortener;

@@ -71,6 +71,7 @@ impl Passes<'_> {
         watcher: Watcher,
     ) -> Result<Shortened, Error> {
         let (old_pieces, mut warnings) = (first.pieces.clone(), first.omissions.clone());
+        let unknown_words = Vec::from_iter(first.unknown_words.iter().cloned());
         let mut outline = first;
         let (mut text, mut changed) = (source.to_owned(), Vec::new());
         loop {
@@ -101,7 +102,7 @@ impl Passes<'_> {
             let runs = within(&outline.runs, &new, |run| span(&outline.pieces[run.clone()]));
             let start = before.first().map_or(old.start, |first| first.span.start);
             if let Writer::Words(_) = self.writer {
-                warnings.extend(stale_comment(source, before));
+                warnings.extend(stale_comment(source, &lines, before));
             }
             // The `pick` of `1 swap swap pick` was no piece at first.
             let end = before.last().map_or(old.end, |last| last.span.end.min(old.end));
@@ -123,6 +124,7 @@ impl Passes<'_> {
             runs,
             proved,
             limit,
+            unknown_words,
             warnings,
             ..Shortened::default()
         })
@@ -162,12 +164,12 @@ impl Passes<'_> {
 }
 
 /// A warning if the run has a comment inside it, which may describe the stack of the old code.
-fn stale_comment(source: &str, run: &[Piece]) -> Option<Diagnostic> {
+fn stale_comment(source: &str, lines: &Lines, run: &[Piece]) -> Option<Diagnostic> {
     let mut gaps = run.windows(2).map(|pair| pair[0].span.end..pair[1].span.start);
     let gap = gaps.find(|gap| !source[gap.clone()].trim().is_empty())?;
     let start = gap.end - source[gap.clone()].trim_start().len();
     let message = "the comments inside this change are kept, and may no longer fit the code";
-    Some(Diagnostic::at(source, start..gap.end, message))
+    Some(Diagnostic::on_line(source, lines, start..gap.end, message))
 }
 
 /// Where each of `rewrites` is in the old text and in the new.

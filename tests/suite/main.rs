@@ -23,6 +23,7 @@ mod limits;
 mod operations;
 mod pasted;
 mod portable;
+mod projects;
 mod proofs;
 #[cfg(all(feature = "repl", unix))]
 mod repl;

@@ -37,7 +37,7 @@ fn forth_keeps_its_comments_layout_and_case() {
             ),
             (": A SWAP OVER ! ;", ": A TUCK ! ;"),
             (": A Swap < ;", ": A > ;"),
-            (": a foo  Swap Over  bar ;", ": a foo  Tuck  bar ;"),
+            (": a execute  Swap Over  bar ;", ": a execute  Tuck  bar ;"),
             (": a\n\tfoo\n\tswap swap\n\tbar ;\n", ": a\n\tfoo\n\tbar ;\n"),
             (": a\n  1+ swap\n  swap 2* ;\n", ": a\n  1+\n  2* ;\n"),
             (": a if swap + else drop drop then ;", ": a if + else 2drop then ;"),
@@ -203,7 +203,7 @@ fn the_diff_the_json_and_the_statuses_agree() {
 
 #[test]
 fn a_change_made_in_two_passes_is_one_change() {
-    let source = ": a swap + ;\n: b foo 1 swap swap pick foo swap < ;";
+    let source = ": a swap + ;\n: b throw 1 swap swap pick throw swap < ;";
     let changes = Shortener::new(Dialect::Forth).shorten(source).unwrap().changes;
     let listed =
         Vec::from_iter(changes.iter().map(|it| (it.line, &*it.before, &*it.after, it.saved)));

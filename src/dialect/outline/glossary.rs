@@ -13,36 +13,8 @@ use crate::term::Name;
 pub(crate) enum Meaning {
     Step(Step),
     Unknown,
-    /// It does something to the reading of the file.
-    Acting(Acts),
-}
-
-/// What a word may do to the reading of a file.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Acts {
-    /// It runs while a definition is read, and so may take any of the text after it for its own.
-    pub is_immediate: bool,
-    /// It may take further lines.
-    pub reads_lines: bool,
-    /// It may define the name after it.
-    pub defines: bool,
-    /// It may change the word that was defined last, or make it immediate.
-    pub alters: bool,
-}
-
-impl Acts {
-    pub const IMMEDIATE: Acts =
-        Acts { is_immediate: true, reads_lines: false, defines: false, alters: false };
-
-    #[must_use]
-    pub fn or(self, other: Acts) -> Acts {
-        Acts {
-            is_immediate: self.is_immediate || other.is_immediate,
-            reads_lines: self.reads_lines || other.reads_lines,
-            defines: self.defines || other.defines,
-            alters: self.alters || other.alters,
-        }
-    }
+    /// It runs while the text is read, and may take any of the text after it.
+    Parsing,
 }
 
 /// The language's own words, and those that files have defined in their place or beside them.
@@ -100,22 +72,24 @@ impl Glossary {
         }
     }
 
-    /// From now on nothing is known of `word`, except what it may do to the reading of a file.
+    /// From now on nothing is known of `word`, except that it may be a parsing word.
     pub fn doubt(&mut self, word: &str) {
-        self.suspect(word, Acts::default());
+        if !self.is_parsing(word) {
+            self.define(word, Meaning::Unknown);
+        }
     }
 
-    /// Doubts `word`, which may do `acts` too.
-    pub fn suspect(&mut self, word: &str, acts: Acts) {
-        let acts = acts.or(self.acts(word));
-        self.define(
-            word,
-            if acts == Acts::default() { Meaning::Unknown } else { Meaning::Acting(acts) },
-        );
+    pub fn is_parsing(&self, word: &str) -> bool {
+        matches!(self.own(word), Some(Meaning::Parsing))
     }
 
-    pub fn acts(&self, word: &str) -> Acts {
-        if let Some(Meaning::Acting(acts)) = self.own(word) { *acts } else { Acts::default() }
+    /// The words of `operation` lines.
+    pub fn declared(&self) -> impl Iterator<Item = &Name> {
+        self.declared.iter()
+    }
+
+    pub fn is_declared(&self, word: &str) -> bool {
+        self.declared.contains(word)
     }
 
     /// Doubts each of the language's own words that `is_doubtful`.
@@ -123,15 +97,11 @@ impl Glossary {
         self.machine.words().filter(|it| is_doubtful(it)).for_each(|it| self.doubt(it.name()));
     }
 
-    /// Takes in what `other` has defined: with its effects if it is `trusted`, and else only as doubts.
-    pub fn merge(&mut self, other: Glossary, trusted: bool) {
-        for (word, meaning) in other.own {
-            match meaning {
-                Meaning::Step(Step::Operation(it)) if other.declared.contains(&word) => {
-                    self.declare(Arc::unwrap_or_clone(it));
-                }
-                Meaning::Step(_) if !trusted => self.doubt(&word),
-                meaning => self.define(&word, meaning),
+    /// Takes in the effects that `other` knows of words which are not the language's.
+    pub fn adopt_effects(&mut self, other: &Glossary) {
+        for (word, meaning) in &other.own {
+            if matches!(meaning, Meaning::Step(_)) && !self.machine.has(word) {
+                self.define(word, meaning.clone());
             }
         }
     }

@@ -7,7 +7,9 @@ mod glossary;
 mod pieces;
 
 mod nested;
+mod project;
 
-pub(crate) use glossary::{Acts, Glossary, Meaning};
+pub(crate) use glossary::{Glossary, Meaning};
 pub(super) use nested::{Combinators, Walk};
 pub(crate) use pieces::{Outline, Piece, has_odd_blank};
+pub(crate) use project::{Project, SourceFile};

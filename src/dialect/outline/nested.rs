@@ -102,7 +102,7 @@ impl Walk<'_> {
             )
         });
         // A parsing word of the file's own may take any of the text after it, brackets and all.
-        let parses = |token: &Token| self.glossary.acts(token.text(self.source)).is_immediate;
+        let parses = |token: &Token| self.glossary.is_parsing(token.text(self.source));
         let closers = self.closers().filter(|_| !has_odd_blank && !self.tokens.iter().any(parses));
         let Some(closers) = closers else { return vec![None] };
         // For each bracket that is open: the piece that closes it, and whether it lies in a table.

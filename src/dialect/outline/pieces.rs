@@ -1,10 +1,12 @@
 //! The words of a file that may be rewritten, and the runs that they form.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::glossary::Glossary;
 use crate::error::Diagnostic;
-use crate::schedule::Step;
+use crate::schedule::{Kind, Step};
 
 /// A longer stretch is cut into several runs, so that finding them takes linear time.
 const LONGEST_RUN: usize = 400;
@@ -23,19 +25,38 @@ pub(crate) struct Outline {
     pub pieces: Vec<Piece>,
     /// Ranges of `pieces` that run one after the other, and leave the second stack as it was.
     pub runs: Vec<Range<usize>>,
-    pub includes: Vec<String>,
     /// Whether the code depends on where its own bytes lie, so that it must not be changed.
     pub counts_bytes: bool,
     /// A warning for each large part of the file that is left out.
     pub omissions: Vec<Diagnostic>,
-    /// A warning for each stack comment that its definition contradicts.
-    pub contradictions: Vec<Diagnostic>,
+    /// Each stack comment that its definition contradicts, with the reason.
+    pub contradictions: Vec<(Range<usize>, String)>,
+    /// The words that no file defines, after which some code is left alone.
+    pub unknown_words: BTreeSet<String>,
 }
 
 impl Outline {
     pub fn new(glossary: Glossary) -> Outline {
-        let (pieces, runs, includes, counts_bytes, omissions, contradictions) = Default::default();
-        Outline { glossary, pieces, runs, includes, counts_bytes, omissions, contradictions }
+        Outline {
+            glossary,
+            pieces: Vec::new(),
+            runs: Vec::new(),
+            counts_bytes: false,
+            omissions: Vec::new(),
+            contradictions: Vec::new(),
+            unknown_words: BTreeSet::new(),
+        }
+    }
+
+    /// Makes every read keep its place among the others, and give a result of its own.
+    pub fn keep_reads_in_order(&mut self) {
+        for Piece { step, .. } in &mut self.pieces {
+            if let Step::Operation(operation) = step
+                && matches!(&operation.kind, Kind::Access { reads, .. } if !reads.is_empty())
+            {
+                Arc::make_mut(operation).kind = Kind::Ordered;
+            }
+        }
     }
 
     /// Adds a body, in which `None` is anything that code may not move across.

@@ -34,11 +34,21 @@ pub trait Frontend {
     fn interrupt(&mut self) -> Arc<AtomicBool>;
 }
 
+/// A file of definitions. The rules hold only those of its words that are combinators.
+#[derive(Clone)]
+pub struct Loaded {
+    pub name: String,
+    /// Whether its name is its path.
+    pub is_file: bool,
+    pub dialect: Dialect,
+    pub text: Arc<str>,
+}
+
 pub struct Context<'a> {
     pub rules: Rules,
     pub dialect: Dialect,
-    /// The text of each file that was loaded, with its dialect.
-    pub loaded: Vec<(Dialect, String)>,
+    /// The files whose definitions were loaded, in order.
+    pub loaded: Vec<Loaded>,
     /// The machine of `--machine`, or else the dialect's.
     pub machine: Machine,
     /// Whether that is one whose words have no rules: a user's, or the EVM.
@@ -137,9 +147,8 @@ impl<'a> Context<'a> {
             return self.rules.load(source).map(drop);
         }
         let source = self.read(Some(path))?;
-        let dialect = self.dialect_of(Some(path));
-        self.define(dialect, &source, path)?;
-        self.loaded.push((dialect, source));
+        self.define(self.dialect_of(Some(path)), &source, path)?;
+        self.loaded.iter_mut().last().into_iter().for_each(|loaded| loaded.is_file = true);
         Ok(())
     }
 
@@ -151,6 +160,12 @@ impl<'a> Context<'a> {
         });
         let (rules, warnings) = loaded.map_err(|error| error.in_file(name))?;
         self.rules = rules;
+        self.loaded.push(Loaded {
+            name: name.into(),
+            is_file: false,
+            dialect,
+            text: source.into(),
+        });
         warnings.into_iter().for_each(|warning| self.frontend.warn(&warning.in_file(name)));
         Ok(())
     }

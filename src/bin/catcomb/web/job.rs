@@ -73,6 +73,7 @@ impl Client<'_> {
     ) {
         let stream = self.stream;
         let result = within(settings, server.rules.clone(), self, |context| {
+            context.loaded.splice(..0, server.loaded.iter().cloned());
             context.define(context.dialect, &question.definitions, "definitions")?;
             if question.tool == Tool::Reduce
                 && let Some(steps) = steps::first(&question.input, context)

@@ -14,6 +14,7 @@ use std::time::Duration;
 use catcomb::{Base, Diagnostic, Dialect, Error, Limits, Rules};
 use serde_json::{Value, json};
 
+use crate::commands::context::Loaded;
 use crate::commands::shell_only::ServeArgs;
 use crate::commands::{Report, Settings, Status, within};
 use crate::terminal::Terminal;
@@ -46,6 +47,7 @@ const PAGE: &[(&str, &str)] = &page!(
 struct Server {
     /// The built-in rules, and those that were loaded at the start.
     rules: Rules,
+    loaded: Vec<Loaded>,
     /// What no request can exceed.
     settings: Settings,
     jobs: Slots,
@@ -53,12 +55,17 @@ struct Server {
 
 pub fn run(args: &ServeArgs, settings: Settings) -> Status {
     let mut terminal = Terminal::without_signals(settings.json);
-    let rules =
-        within(&settings, Rules::builtin(), &mut terminal, |context| Ok(context.rules.clone()));
-    let (rules, (listener, url)) = match rules.and_then(|rules| Ok((rules, listen(args.port)?))) {
-        Ok(ready) => ready,
-        Err(error) => return terminal.finish(Err(error)),
-    };
+    let rules = within(&settings, Rules::builtin(), &mut terminal, |context| {
+        Ok((
+            context.rules.clone(),
+            context.loaded.iter().map(|it| Loaded { is_file: false, ..it.clone() }).collect(),
+        ))
+    });
+    let ((rules, loaded), (listener, url)) =
+        match rules.and_then(|rules| Ok((rules, listen(args.port)?))) {
+            Ok(ready) => ready,
+            Err(error) => return terminal.finish(Err(error)),
+        };
     let text = format!("The playground is at {url} until you press Ctrl-C.");
     terminal.finish(Ok(Report { status: Status::Yes, text, json: json!({ "url": url }) }));
     let settings = Settings {
@@ -66,7 +73,7 @@ pub fn run(args: &ServeArgs, settings: Settings) -> Status {
         max_memory: settings.max_memory.or(Some(MEMORY.min(Limits::default().memory))),
         ..settings
     };
-    let server = Server { rules, settings, jobs: Slots::new(args.max_jobs.into()) };
+    let server = Server { rules, loaded, settings, jobs: Slots::new(args.max_jobs.into()) };
     server.serve(&listener)
 }
 

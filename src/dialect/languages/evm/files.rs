@@ -4,8 +4,7 @@ use super::body::{Body, add_runs, has, piece};
 use super::costs::{BYTES, most_growth};
 use super::instruction::machine;
 use super::{bytecode, huff, solc, text};
-use crate::dialect::Reader;
-use crate::dialect::outline::{Glossary, Outline};
+use crate::dialect::outline::{Glossary, Outline, SourceFile};
 use crate::error::{Diagnostic, Error};
 use crate::schedule::Step;
 
@@ -134,7 +133,10 @@ fn listing(source: &str, outline: &mut Outline) -> Result<Body, Error> {
     Ok(body)
 }
 
-/// Outlines a file with no others around it.
-pub(super) fn outline(reader: &Reader, outline: &mut Outline) -> Result<(), Error> {
-    File::new(reader.source, std::iter::empty())?.fill(reader.source, outline)
+/// The files that a Huff file includes.
+pub(super) fn includes(file: &SourceFile) -> Vec<String> {
+    match format(&file.code) {
+        Format::Huff => huff::includes(&file.code),
+        _ => Vec::new(),
+    }
 }

@@ -35,7 +35,7 @@ pub(super) static EVM: Description = Description {
     conventions: Conventions { assembly: true, comment: "//", ..PLAIN.conventions },
     base: "evm",
     same_words_as: Some(Dialect::Catcomb),
-    outline: Some(files::outline),
+    includes: files::includes,
     statements: |reader, _| match reader.source.trim().is_empty() {
         true => Ok(()),
         false => {

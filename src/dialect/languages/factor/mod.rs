@@ -4,6 +4,7 @@ mod doubts;
 mod file;
 mod outline;
 mod scan;
+mod vocabularies;
 
 use crate::dialect::description::{Conventions, Description, Spacing};
 use crate::dialect::locals::{self, Locals};
@@ -34,7 +35,7 @@ pub(super) static FACTOR: Description = Description {
     stack_comments: true,
     style: &Style { brackets: "[]", comment: None, equals: false, special, ..FOREIGN },
     scan: Some(scan::scan),
-    outline: Some(outline::outline),
+    project: Some(outline::project),
     statements: file::statements,
     unwrap,
     lower: |reader, lexemes| {

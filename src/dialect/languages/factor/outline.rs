@@ -2,12 +2,19 @@
 
 use rustc_hash::FxHashSet;
 
+use super::scan;
+use super::vocabularies::{Names, Vocabularies};
 use crate::dialect::Reader;
 use crate::dialect::colon::{self, Definition, Part};
-use crate::dialect::outline::{Acts, Combinators, Meaning, Outline, Walk};
-use crate::dialect::scan::{Role, Token, among};
+use crate::dialect::outline::{
+    Combinators, Glossary, Meaning, Outline, Piece, Project, SourceFile, Walk,
+};
+use crate::dialect::scan::{Number, Role, Token, among};
 use crate::error::Error;
+use crate::limits::{Limit, Limits};
+use crate::rules::Rules;
 use crate::schedule::{Graph, Kind, Operation, Step};
+use crate::syntax::line_length;
 
 const COMBINATORS: Combinators = &[
     "call dip 2dip 3dip 4dip keep 2keep 3keep 4keep keepd keepdd when unless when* unless* \
@@ -44,27 +51,78 @@ fn vocabulary(word: &Step) -> &'static str {
     listed.filter(|_| matches!(word, Step::Operation(_))).map_or("kernel", |(name, _)| name)
 }
 
-pub(super) fn outline(reader: &Reader, outline: &mut Outline) -> Result<(), Error> {
-    let tokens = reader.tokens()?;
-    let parts = colon::parts(&tokens);
-    let between = parts.iter().filter_map(|part| match part {
-        Part::Between(tokens) => Some(*tokens),
-        Part::Definition(_) => None,
-    });
-    let between: Vec<&[Token]> = between.collect();
-    let mut file = File { reader, outline };
-    file.scope(&tokens, &between);
-    between.iter().for_each(|tokens| file.declarations(tokens));
-    for (at, part) in parts.iter().enumerate() {
-        if let Part::Definition(definition) = part {
-            let marks = match parts.get(at + 1) {
-                Some(Part::Between(after)) => *after,
-                _ => &[],
-            };
-            file.definition(definition, marks);
-        }
+/// The parsing words of Factor's own libraries that do not look like any, and take the text after them.
+const PLAIN_LOOKING_SYNTAX: &str = "-> ?-> SUPER-> ->% => ,% %! %> ` ... ..< ..= !NAME GB IS S@ DEFERS \
+    DEFINES DEFINES-CLASS DEFINES-PRIVATE <LITERATE <WATCH [MORSE [infix c-array@ lazy-:> r/";
+/// The scanner knows just how much these take.
+const KNOWN_SYNTAX: &str = "\\ M\\ :> CHAR: POSTPONE: $ [| [let";
+
+/// The largest integer that is a fixnum on every platform. Any other number is an object.
+const LARGEST_FIXNUM: i64 = (1 << 27) - 1;
+/// The pure words that give a number, which may be a new object.
+const ARITHMETIC: &str = "+ - * neg abs sq sqrt 2/ >float bitand bitor bitxor bitnot";
+
+struct FactorProject(Vocabularies);
+
+pub(super) fn project(
+    files: &[&SourceFile],
+    _: &mut Glossary,
+    limits: &Limits,
+) -> Result<Box<dyn Project>, Limit> {
+    let mut vocabularies = Vocabularies::default();
+    for file in files {
+        limits.poll()?;
+        vocabularies.add(&Names::of(file));
     }
-    Ok(())
+    Ok(Box::new(FactorProject(vocabularies)))
+}
+
+impl Project for FactorProject {
+    fn outline(
+        &self,
+        file: &SourceFile,
+        outline: &mut Outline,
+        limits: &Limits,
+    ) -> Result<(), Error> {
+        let tokens = file.tokens.as_ref().map_err(Error::clone)?;
+        let (parts, rules) = (colon::parts(tokens), Rules::builtin());
+        let names = Names::of(file);
+        let mut file = File { reader: &Reader::new(file.dialect, &file.code, &rules), outline };
+        file.scope(tokens, &names, &self.0);
+        for part in &parts {
+            if let Part::Between(tokens) = part {
+                file.declarations(tokens);
+            }
+        }
+        for (at, part) in parts.iter().enumerate() {
+            limits.poll()?;
+            if let Part::Definition(definition) = part {
+                let marks = match parts.get(at + 1) {
+                    Some(Part::Between(after)) => *after,
+                    _ => &[],
+                };
+                file.definition(definition, marks);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// `step`, but if it makes a number that may be an object, one that makes it just once.
+///
+/// `eq?` can tell an object from an equal one, and so can `=`, which begins with `eq?` and calls no
+/// NaN equal to another. Any later code may ask, so such a number is neither shared nor made twice.
+pub(super) fn with_identity(step: Step) -> Step {
+    let Step::Operation(operation) = &step else { return step };
+    let is_fixnum = matches!(scan::number(&operation.name), Some(Number::Integer(value)) if value.unsigned_abs() <= LARGEST_FIXNUM as u64);
+    let makes_object =
+        if operation.literal { !is_fixnum } else { among(&operation.name, ARITHMETIC) };
+    if !makes_object || !operation.is_pure() {
+        return step;
+    }
+    // A store of its own keeps its order only with others of its name.
+    let kind = Kind::Access { reads: Vec::new(), writes: vec![operation.name.clone()] };
+    Operation { kind, ..Operation::clone(operation) }.into()
 }
 
 struct File<'a> {
@@ -77,39 +135,29 @@ impl<'a> File<'a> {
         token.text(self.reader.source)
     }
 
-    /// Doubts the words that the file defines or imports by name, and those of vocabularies that it
-    /// does not use. A file that names no vocabulary is taken to use them all.
-    fn scope(&mut self, tokens: &[Token], between: &[&[Token]]) {
-        let mut used: Option<FxHashSet<&str>> = None;
-        for tokens in between {
-            let mut keyword = "";
-            for token in *tokens {
-                match (token.role, keyword) {
-                    (Role::Syntax, _) => keyword = self.text(token),
-                    (Role::Operand, "USING:" | "USE:" | "IN:") => {
-                        used.get_or_insert_default().insert(self.text(token));
-                    }
-                    (Role::Operand, "TUPLE:" | "STRUCT:" | "ERROR:" | "BUILTIN:") => {
-                        // The rest are the names of slots.
-                        self.outline.glossary.doubt(self.text(token));
-                        keyword = "";
-                    }
-                    (Role::Operand, "") => {}
-                    (Role::Operand, _) | (Role::Word, "RENAME:") => {
-                        self.outline.glossary.doubt(self.text(token));
-                    }
-                    _ => {}
-                }
+    /// Doubts the words that the file defines or imports by name, those of the language that another
+    /// vocabulary in its search path has too, and those of vocabularies that it does not use.
+    fn scope(&mut self, tokens: &[Token], names: &Names, vocabularies: &Vocabularies) {
+        let glossary = &mut self.outline.glossary;
+        for (word, owner, is_parsing) in vocabularies.visible(names) {
+            let home = glossary.language().word(word).map(vocabulary);
+            let is_accessor = word.contains(">>") || word.ends_with("<<");
+            if is_parsing && owner != "syntax" && !scan::is_syntax(word) {
+                glossary.define(word, Meaning::Parsing);
+            } else if home.is_some_and(|home| home != owner) || is_accessor {
+                glossary.doubt(word);
             }
         }
-        for name in tokens.iter().filter(|token| token.role == Role::Name) {
-            self.outline.glossary.doubt(self.text(name));
-        }
-        for pair in tokens.windows(2).filter(|pair| pair[0].text(self.reader.source) == "SYNTAX:") {
-            self.outline.glossary.suspect(self.text(&pair[1]), Acts::IMMEDIATE);
-        }
-        let lacks = |name| name != "syntax" && used.as_ref().is_some_and(|it| !it.contains(name));
-        self.outline.glossary.doubt_where(|word| lacks(vocabulary(word)));
+        names.defined.iter().chain(&names.imported).for_each(|word| glossary.doubt(word));
+        let imported = names.imported.iter().filter(|word| vocabularies.has_parsing_word(word));
+        names
+            .parsing
+            .iter()
+            .chain(imported)
+            .for_each(|word| glossary.define(word, Meaning::Parsing));
+        let lacks =
+            |name| name != "syntax" && names.used.as_ref().is_some_and(|it| !it.contains(name));
+        glossary.doubt_where(|word| lacks(vocabulary(word)));
         for token in tokens.iter().filter(|token| token.role == Role::Word && !lacks("accessors")) {
             let word = self.text(token);
             let is_slot =
@@ -128,7 +176,8 @@ impl<'a> File<'a> {
 
     /// A word that has the name of one of the language's own stays in doubt.
     fn trust(&mut self, step: Step) {
-        if !self.outline.glossary.language().has(step.name()) {
+        let glossary = &self.outline.glossary;
+        if !glossary.language().has(step.name()) && !glossary.is_parsing(step.name()) {
             self.outline.glossary.define(&step.name().clone(), Meaning::Step(step));
         }
     }
@@ -167,6 +216,27 @@ impl<'a> File<'a> {
         names.map(|name| name.trim_end_matches([':', '!'])).collect()
     }
 
+    /// Takes out the `pieces` that follow, on its line, a parsing word that may take any amount of text.
+    fn leave_claimed(&self, body: &[Token], pieces: &mut [Option<Piece>]) {
+        let source = self.reader.source;
+        let claims = |token: &&Token| {
+            let word = self.text(token);
+            let is_open_ended = word.ends_with(':') && !among(word, KNOWN_SYNTAX);
+            token.role == Role::Syntax && is_open_ended
+                || token.role == Role::Word && among(word, PLAIN_LOOKING_SYNTAX)
+        };
+        let (mut claims, mut claimed_to) = (body.iter().filter(claims).peekable(), 0);
+        for slot in pieces {
+            let Some(start) = slot.as_ref().map(|piece| piece.span.start) else { continue };
+            while let Some(Token { span, .. }) = claims.next_if(|claim| claim.span.start < start) {
+                if span.end > claimed_to {
+                    claimed_to = span.end + line_length(&source[span.end..]);
+                }
+            }
+            slot.take_if(|_| start < claimed_to);
+        }
+    }
+
     fn definition(&mut self, definition: &Definition, after: &[Token]) {
         let (locals, definer) = (self.locals(definition), self.text(definition.start));
         let walk = Walk {
@@ -177,8 +247,11 @@ impl<'a> File<'a> {
             tables: TABLES,
             locals: &|word| locals.contains(word),
         };
-        let (pieces, straight) = (walk.pieces(), walk.straight());
-        self.outline.add(pieces);
+        let (mut pieces, straight) = (walk.pieces(), walk.straight());
+        let straight = straight.map(|steps| Vec::from_iter(steps.into_iter().map(with_identity)));
+        self.leave_claimed(definition.body, &mut pieces);
+        let distinct = |piece: Piece| Piece { step: with_identity(piece.step), ..piece };
+        self.outline.add(pieces.into_iter().map(|piece| piece.map(distinct)));
         let effect = definition.body.first().filter(|first| first.role == Role::Comment);
         let (Some(name), ":" | "::" | "MEMO:" | "TYPED:") = (definition.name, definer) else {
             return;

@@ -1,10 +1,11 @@
 //! Forth's stack words, with `>r X r>` for `[X] dip`.
 
-mod doubts;
+mod body;
 mod file;
 mod flow;
 mod number;
 mod outline;
+mod project;
 mod scan;
 mod stack;
 mod words;
@@ -45,7 +46,8 @@ pub(super) static FORTH: Description = Description {
     text_operation,
     style: &Style { brackets: "[]", comment: None, equals: false, special, ..FOREIGN },
     scan: Some(scan::scan),
-    outline: Some(outline::outline),
+    project: Some(outline::project),
+    includes: outline::includes,
     statements: file::statements,
     unwrap,
     item: |word| number::item(word, Radix::DECIMAL),

@@ -1,213 +1,323 @@
-//! The straight-line code of a Forth file.
+//! The straight-line code of the files of a Forth project.
 //!
-//! A word that the file defines is not the standard one anywhere in the file: above its definition
-//! the system may lack it. Its effect is trusted only below the definition, and only if nothing
-//! could put another word of that name in its way.
+//! A word's effect is trusted only below its definition, and only while nothing could put another
+//! word of that name in its way. A standard word that some file defines is never written, since the
+//! system may lack it. It is read only if every definition of it agrees with the standard.
 
-use rustc_hash::FxHashSet;
+use std::collections::BTreeSet;
 
-use super::doubts::doubt;
+use rustc_hash::FxHashMap;
+
+use super::body::Meanings;
 use super::flow::{self, Part};
-use super::{FORTH, words};
+use super::project::{Reach, Vocabulary, Word, manages_input};
 use crate::dialect::Reader;
 use crate::dialect::colon::{self, Definition};
-use crate::dialect::outline::{Acts, Glossary, Meaning, Outline, Piece, has_odd_blank};
-use crate::dialect::scan::{Number, Role, Token, among};
-use crate::error::Error;
+use crate::dialect::outline::{Glossary, Meaning, Outline, Project, SourceFile, has_odd_blank};
+use crate::dialect::scan::{Role, Token, among, starts_line};
+use crate::error::{Diagnostic, Error, excerpt};
+use crate::limits::{Limit, Limits};
+use crate::rules::Rules;
 use crate::schedule::{Kind, Operation, Step};
 use crate::term::Name;
 
-/// In some systems these take the next word, even inside a definition.
-const MAY_PARSE: &str = "compile ascii control defers addr -> => +> bind :: super postpone,";
+/// Past this many, the standard words that are left alone share one warning.
+const MOST_WARNINGS: usize = 8;
 
-struct File<'a> {
-    reader: &'a Reader<'a>,
-    outline: &'a mut Outline,
-    /// The words whose one definition in this file is the only meaning that they can have.
-    trusted: FxHashSet<Name>,
+struct ForthProject {
+    vocabulary: Vocabulary,
+    /// Whether `:` and `;` are the standard's. Others may add code to every definition.
+    has_standard_colon: bool,
+    /// Whether definitions start and end where they seem to.
+    has_definitions: bool,
+    warnings: Vec<Diagnostic>,
 }
 
-pub(super) fn outline(reader: &Reader, outline: &mut Outline) -> Result<(), Error> {
-    let tokens = reader.tokens()?;
-    let parts = colon::parts(&tokens);
-    let trusted = doubt(reader.source, &tokens, &parts, &mut outline.glossary);
-    let mut file = File { reader, outline, trusted };
-    let mut before: &[Token] = &[];
-    for part in &parts {
-        match part {
-            colon::Part::Between(tokens) => {
-                file.between(tokens);
-                let reads_lines = |it: &&Token| file.acts(it).reads_lines;
-                if let Some(word) = tokens.iter().find(reads_lines) {
-                    let message = "this word may read any number of lines, so the rest of the file is left alone";
-                    file.outline.omissions.push(reader.fail_at(&word.span, message));
-                    break;
-                }
-                before = tokens;
-            }
-            colon::Part::Definition(definition) => {
-                // An immediate word before it on its line may start a comment.
-                let line =
-                    reader.source[..definition.start.span.start].rfind(['\n', '\r']).unwrap_or(0);
-                let mut beside = before.iter().rev().take_while(|it| it.span.start >= line);
-                if !beside.any(|token| file.acts(token).is_immediate) {
-                    file.definition(definition);
-                }
+pub(super) fn project(
+    files: &[&SourceFile],
+    glossary: &mut Glossary,
+    limits: &Limits,
+) -> Result<Box<dyn Project>, Limit> {
+    let vocabulary = Vocabulary::of(files, glossary, limits)?;
+    let delimiters = Vec::from_iter(vocabulary.redefined().filter(|it| among(&it.name, ": ;")));
+    let odd_delimiter = delimiters.iter().find(|word| !word.delimits_as_usual());
+    let has_standard_colon = delimiters.is_empty();
+    // An assembler has an `and`, a `0=` and more of its own.
+    if vocabulary.get("assembler").is_some() {
+        glossary.doubt_where(|word| matches!(word, Step::Operation(_)));
+    }
+    // The radix is never certain, and only one digit has the same value in all.
+    glossary.doubt_where(|word| word.name().find(' ').is_some_and(|digits| digits > 1));
+    let lost = settle_redefined(files, &vocabulary, has_standard_colon, glossary);
+    let warn = |word: &Word, outcome: &str| {
+        let verb = if word.definitions > 0 { "is" } else { "may be" };
+        let message = format!("`{}` {verb} defined here, so {outcome}", excerpt(&word.name));
+        let help =
+            "if an unknown word before it takes no name, declare it with an `operation` line";
+        let warning = vocabulary.at_definition(word, files, message);
+        if word.definitions > 0 { warning } else { warning.with_help(help) }
+    };
+    let (first, rest) = lost.split_at(lost.len().min(MOST_WARNINGS));
+    let mut warnings =
+        Vec::from_iter(first.iter().map(|word| warn(word, "it is left alone in every file")));
+    if !rest.is_empty() {
+        let names = Vec::from_iter(rest.iter().map(|word| &*word.name)).join(" ");
+        warnings.push(Diagnostic::new(format!("these standard words are left alone too: {names}")));
+    }
+    if let Some(word) = odd_delimiter {
+        warnings = vec![warn(word, "no definition is understood, and nothing is changed")];
+    }
+    let has_definitions = odd_delimiter.is_none();
+    Ok(Box::new(ForthProject { vocabulary, has_standard_colon, has_definitions, warnings }))
+}
+
+/// Notes in `glossary` what is still known of the standard words that the project defines, and gives
+/// those of which nothing is, the shuffles first.
+///
+/// Each is first assumed to agree with the standard: a shuffle exactly, and an operation in how many
+/// items it takes and leaves. One with a definition that does not is doubted, and the rest are
+/// checked again. What remains is true, by induction on the order in which the definitions are
+/// loaded, because a definition uses only earlier ones.
+fn settle_redefined<'v>(
+    files: &[&SourceFile],
+    vocabulary: &'v Vocabulary,
+    has_standard_colon: bool,
+    glossary: &mut Glossary,
+) -> Vec<&'v Word> {
+    let language = glossary.language();
+    let is_open = |word: &&Word| language.has(&word.name) && !word.is_declared;
+    let mut assumed = Vec::from_iter(vocabulary.redefined().filter(is_open));
+    if assumed.is_empty() {
+        return assumed;
+    }
+    let mut definitions: FxHashMap<String, Vec<(&str, Definition)>> = FxHashMap::default();
+    for file in files {
+        for part in colon::parts(file.tokens.as_deref().unwrap_or_default()) {
+            if let colon::Part::Definition(definition) = part
+                && let Some(name) = definition.name.map(|it| it.text(&file.code).to_lowercase())
+                && language.has(&name)
+            {
+                definitions.entry(name).or_default().push((&file.code, definition));
             }
         }
     }
-    Ok(())
-}
-
-impl File<'_> {
-    fn lower(&self, token: &Token) -> String {
-        token.text(self.reader.source).to_lowercase()
+    for word in &assumed {
+        let meaning = match language.word(&word.name) {
+            Some(Step::Operation(it)) if !it.sees_second => Meaning::Step(
+                Operation::new(it.name.clone(), it.inputs, it.outputs, Kind::Ordered).into(),
+            ),
+            Some(shuffle @ Step::Shuffle(_)) => Meaning::Step(shuffle.clone()),
+            _ => Meaning::Unknown,
+        };
+        glossary.define(&word.name, meaning);
     }
-
-    fn glossary(&self) -> &Glossary {
-        &self.outline.glossary
-    }
-
-    /// What `token` may do to the reading of the file, if it is a word that is used.
-    fn acts(&self, token: &Token) -> Acts {
-        let word = self.lower(token);
-        let is_standard = words::is_control(&word) || words::takes_at_once(&word).is_some();
-        let is_used = matches!(token.role, Role::Word | Role::Syntax) && !is_standard;
-        if is_used { self.glossary().acts(&word) } else { Acts::default() }
-    }
-
-    fn trust(&mut self, step: Step) {
-        if self.trusted.contains(step.name())
-            && self.glossary().acts(step.name()) == Acts::default()
-        {
-            self.outline.glossary.define(&step.name().clone(), Meaning::Step(step));
-        }
-    }
-
-    /// Notes the variables, the constants and the included files.
-    fn between(&mut self, tokens: &[Token]) {
-        for pair in tokens.windows(2) {
-            let [first, second] = [&pair[0], &pair[1]].map(|token| self.lower(token));
-            let text = |at: usize| pair[at].text(self.reader.source);
-            if pair[0].role == Role::Syntax && among(&first, "include require needs") {
-                self.outline.includes.push(text(1).into());
-            } else if pair[0].role == Role::String && among(&second, "included required") {
-                let name = text(0).split_once(' ').and_then(|(_, rest)| rest.strip_suffix('"'));
-                self.outline.includes.extend(name.map(String::from));
-            }
-            let (outputs, kind) = match &*first {
-                "variable" | "2variable" | "buffer:" | "constant" => (1, Kind::Pure),
-                "2constant" => (2, Kind::Pure),
-                "value" => (1, Kind::Access { reads: vec!["memory".into()], writes: Vec::new() }),
-                _ => continue,
+    let mut lost = Vec::new();
+    loop {
+        let agrees = |word: &Word| {
+            let own = definitions.get(&*word.name).map_or(&[][..], Vec::as_slice);
+            let Some(standard) = glossary.step(&word.name) else { return false };
+            let is_same = |(source, definition): &(&str, Definition)| {
+                let meanings =
+                    Meanings { source, vocabulary, glossary, own: &FxHashMap::default() };
+                let body = meanings.parts(definition.body, &mut BTreeSet::new());
+                let step = flow::word(&word.name.as_str().into(), &body)
+                    .filter(|_| ends_plainly(source, definition));
+                step.is_some_and(|step| match standard {
+                    Step::Shuffle(_) => step == standard,
+                    _ => step.effect() == standard.effect(),
+                })
             };
-            if pair[1].role == Role::Name && self.glossary().own(&first).is_none() {
-                self.trust(Operation::new(second, 0, outputs, kind).into());
+            has_standard_colon
+                && word.is_as_written()
+                && own.len() == word.definitions
+                && own.iter().all(is_same)
+        };
+        let failed = Vec::from_iter(assumed.extract_if(.., |word| !agrees(word)));
+        if failed.is_empty() {
+            lost.sort_by_key(|word: &&Word| {
+                (matches!(language.word(&word.name), Some(Step::Operation(_))), word.name.clone())
+            });
+            return lost;
+        }
+        failed.iter().for_each(|word| glossary.doubt(&word.name));
+        lost.extend(failed);
+    }
+}
+
+fn ends_plainly(source: &str, definition: &Definition) -> bool {
+    definition.end.is_some_and(|end| end.text(source) == ";")
+}
+
+pub(super) fn includes(file: &SourceFile) -> Vec<String> {
+    let text = |token: &Token| token.text(&file.code);
+    let included = |pair: &[Token]| match (pair[0].role, pair[1].role) {
+        (Role::Syntax, _) if among(&text(&pair[0]).to_lowercase(), "include require needs") => {
+            Some(text(&pair[1]).to_owned())
+        }
+        (Role::String, Role::Word)
+            if among(&text(&pair[1]).to_lowercase(), "included required") =>
+        {
+            Some(text(&pair[0]).split_once(' ')?.1.strip_suffix('"')?.to_owned())
+        }
+        _ => None,
+    };
+    file.tokens.as_deref().unwrap_or_default().windows(2).filter_map(included).collect()
+}
+
+impl Project for ForthProject {
+    fn outline(
+        &self,
+        file: &SourceFile,
+        outline: &mut Outline,
+        limits: &Limits,
+    ) -> Result<(), Error> {
+        let parts = colon::parts(file.tokens.as_ref().map_err(Error::clone)?);
+        let rules = Rules::builtin();
+        let reader = Reader::new(file.dialect, &file.code, &rules);
+        // The files that were loaded before this one have left their words in the glossary.
+        let is_own = |name: &&Name| self.vocabulary.get(name).is_some_and(Word::has_one_meaning);
+        let loaded = outline.glossary.doubted().filter(is_own);
+        let own =
+            loaded.filter_map(|name| Some((name.clone(), outline.glossary.step(name)?))).collect();
+        let mut walk =
+            Walk { project: self, reader, outline, own, trusts: self.has_standard_colon };
+        let redirects = |part: &colon::Part| match part {
+            colon::Part::Between(tokens) => {
+                tokens.iter().any(|it| walk.run_word(it).is_some_and(|word| word.conduct.redirects))
+            }
+            colon::Part::Definition(_) => false,
+        };
+        if parts.iter().any(redirects) {
+            walk.trusts = false;
+            walk.own.clear();
+        }
+        let mut is_line_claimed = false;
+        for part in parts.iter().filter(|_| self.has_definitions) {
+            limits.poll()?;
+            match part {
+                colon::Part::Between(tokens) => match walk.between(tokens) {
+                    Some(is_claimed) => is_line_claimed = is_claimed,
+                    None => break,
+                },
+                colon::Part::Definition(definition) => {
+                    is_line_claimed &= !starts_line(&file.code, definition.start.span.start);
+                    if !is_line_claimed {
+                        walk.definition(definition);
+                    }
+                }
             }
         }
+        Ok(())
+    }
+
+    fn warnings(&self) -> Vec<Diagnostic> {
+        self.warnings.clone()
+    }
+}
+
+/// Goes through one file from its top.
+struct Walk<'a> {
+    project: &'a ForthProject,
+    reader: Reader<'a>,
+    outline: &'a mut Outline,
+    /// The project's own words whose effect is certain at this place.
+    own: FxHashMap<Name, Step>,
+    /// Whether this file's words can be trusted at all.
+    trusts: bool,
+}
+
+impl<'a> Walk<'a> {
+    fn word(&self, token: &Token) -> Option<&'a Word> {
+        self.project.vocabulary.get(&token.text(self.reader.source).to_lowercase())
+    }
+
+    /// The word that `token` runs or compiles, unless it is only text.
+    fn run_word(&self, token: &Token) -> Option<&'a Word> {
+        self.word(token).filter(|_| matches!(token.role, Role::Word | Role::Syntax))
+    }
+
+    fn trust(&mut self, word: &Word, step: Step) {
+        if self.trusts && word.has_one_meaning() && !word.is_declared {
+            self.outline.glossary.define(&word.name, Meaning::Step(step.clone()));
+            self.own.insert(step.name().clone(), step);
+        }
+    }
+
+    /// Notes the variables and the constants. Says whether a word on the last line may take the rest
+    /// of that line as text; it is `None` if one may take any number of lines.
+    fn between(&mut self, tokens: &[Token]) -> Option<bool> {
+        let mut is_line_claimed = false;
+        for (at, token) in tokens.iter().enumerate() {
+            is_line_claimed &= !starts_line(self.reader.source, token.span.start);
+            let Some(word) = self.run_word(token) else { continue };
+            let (conduct, next) = (word.conduct, tokens.get(at + 1));
+            if conduct.reach == Reach::Lines && !manages_input(&word.name) {
+                let message =
+                    "this word may read any number of lines, so the rest of the file is left alone";
+                self.outline.omissions.push(self.reader.fail_at(&token.span, message));
+                return None;
+            }
+            if conduct.runs_unseen {
+                self.own.clear();
+            }
+            if let Some(name) =
+                next.filter(|next| next.role == Role::Name).and_then(|it| self.word(it))
+                && let Some(step) = data_word(word, name).filter(|_| !is_line_claimed)
+            {
+                self.trust(name, step);
+            }
+            is_line_claimed |= match conduct.reach {
+                _ if conduct.runs_unseen && !word.runs_alone => true,
+                Reach::Nothing => false,
+                Reach::Name => next.is_none(),
+                Reach::Line | Reach::Lines => !manages_input(&word.name),
+            };
+        }
+        Some(is_line_claimed)
     }
 
     fn definition(&mut self, definition: &Definition) {
-        let name = definition.name.map(|name| Name::from(self.lower(name)));
+        let source = self.reader.source;
         // With no end in sight, some of this may be run and not compiled.
         let Some(end) = definition.end else { return };
-        if has_odd_blank(&self.reader.source[definition.start.span.start..end.span.end]) {
+        let name = definition.name.and_then(|name| self.word(name));
+        // Through the address of a stack, code can see what lies where.
+        let exposes_stack =
+            |it: &Token| self.run_word(it).is_some_and(|it| it.conduct.exposes_stack);
+        if has_odd_blank(&source[definition.start.span.start..end.span.end])
+            || name.is_some_and(|name| name.is_given_stack)
+            || definition.body.iter().any(exposes_stack)
+        {
             return;
         }
-        let body = self.body(definition.body);
-        let is_plain = end.text(self.reader.source) == ";"
-            && name.as_ref().is_some_and(|it| !self.glossary().acts(it).is_immediate);
-        if let Some(step) = name.filter(|_| is_plain).and_then(|name| flow::word(&name, &body)) {
+        let (vocabulary, glossary) = (&self.project.vocabulary, &self.outline.glossary);
+        let meanings = Meanings { source, vocabulary, glossary, own: &self.own };
+        let body = meanings.parts(definition.body, &mut self.outline.unknown_words);
+        let name = name.filter(|name| !name.is_immediate && ends_plainly(source, definition));
+        if let Some(name) = name
+            && let Some(step) = flow::word(&name.name.as_str().into(), &body)
+        {
             let comment = definition.body.first().filter(|first| first.role == Role::Comment);
-            let warning = comment.and_then(|it| self.reader.contradiction(&it.span, &step));
-            self.outline.contradictions.extend(warning);
-            self.trust(step);
+            let reason = comment.and_then(|it| self.reader.contradiction(&it.span, &step));
+            self.outline.contradictions.extend(reason);
+            self.trust(name, step);
         }
         let piece = |part| if let Part::Piece(piece) = part { Some(piece) } else { None };
         self.outline.add(body.into_iter().map(piece));
     }
-
-    fn body(&self, tokens: &[Token]) -> Vec<Part> {
-        let source = self.reader.source;
-        let (mut parts, mut locals, mut rest) = (Vec::new(), FxHashSet::default(), tokens);
-        while let Some(token) = rest.split_off_first() {
-            let (word, next) = (self.lower(token), rest.first());
-            let operand = next.filter(|next| next.role == Role::Operand);
-            if let Some(names) = operand.filter(|_| among(&word, "{ {: locals|")) {
-                locals.extend(self.lower(names).split_whitespace().map(String::from));
-            } else if let Some(name) = next.filter(|_| word == "local") {
-                locals.insert(self.lower(name));
-            }
-            let pair = next.and_then(|next| self.pair(token, next, &locals));
-            let skipped = pair.as_ref().map_or_else(|| self.doubtful_after(token, rest), |_| 1);
-            rest = &rest[skipped..];
-            parts.push(match (pair, token.role) {
-                (Some(pair), _) => pair,
-                (_, Role::Comment) => Part::Comment,
-                _ if skipped > 0 || locals.contains(&word) => Part::Unknown,
-                (_, Role::Syntax) if self.glossary().own(&word).is_none() => Part::Control(word),
-                (_, Role::String) => fixed(token.text(source)),
-                _ => self.piece(token).map_or(Part::Unknown, Part::Piece),
-            });
-        }
-        parts
-    }
-
-    /// Two tokens that are one step: `2 pick`, or `[char] x`.
-    fn pair(&self, first: &Token, second: &Token, locals: &FxHashSet<String>) -> Option<Part> {
-        let span = first.span.start..second.span.end;
-        let text = &self.reader.source[span.clone()];
-        let taker = self.lower(second);
-        match (first.role, second.role) {
-            _ if text.contains(['\n', '\r'])
-                || self.glossary().own(&self.lower(first)).is_some() =>
-            {
-                None
-            }
-            (Role::Number(Number::Integer(index)), Role::Word) if !locals.contains(&taker) => {
-                self.piece(first)?;
-                let step = self.glossary().step(&format!("{index} {taker}"))?;
-                Some(Part::Piece(Piece { span, step }))
-            }
-            (Role::Syntax, Role::Operand) => Some(fixed(text)),
-            _ => None,
-        }
-    }
-
-    /// How many of the tokens `after` the word `token` it may take for its own, or run at once.
-    fn doubtful_after(&self, token: &Token, after: &[Token]) -> usize {
-        let word = self.lower(token);
-        let resumes = |it: &Token| it.role == Role::Syntax && among(&self.lower(it), "] ]l");
-        let parses = among(&word, MAY_PARSE) || words::takes_when_run(&word).is_some();
-        match (token.role, self.glossary().own(&word)) {
-            _ if self.acts(token).is_immediate => after.len(),
-            (Role::Syntax, _) if word == "[" => {
-                after.iter().position(resumes).unwrap_or(after.len())
-            }
-            (Role::Word, None | Some(Meaning::Unknown | Meaning::Acting(_))) if parses => {
-                after.len().min(1)
-            }
-            (Role::Syntax, _) if !words::is_control(&word) && word != "]" => after.len().min(1),
-            _ => 0,
-        }
-    }
-
-    fn piece(&self, token: &Token) -> Option<Piece> {
-        let text = token.text(self.reader.source);
-        // In hexadecimal, `add` is a number only if no other file has made it a word.
-        let may_be_word = text.trim_start_matches('-').starts_with(char::is_alphabetic);
-        let step = match token.role {
-            Role::Number(Number::Integer(_)) if !may_be_word && !self.glossary().has(text) => {
-                Operation::literal(text).into()
-            }
-            Role::Word => self.glossary().step(text)?,
-            _ => return None,
-        };
-        Some(Piece { span: token.span.clone(), step })
-    }
 }
 
-/// A string, or a word with the name that it takes.
-fn fixed(text: &str) -> Part {
-    (FORTH.text_operation)(text).map_or(Part::Unknown, |operation| Part::Fixed(operation.into()))
+/// What `name` does, if the standard `definer` makes it a variable, a constant or a value.
+fn data_word(definer: &Word, name: &Word) -> Option<Step> {
+    let read = Kind::Access { reads: vec!["memory".into()], writes: Vec::new() };
+    let (outputs, kind) = match &*definer.name {
+        _ if definer.may_be_defined() => return None,
+        "variable" | "2variable" | "buffer:" => (1, Kind::Pure),
+        // `to` and `>body` can change a constant.
+        "constant" => (1, if name.is_mentioned { read } else { Kind::Pure }),
+        "2constant" => (2, if name.is_mentioned { read } else { Kind::Pure }),
+        "value" => (1, read),
+        _ => return None,
+    };
+    Some(Operation::new(name.name.clone(), 0, outputs, kind).into())
 }

@@ -33,7 +33,8 @@ pub(super) const NAME_AT_ONCE: &str = "[char] ['] postpone [compile] to +to is [
 /// These take a name when they run, and define it.
 const DEFINERS: &str = "create variable 2variable fvariable avariable constant 2constant \
     fconstant aconstant value 2value fvalue avalue defer alias synonym user auser buffer: marker \
-    vocabulary field +field field: cfield: begin-structure end-struct code abi-code label header \
+    vocabulary field +field field: cfield: ffield: sffield: dffield: 2field: wfield: hfield: \
+    lfield: begin-structure end-struct code abi-code label header \
     interpret/compile:";
 
 /// These take a name when they run.
@@ -86,4 +87,11 @@ pub(super) fn takes_when_run(word: &str) -> Option<Takes> {
         _ if is_definer(word) || among(word, NAME_WHEN_RUN) => Some(Takes::Name),
         _ => takes_at_once(word).filter(|takes| *takes == Takes::Name),
     }
+}
+
+/// Whether `word` shapes the text around it.
+pub(super) fn is_syntax(word: &str) -> bool {
+    is_control(word)
+        || among(word, ": ; [ ]")
+        || comment(word).or(string(word)).or(takes_at_once(word)).or(takes_when_run(word)).is_some()
 }

@@ -30,7 +30,7 @@ pub(super) static JOY: Description = Description {
     general_purpose: true,
     style: &STYLE,
     scan: Some(scan::scan),
-    outline: Some(outline::outline),
+    project: Some(outline::project),
     statements: file::statements,
     unwrap: drop_period,
     item,

@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::dialect::Reader;
-use crate::dialect::outline::{Combinators, Meaning, Outline, Walk};
+use crate::dialect::outline::{Combinators, Glossary, Meaning, Outline, Project, SourceFile, Walk};
 use crate::dialect::scan::{Role, among};
 use crate::error::Error;
+use crate::limits::{Limit, Limits};
 use crate::schedule::Graph;
 
 const COMBINATORS: Combinators = &[
@@ -16,40 +16,88 @@ const COMBINATORS: Combinators = &[
     "linrec binrec",
 ];
 
-pub(super) fn outline(reader: &Reader, outline: &mut Outline) -> Result<(), Error> {
-    let (source, tokens) = (reader.source, reader.tokens()?);
-    // With hidden names, one spelling may be several words.
-    let is_plain = !tokens.iter().any(|token| among(token.text(source), "HIDE MODULE PRIVATE"));
-    let mut is_trusted: FxHashMap<&str, bool> = FxHashMap::default();
-    for name in tokens.iter().filter(|it| it.role == Role::Name).map(|it| it.text(source)) {
-        is_trusted.insert(name, is_plain && !outline.glossary.has(name));
-        outline.glossary.doubt(name);
+/// For each word that the project defines, whether it has just that one meaning.
+struct JoyProject(FxHashMap<String, bool>);
+
+pub(super) fn project(
+    files: &[&SourceFile],
+    glossary: &mut Glossary,
+    limits: &Limits,
+) -> Result<Box<dyn Project>, Limit> {
+    let mut defined = FxHashMap::default();
+    for file in files {
+        limits.poll()?;
+        let source = &*file.code;
+        let (names, is_plain): (Vec<&str>, bool) = match &file.tokens {
+            Ok(tokens) => (
+                tokens
+                    .iter()
+                    .filter(|it| it.role == Role::Name)
+                    .map(|it| it.text(source))
+                    .collect(),
+                // With hidden names, one spelling may be several words.
+                !tokens.iter().any(|token| among(token.text(source), "HIDE MODULE PRIVATE")),
+            ),
+            // A file that is not understood still defines words.
+            Err(_) => {
+                let last_word =
+                    |text| str::rsplit(str::trim_end(text), [' ', '\t', '\n', ';']).next();
+                (source.split("==").filter_map(last_word).collect(), false)
+            }
+        };
+        for name in names {
+            let is_standard =
+                glossary.language().has(name) || COMBINATORS.iter().any(|it| among(name, it));
+            let is_first = !defined.contains_key(name);
+            defined.insert(name.to_owned(), is_plain && is_first && !is_standard);
+            glossary.doubt(name);
+        }
     }
-    let mut name = None;
-    for (at, token) in tokens.iter().enumerate() {
-        if token.role == Role::Name {
-            name = Some(token.text(source));
+    Ok(Box::new(JoyProject(defined)))
+}
+
+impl Project for JoyProject {
+    fn outline(
+        &self,
+        file: &SourceFile,
+        outline: &mut Outline,
+        limits: &Limits,
+    ) -> Result<(), Error> {
+        let (source, tokens) = (&*file.code, file.tokens.as_ref().map_err(Error::clone)?);
+        let mut name = None;
+        for (at, token) in tokens.iter().enumerate() {
+            if token.role == Role::Name {
+                name = Some(token.text(source));
+            }
+            if token.role != Role::DefinitionStart {
+                continue;
+            }
+            limits.poll()?;
+            let rest = &tokens[at + 1..];
+            let length = rest.iter().position(|token| token.role == Role::DefinitionEnd);
+            let body = &rest[..length.unwrap_or(rest.len())];
+            // A second `==` shows that these are equations, and no definitions of Joy's.
+            if body.iter().any(|token| token.role == Role::Syntax) {
+                continue;
+            }
+            let (glossary, locals) = (&outline.glossary, &|_: &str| false);
+            let walk = Walk {
+                source,
+                tokens: body,
+                glossary,
+                combinators: COMBINATORS,
+                tables: "",
+                locals,
+            };
+            let (pieces, straight) = (walk.pieces(), walk.straight());
+            outline.add(pieces);
+            if let Some(name) = name.take().filter(|name| self.0.get(*name) == Some(&true))
+                && let Some(step) =
+                    straight.and_then(|it| Graph::of(&it).ok()?.as_word(&name.into()))
+            {
+                outline.glossary.define(name, Meaning::Step(step));
+            }
         }
-        if token.role != Role::DefinitionStart {
-            continue;
-        }
-        let rest = &tokens[at + 1..];
-        let length = rest.iter().position(|token| token.role == Role::DefinitionEnd);
-        let body = &rest[..length.unwrap_or(rest.len())];
-        // A second `==` shows that these are equations, and no definitions of Joy's.
-        if body.iter().any(|token| token.role == Role::Syntax) {
-            continue;
-        }
-        let (glossary, locals) = (&outline.glossary, &|_: &str| false);
-        let walk =
-            Walk { source, tokens: body, glossary, combinators: COMBINATORS, tables: "", locals };
-        let (pieces, straight) = (walk.pieces(), walk.straight());
-        outline.add(pieces);
-        if let Some(name) = name.take().filter(|name| is_trusted[name])
-            && let Some(step) = straight.and_then(|it| Graph::of(&it).ok()?.as_word(&name.into()))
-        {
-            outline.glossary.define(name, Meaning::Step(step));
-        }
+        Ok(())
     }
-    Ok(())
 }

@@ -15,9 +15,12 @@ const heading = (text) => element("h2", {}, text);
  */
 const verdict = (tone, text) => element("p", { class: `verdict ${tone}` }, text);
 
-/** @param {string} text */
-function program(text) {
-  const copy = copies(element("button", { type: "button" }, "Copy"), () => text);
+/**
+ * @param {string} text
+ * @param {string} copied What the button copies, if that is not just the text.
+ */
+function program(text, copied = text) {
+  const copy = copies(element("button", { type: "button" }, "Copy"), () => copied);
   return element("div", { class: "program" }, code(text), copy);
 }
 
@@ -128,7 +131,7 @@ function check({ failed, unknown, lines }, text) {
  */
 function shorten({ changes }, summary, diff) {
   const list = rows(changes, ({ line: at, before, after, saved }) => line("good", "−", before, `line ${at}, saves ${saved}`, ["becomes ", code(after)]));
-  const details = changes.length > 0 ? [element("ol", { class: "lines" }, ...list), heading("The diff"), program(diff)] : [];
+  const details = changes.length > 0 ? [element("ol", { class: "lines" }, ...list), heading("The diff"), program(diff, `${diff}\n`)] : [];
   return [verdict(changes.length > 0 ? "good" : "unsure", summary), ...details];
 }
 

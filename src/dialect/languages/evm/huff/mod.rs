@@ -22,7 +22,6 @@ use crate::error::{Diagnostic, Error, excerpt};
 /// What all the files of a project say about one of them. Shortening that file changes none of it.
 pub(super) struct Project {
     names: Names,
-    includes: Vec<String>,
     /// The numbers of its macros that are left alone for the sake of another file.
     fixed: FxHashSet<usize>,
     counts_bytes: bool,
@@ -49,7 +48,6 @@ impl Project {
         }
         let warnings = [own_cause, left_alone(&files[0], &fixed), unseen_macro(&files[0], &names)];
         Ok(Project {
-            includes: files[0].includes.iter().map(|path| path.to_string()).collect(),
             warnings: warnings.into_iter().flatten().collect(),
             names,
             fixed,
@@ -59,7 +57,6 @@ impl Project {
 
     /// The code of each macro that may be shortened in `text`, which is a version of the file.
     pub fn bodies(&self, text: &str, outline: &mut Outline) -> Result<Vec<Body>, Error> {
-        outline.includes.clone_from(&self.includes);
         outline.omissions.clone_from(&self.warnings);
         outline.counts_bytes = self.counts_bytes;
         let file = File::read(text)?;
@@ -113,4 +110,10 @@ fn unseen_macro(file: &File, names: &Names) -> Option<Diagnostic> {
     })?;
     let message = "this macro was not found, and is taken not to depend on where its bytes lie";
     Some(file.diagnostic(words.start, message).with_help("name all of the project's files"))
+}
+
+/// The files that `source` includes, as it names them.
+pub(super) fn includes(source: &str) -> Vec<String> {
+    File::read(source)
+        .map_or(Vec::new(), |file| file.includes.iter().map(|&it| it.into()).collect())
 }

@@ -46,6 +46,8 @@ struct Scanner<'a> {
     radix: Radix,
     /// The radix after the last definition.
     settled_radix: Radix,
+    /// Whether the execution token of a word that sets the radix has been taken.
+    may_execute_radix: bool,
     defined: FxHashMap<String, Behaviour>,
     latest: Option<String>,
     definition: Option<Definition>,
@@ -53,6 +55,14 @@ struct Scanner<'a> {
 }
 
 pub(super) fn scan(source: &str) -> Result<Vec<Token>, Error> {
+    let (tokens, error) = scan_past_errors(source);
+    error.map_or(Ok(tokens), Err)
+}
+
+/// The tokens, and the first error. The tokens after that are a guess.
+pub(super) fn scan_past_errors(source: &str) -> (Vec<Token>, Option<Error>) {
+    /// An error can cost a pass over the text, so after this many the rest is taken as plain words.
+    const MOST_ERRORS: usize = 64;
     let mut scanner = Scanner {
         source,
         at: 0,
@@ -60,21 +70,29 @@ pub(super) fn scan(source: &str) -> Result<Vec<Token>, Error> {
         tokens: Vec::new(),
         radix: Radix::DECIMAL,
         settled_radix: Radix::DECIMAL,
+        may_execute_radix: false,
         defined: FxHashMap::default(),
         latest: None,
         definition: None,
         branches: Vec::new(),
     };
+    let mut errors = Vec::new();
     loop {
         if let Some(span) = scanner.next_word() {
-            scanner.word(span)?;
+            if errors.len() == MOST_ERRORS {
+                scanner.push(span, Role::Word);
+            } else if let Err(error) = scanner.word(span.clone()) {
+                errors.push(error);
+                if scanner.definition.take().is_none() && scanner.at < span.end {
+                    scanner.push(span, Role::Word);
+                }
+            }
         } else if let Some(branch) = scanner.branches.pop() {
             scanner.leave(branch);
         } else {
-            return match scanner.definition {
-                Some(open) if !open.doubtful => Err(unended(source, open.start)),
-                _ => Ok(scanner.tokens),
-            };
+            let open = scanner.definition.filter(|open| !open.doubtful);
+            errors.extend(open.map(|open| unended(source, open.start)));
+            return (scanner.tokens, errors.into_iter().next());
         }
     }
 }
@@ -163,6 +181,11 @@ impl Scanner<'_> {
         let end = self.reach(&span, takes)?;
         self.push(span, Role::Syntax);
         self.push_through(end, Role::Operand);
+        if among(&self.previous(2).0, "' [']") {
+            let operand = self.previous(1).0;
+            self.may_execute_radix |= Radix::set_by("", &operand).is_some()
+                || self.defined.get(&operand).is_some_and(|own| own.sets_radix);
+        }
         Ok(())
     }
 
@@ -195,7 +218,7 @@ impl Scanner<'_> {
                     return Err(nested(self.source, span));
                 }
             }
-            (":" | ":noname", None) => self.start_definition(span, word == ":")?,
+            (":" | ":noname" | "does>", None) => self.start_definition(span, word == ":")?,
             (";" | ";code", Some(_)) => self.end_definition(span),
             // An unknown word began this definition, so a `hex` in it was compiled, not run.
             (";", None) => {
@@ -257,7 +280,9 @@ impl Scanner<'_> {
                 Some(Role::Number(Number::Integer(value))) if word == "!" => Radix::of(value),
                 _ => radix,
             };
-        } else if own.is_some_and(|own| own.sets_radix) {
+        } else if own.is_some_and(|own| own.sets_radix)
+            || self.may_execute_radix && (own.is_some() || among(word, "execute catch perform"))
+        {
             self.radix = Radix::UNKNOWN;
         }
         if word == "immediate"
@@ -265,7 +290,9 @@ impl Scanner<'_> {
         {
             latest.immediate = true;
         }
-        let Some(takes) = words::takes_when_run(word).or(own.and_then(|own| own.takes)) else {
+        let takes = words::takes_when_run(word).or(own.and_then(|own| own.takes));
+        // After gforth's `nextname`, a definer takes its name from the stack.
+        let Some(takes) = takes.filter(|_| self.previous(1).0 != "nextname") else {
             return self.plain(span, word);
         };
         self.parsing_word(span, takes)?;

@@ -58,10 +58,11 @@ impl Code {
             results: node.results.clone(),
             after: node.after.clone(),
         };
+        let graph = self.graph.pruned();
         Dataflow {
             inputs: self.input_names(),
-            nodes: self.graph.nodes().iter().map(node).collect(),
-            outputs: self.graph.outputs().data.clone(),
+            nodes: graph.nodes().iter().map(node).collect(),
+            outputs: graph.outputs().data.clone(),
         }
     }
 }

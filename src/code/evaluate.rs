@@ -1,9 +1,10 @@
 //! Runs a term on unknown items, to get its dataflow graph.
 //!
 //! Combinators and lambdas fire as usual. An operation takes items and leaves new ones. A quotation
-//! that is handed to an operation, or left on the stack, is a literal. The inputs are the items
-//! that are taken from beneath all that the term has pushed.
+//! that is handed to an operation, left on the stack or dropped is a literal. The inputs are the
+//! items that are taken from beneath all that the term has pushed.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -125,6 +126,11 @@ struct Run<'a> {
     variables: Vec<(Slot, Option<usize>)>,
     /// The inputs' names, from the top.
     inputs: Vec<Option<Name>>,
+    /// The quotations of the term itself that have been pushed, as indices of [`Run::closures`], by
+    /// their first token. One that has since been run or made a literal has `None`.
+    unused: BTreeMap<usize, Option<usize>>,
+    /// The term itself.
+    goal: Rc<Block>,
     calls: Vec<(Arc<Operation>, Vec<Slot>)>,
     results: usize,
     literals: FxHashMap<Name, Term>,
@@ -151,12 +157,14 @@ pub(crate) fn evaluate(
         closures: Vec::new(),
         variables: Vec::new(),
         inputs: Vec::new(),
+        unused: BTreeMap::new(),
+        goal: Block::new(term.clone()),
         calls: Vec::new(),
         results: 0,
         literals: FxHashMap::default(),
         work: 0,
     };
-    run.enter(Block::new(term.clone()), false);
+    run.enter(run.goal.clone(), false);
     while !run.frames.is_empty() {
         run.step()?;
     }
@@ -237,6 +245,9 @@ impl Run<'_> {
             }
             [Token::Open, ..] => {
                 let tokens = at + 1..block.partner[at];
+                if Rc::ptr_eq(&block, &self.goal) {
+                    self.unused.entry(tokens.start).or_insert(Some(self.closures.len()));
+                }
                 self.closures.push(Closure { block: block.clone(), tokens, scope, covered });
                 self.data.push(Slot::Quotation(self.closures.len() - 1));
             }
@@ -253,9 +264,19 @@ impl Run<'_> {
         Ok(())
     }
 
+    /// The tokens of the quotation `closure`, which is about to be run or made a literal.
+    fn use_closure(&mut self, closure: usize) -> Closure {
+        let closure = self.closures[closure].clone();
+        if Rc::ptr_eq(&closure.block, &self.goal) {
+            self.unused.insert(closure.tokens.start, None);
+        }
+        closure
+    }
+
     fn call(&mut self, slot: Slot, covered: bool) -> Result<(), Fault> {
         let Slot::Quotation(closure) = slot else { return Err(Fault::RunsItem) };
-        self.frames.push(Closure { covered, ..self.closures[closure].clone() });
+        let closure = self.use_closure(closure);
+        self.frames.push(Closure { covered, ..closure });
         Ok(())
     }
 
@@ -298,7 +319,7 @@ impl Run<'_> {
     /// `slot` as an input or a result. A quotation must be the same whatever the inputs are.
     fn value(&mut self, slot: Slot) -> Result<Slot, Fault> {
         let Slot::Quotation(closure) = slot else { return Ok(slot) };
-        let Closure { block, tokens, .. } = self.closures[closure].clone();
+        let Closure { block, tokens, .. } = self.use_closure(closure);
         let tokens = &block.term.tokens()[tokens];
         self.spend(tokens.len())?;
         if tokens.iter().any(|token| matches!(token, Token::Var(_) | Token::Bind(_))) {
@@ -342,7 +363,7 @@ impl Run<'_> {
             run(Words::Expanded).or_else(|| run(Words::AsStated).filter(|_| stated.is_none()));
         self.limits.poll()?;
         let Some(Code { graph, .. }) = code else { return Ok(stated) };
-        Ok((!graph.nodes().is_empty()).then(|| graph.as_operation(word).into()))
+        Ok((!graph.pruned().nodes().is_empty()).then(|| graph.as_operation(word).into()))
     }
 
     fn finish(mut self) -> Result<Code, Fault> {
@@ -351,6 +372,12 @@ impl Run<'_> {
         }
         let outputs = std::mem::take(&mut self.data).into_iter().map(|slot| self.value(slot));
         let outputs = outputs.collect::<Result<Vec<Slot>, Fault>>()?;
+        // A literal that is only dropped is an unused operation, which a program may push too.
+        for closure in std::mem::take(&mut self.unused).into_values().flatten() {
+            if let Err(Fault::Limit(limit)) = self.value(Slot::Quotation(closure)) {
+                return Err(limit.into());
+            }
+        }
         let (count, mut results) = (self.inputs.len(), Vec::new());
         let values = |slots: &[Slot], results: &[usize]| -> Vec<usize> {
             let value = |slot: &Slot| match *slot {

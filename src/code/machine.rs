@@ -1,13 +1,16 @@
 //! The language that code is in: a dialect, or a machine that a user has described.
 
+use std::ops::Range;
 use std::sync::{Arc, LazyLock};
 
-use crate::dialect::{Dialect, Locals, Reader, evm, formulas, forth_locals, opens_with_label};
+use crate::dialect::{
+    Dialect, Literals, Locals, Reader, evm, formulas, forth_locals, opens_with_label,
+};
 use crate::error::{Diagnostic, Error, span_in};
 use crate::goal::Goal;
 use crate::rules::{Base, Effect, Language, Rules};
 use crate::schedule::{self, Step};
-use crate::syntax::{Kind, Lexeme, is_blank, parse_lexemes, without_colours};
+use crate::syntax::{Kind, Lexeme, barred, is_blank, parse_lexemes, read_barred, without_colours};
 use crate::term::{Name, Term, Token};
 
 /// A stack machine with operations: that of a [`Dialect`], or one read from a file.
@@ -34,6 +37,7 @@ pub struct Machine {
     /// The user's machine or the EVM, whose words then take the place of the dialect's.
     pub(crate) own: Option<Arc<schedule::Machine>>,
     spelling: evm::Spelling,
+    literals: Arc<Literals>,
 }
 
 impl From<Dialect> for Machine {
@@ -42,7 +46,7 @@ impl From<Dialect> for Machine {
             schedule::Machine::shipped(Dialect::Evm.name()).cloned().map(Arc::new)
         });
         let own = if dialect == Dialect::Evm { EVM.clone() } else { None };
-        Machine { dialect, own, spelling: Default::default() }
+        Machine { dialect, own, spelling: Default::default(), literals: Arc::default() }
     }
 }
 
@@ -110,36 +114,26 @@ impl Machine {
 
     /// As [`Dialect::show`].
     pub fn show(&self, term: &Term, rules: &Rules) -> String {
-        if self.own.is_none() || term.has_lambda() {
-            return self.dialect.show(term, rules);
-        }
+        let Some(own) = self.own.as_ref().filter(|_| !term.has_lambda()) else {
+            let literals = (!term.has_lambda()).then_some(&*self.literals);
+            return self.dialect.show_with(term, 0..0, rules, literals).0;
+        };
         if self.is_evm() && term.words().count() == term.size() {
-            return Vec::from_iter(term.words().map(|word| self.spelling.write(word))).join(" ");
+            let text = Vec::from_iter(term.words().map(|word| self.spelling.write(word))).join(" ");
+            // Alone, a constant of several bytes would be read as bytecode, so it keeps its `PUSH`.
+            let is_bytecode = text.starts_with("0x") && text.len() > 4 && !text.contains(' ');
+            return if is_bytecode { term.words().map(|word| &**word).collect() } else { text };
         }
-        let (mut words, mut rest) = (Vec::new(), term.tokens());
-        while let Some(token) = rest.split_off_first() {
-            words.push(match (token, rest) {
-                (Token::Open, [Token::Word(number), Token::Close, after @ ..])
-                    if is_number(number) =>
-                {
-                    rest = after;
-                    number
-                }
-                (Token::Open, _) => "[",
-                (Token::Word(word), _) => word,
-                _ => "]",
-            });
-        }
-        words.join(" ")
+        show(own, term)
     }
 
-    /// The same machine, but it shows EVM code as `source` is written: in that letter case, and with
-    /// or without `PUSH` before a constant.
+    /// The same machine, but it shows code as `source` is written. Numbers are spelt as they are there,
+    /// and EVM code has its letter case, and `PUSH` before a constant only if `source` does.
     #[must_use]
     pub fn in_style_of(&self, source: &str) -> Machine {
         let source = &*without_colours(source);
         let spelling = if self.is_evm() { evm::Spelling::of(source) } else { self.spelling };
-        Machine { spelling, ..self.clone() }
+        Machine { spelling, literals: Arc::new(self.dialect.literals(source)), ..self.clone() }
     }
 
     /// `program` as bytes in hexadecimal, if it is EVM code.
@@ -190,7 +184,10 @@ impl Machine {
 
     /// Whether `[word]` is written as the number or character `word` alone.
     pub(crate) fn is_item(&self, word: &str, rules: &Rules) -> bool {
-        if self.own.is_some() { is_number(word) } else { self.reader(rules).is_item(word) }
+        match &self.own {
+            Some(own) => is_number(word) && own.word(word).is_none(),
+            None => self.reader(rules).is_item(word),
+        }
     }
 
     /// The step that `word` is, if it is an operation or any word of a user's machine.
@@ -208,6 +205,33 @@ impl Machine {
 
 fn is_number(word: &str) -> bool {
     word.strip_prefix('-').unwrap_or(word).starts_with(|c: char| c.is_ascii_digit())
+}
+
+/// `term` as text that [`program`] reads back. A word or number stands between bars where it would
+/// otherwise be read as syntax, or join the next one to make a family's member such as `DUP 2`.
+fn show(machine: &schedule::Machine, term: &Term) -> String {
+    // Each word's text, and whether it is a bracket.
+    let (mut words, mut rest) = (Vec::<(&str, bool)>::new(), term.tokens());
+    while let Some(token) = rest.split_off_first() {
+        words.push(match (token, rest) {
+            (Token::Open, [Token::Word(number), Token::Close, after @ ..])
+                if is_number(number) && machine.word(number).is_none() =>
+            {
+                rest = after;
+                (number, false)
+            }
+            (Token::Open, _) => ("[", true),
+            (Token::Word(word), _) => (word, false),
+            _ => ("]", true),
+        });
+    }
+    let text = |(at, &(word, is_bracket)): (usize, &(&str, bool))| {
+        let next = words.get(at + 1).and_then(|(next, _)| next.split(' ').next());
+        let joins = next.is_some_and(|next| machine.word(&format!("{word} {next}")).is_some());
+        let is_syntax = ["[", "]", "{:"].contains(&word) || at == 0 && word.starts_with('(');
+        if !is_bracket && (joins || is_syntax) { barred(word) } else { word.to_owned() }
+    };
+    Vec::from_iter(words.iter().enumerate().map(text)).join(" ")
 }
 
 /// Reads `( a b -- a+b )`, where `inside` is the part of `source` after the first parenthesis.
@@ -238,8 +262,28 @@ fn program(machine: &schedule::Machine, source: &str) -> Result<Term, Error> {
     let words: Vec<&str> = source.split(is_blank).filter(|word| !word.is_empty()).collect();
     let start = |word: &str| span_in(source, word).start;
     let (mut lexemes, mut locals, mut rest) = (Vec::new(), Vec::new(), &words[..]);
+    let mut push = |kinds: Vec<Kind>, span: Range<usize>| {
+        let lexeme = |kind| Lexeme { kind, span: span.clone(), verbatim: true };
+        lexemes.extend(kinds.into_iter().map(lexeme));
+    };
+    let item = |word: &str| vec![Kind::Open('['), Kind::Word(word.into()), Kind::Close(']')];
     let mut depth = 0;
     while let Some(&word) = rest.first() {
+        if let Some((name, length)) = read_barred(&source[start(word)..])
+            && machine.word(word).is_none()
+            && !locals.contains(&word)
+            && source[start(word) + length..].chars().next().is_none_or(is_blank)
+            && (machine.word(&name).is_some() || is_number(&name))
+        {
+            let span = start(word)..start(word) + length;
+            let kinds = match machine.word(&name) {
+                Some(_) => vec![Kind::Word(name.into())],
+                None => item(&name),
+            };
+            rest = &rest[rest.partition_point(|word| start(word) < span.end)..];
+            push(kinds, span);
+            continue;
+        }
         let pair = rest.get(..2).map(|pair| pair.join(" ")).filter(|it| machine.word(it).is_some());
         let closer = (word == "{:").then(|| rest.iter().position(|word| *word == ":}"));
         let count = closer.flatten().map_or(1 + usize::from(pair.is_some()), |at| at + 1);
@@ -263,15 +307,11 @@ fn program(machine: &schedule::Machine, source: &str) -> Result<Term, Error> {
                 vec![Kind::Close(']')]
             }
             _ if locals.contains(&word) || is_number(word) && machine.word(word).is_none() => {
-                vec![Kind::Open('['), Kind::Word(word.into()), Kind::Close(']')]
+                item(word)
             }
             _ => vec![Kind::Word(word.into())],
         };
-        lexemes.extend(kinds.into_iter().map(|kind| Lexeme {
-            kind,
-            span: span.clone(),
-            verbatim: true,
-        }));
+        push(kinds, span);
         rest = &rest[count..];
     }
     Ok(parse_lexemes(source, &lexemes)?.term)

@@ -64,7 +64,7 @@ pub(crate) fn contrast(
     limits: &Limits,
 ) -> Result<Contrast, Limit> {
     let count = sides[0].inputs.len().max(sides[1].inputs.len());
-    let graphs = sides.map(|side| side.graph.widened(Stacks { data: count, second: 0 }));
+    let graphs = sides.map(|side| side.graph.pruned().widened(Stacks { data: count, second: 0 }));
     for number in 0..TRIALS {
         limits.poll()?;
         let input = |at: usize| {

@@ -40,6 +40,12 @@ impl Dialect {
             if [RETURN_STACK, "r>", "r@"].contains(&&*lower) && !rules.defines(spelling) {
                 return_stack = true;
                 fetch = fetch.max(if lower == "r@" { Fetch::Always } else { Fetch::Never });
+            } else if self.description().return_stack && self.is_keyword(spelling) {
+                let message = format!("`{}` cannot be in a base", excerpt(spelling));
+                let error = Diagnostic::at(source, span_in(source, spelling), message);
+                return Err(error
+                    .with_help("the return stack's words are `>r`, `r>` and `r@`")
+                    .into());
             } else if rules.defines(&word) {
                 words.push(word);
             } else if let Some((_, base)) = named.iter().find(|(name, _)| **name == lower) {

@@ -1,9 +1,10 @@
 //! All that sets one dialect apart from another. Shared code asks a description, and never which
 //! dialect it has. A description and the reader that follows it refer to each other, so both are here.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::Dialect;
+use super::forms::{Forms, Literals};
 use super::outline::{Glossary, Project, SourceFile};
 use super::scan::Token;
 use super::statements::Statements;
@@ -47,9 +48,6 @@ pub(super) enum Spacing {
     BetweenItems,
     Everywhere,
 }
-
-/// The text of each token that a dialect writes in a way of its own, by the token's index.
-pub(super) type Forms = FxHashMap<usize, String>;
 
 type Scanner = fn(&str) -> Result<Vec<Token>, Error>;
 type Surveyor = fn(&[&SourceFile], &mut Glossary, &Limits) -> Result<Box<dyn Project>, Limit>;
@@ -132,4 +130,6 @@ pub(crate) struct Reader<'a> {
     pub rules: &'a Rules,
     /// The words that the source itself defines, as they are spelled.
     pub(super) defined: FxHashSet<Name>,
+    /// The spellings that literals are to be written in, where they differ from the usual ones.
+    pub(super) literals: Option<&'a Literals>,
 }

@@ -1,10 +1,10 @@
 //! Literals that are items: the number `7` is the term `[7]`, which a shuffle can move.
 
 use super::Reader;
-use super::description::Forms;
+use super::forms::Forms;
 use crate::error::Error;
 use crate::syntax::{Kind, Lexeme};
-use crate::term::{Term, Token};
+use crate::term::{Name, Term, Token};
 
 /// Whether `word` is digits, with or without a minus sign.
 pub(super) fn is_decimal(word: &str) -> bool {
@@ -58,14 +58,30 @@ pub(super) fn literal<'t>(reader: &Reader, tokens: &'t [Token]) -> Option<&'t st
     reads_back.then_some(word)
 }
 
-/// The forms of an item at the token `at` that is written as `text`.
-pub(super) fn written(at: usize, text: String) -> [(usize, String); 3] {
-    [(at, String::new()), (at + 1, text), (at + 2, String::new())]
+/// How the source spelt the literal `word`, unless the user has since given that text a meaning.
+pub(super) fn given<'r>(reader: &Reader<'r>, word: &str) -> Option<&'r str> {
+    let text = reader.literals?.get(word)?;
+    (!reader.is_users(&reader.dialect.folded(text))).then_some(text)
 }
 
 /// Writes each item that holds a literal without its brackets.
 pub(super) fn forms(reader: &Reader, term: &Term) -> Forms {
-    let tokens = term.tokens();
-    let form = |at: usize| Some(written(at, literal(reader, &tokens[at..])?.to_owned()));
-    (0..tokens.len()).filter_map(form).flatten().collect()
+    let mut forms = Forms::default();
+    for at in 0..term.tokens().len() {
+        if let Some(word) = literal(reader, &term.tokens()[at..]) {
+            forms.insert_from(at, &["", given(reader, word).unwrap_or(word), ""]);
+        }
+    }
+    forms
+}
+
+/// `term` with each decimal item in the one spelling that all its equals share: `7` for `007`.
+pub(super) fn without_leading_zeros(term: &Term, inputs: &[Name]) -> Term {
+    let plain = |token: &Token| match token {
+        Token::Word(word) if is_decimal(word) && !inputs.contains(word) => {
+            word.parse::<i64>().map_or(token.clone(), |value| Token::Word(value.to_string().into()))
+        }
+        _ => token.clone(),
+    };
+    Term::new(term.tokens().iter().map(plain).collect())
 }

@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Dialect;
 use super::description::Reader;
+use super::forms::Literals;
 use super::items::is_decimal;
 use super::scan;
 use crate::error::{Diagnostic, Error, excerpt};
@@ -46,6 +47,24 @@ impl Dialect {
             warnings.push(reader.fail_at(&reader.written(), message));
         }
         Ok((parsed.term, warnings))
+    }
+
+    /// How the term `source` spells its literals. Of several spellings of one value, the first counts.
+    pub(crate) fn literals(self, source: &str) -> Literals {
+        let (mut literals, rules) = (Literals::default(), Rules::builtin());
+        if !self.is_general_purpose() {
+            return literals;
+        }
+        let reader = Reader::new(self, source, &rules);
+        for item in reader.term_lexemes(0..source.len()).unwrap_or_default().windows(3) {
+            if let (Kind::Open(_), Kind::Word(word)) = (&item[0].kind, &item[1].kind)
+                && item[0].span == item[2].span
+                && reader.is_item(word)
+            {
+                literals.entry(word.clone()).or_insert_with(|| source[item[1].span.clone()].into());
+            }
+        }
+        literals
     }
 
     /// The word that `spelling` names where only a word can stand, as in a base.
@@ -98,6 +117,7 @@ impl<'a> Reader<'a> {
             source,
             rules,
             defined: FxHashSet::default(),
+            literals: None,
         }
     }
 

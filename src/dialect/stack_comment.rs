@@ -407,6 +407,7 @@ impl Reader<'_> {
                 (word, effect)
             };
             let body = formulas(self.source, span, taken.params(), ignores_case, negation, word)?;
+            let body = super::items::without_leading_zeros(&body, taken.params());
             Ok((Effect::new(taken.params().to_vec(), body), warnings))
         })
     }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::description::{Description, Spacing};
 use super::items::is_decimal;
-use super::{Dialect, Reader};
+use super::{Dialect, Literals, Reader};
 use crate::error::{Diagnostic, Error, excerpt};
 use crate::limits::Limits;
 use crate::rules::{Effect, Rule, Rules, USER};
@@ -27,10 +27,21 @@ impl Dialect {
         mark: Range<usize>,
         rules: &Rules,
     ) -> (String, Range<usize>) {
+        self.show_with(term, mark, rules, None)
+    }
+
+    /// As [`Dialect::show_marked`], with each of `literals` spelt as it says.
+    pub(crate) fn show_with(
+        self,
+        term: &Term,
+        mark: Range<usize>,
+        rules: &Rules,
+        literals: Option<&Literals>,
+    ) -> (String, Range<usize>) {
         if self.is_native() {
             return print(term, mark);
         }
-        let reader = Reader::new(self, "", rules);
+        let reader = Reader { literals, ..Reader::new(self, "", rules) };
         let (tokens, forms) = (term.tokens(), (self.description().forms)(&reader, term));
         let [open, close] = self.description().quotes.map(str::trim);
         let symbols = self.description().style.symbols;
@@ -55,7 +66,7 @@ impl Dialect {
         let (mut opened, mut wordy) = (true, false);
         print_with(term, mark, |out, at, piece| {
             let guarded;
-            let (text, suffix): (&str, &str) = match (forms.get(&at), &piece) {
+            let (text, suffix): (&str, &str) = match (forms.get(at), &piece) {
                 (Some(form), _) => (form, ""),
                 (_, Piece::Open) => (open, ""),
                 (_, Piece::Close) => (close, ""),
@@ -75,8 +86,7 @@ impl Dialect {
                     (spellings.entry((*name).clone()).or_insert_with(spell), suffix)
                 }
             };
-            let bracket =
-                !forms.contains_key(&at) && matches!(tokens[at], Token::Open | Token::Close);
+            let bracket = !forms.contains(at) && matches!(tokens[at], Token::Open | Token::Close);
             let word = !bracket && (!text.starts_with(symbols) || !suffix.is_empty());
             let spaced = match self.description().spacing {
                 _ if text.is_empty() || out.is_empty() => false,
@@ -123,9 +133,7 @@ impl Dialect {
         let reader = Reader::new(self, "", rules);
         let (title, forms) = (reader.description.title, (reader.description.forms)(&reader, &term));
         let mut fine = rustc_hash::FxHashSet::default();
-        for (at, token) in
-            term.tokens().iter().enumerate().filter(|(at, _)| !forms.contains_key(at))
-        {
+        for (at, token) in term.tokens().iter().enumerate().filter(|(at, _)| !forms.contains(*at)) {
             let problem = match token {
                 Token::Bind(_) => format!("{title} has no lambdas"),
                 Token::Word(word) if fine.insert(word) && !reader.has_word(word) => {

@@ -63,7 +63,8 @@ impl<'a> Request<'a> {
         let is_kept = options.state.is_some() || options.shard.is_some();
         let machine = Machine::of(base);
         let code = machine.code(goal, Some(base), rules, limits)?;
-        let computes = |code: &Code| machine.own.is_some() || !code.graph.nodes().is_empty();
+        let computes =
+            |code: &Code| machine.own.is_some() || !code.graph.pruned().nodes().is_empty();
         if is_kept && (options.structured || code.as_ref().is_some_and(computes)) {
             let message =
                 "a search with operations, a machine or --structured takes no state or shards";
@@ -75,9 +76,19 @@ impl<'a> Request<'a> {
                     code, base, rules, options, limits,
                 )?));
             }
-            // No result of its operations is used.
-            Some(Code { graph, .. }) => {
-                Effect::from_shuffle(graph.inputs().data, &graph.outputs().data)?
+            // No result of its operations is used, so it is a shuffle. The scheduler can use them all
+            // the same, and the general search cannot.
+            Some(code) => {
+                let effect =
+                    Effect::from_shuffle(code.graph.inputs().data, &code.graph.outputs().data)?;
+                if !is_kept && !code.graph.nodes().is_empty() {
+                    let straight = Compiler::scheduler(code, base, rules, options, limits)?;
+                    let is_restricted = options.flat || options.structured || straight.covers_all();
+                    if is_restricted || straight.may_need_unused_operations() {
+                        return Ok(Strategy::Schedule(straight));
+                    }
+                }
+                effect
             }
             None => goal.effect(rules, options.quotations, limits)?,
         };

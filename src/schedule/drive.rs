@@ -3,7 +3,7 @@
 //! Turns are measured in states and never by the clock, so a run that finishes is repeatable.
 
 use super::budget::Budget;
-use super::exact::{Obstacle, Problem, Search, Words, obstacle};
+use super::exact::{Obstacle, Problem, Search, Words, obstacle, without_useless_nodes};
 use super::graph::Graph;
 use super::guess::{Solver, beam, build, shorten};
 use super::machine::Machine;
@@ -86,7 +86,7 @@ const NODES_BETWEEN_REPORTS: u64 = 1 << 14;
 /// Finds the smallest programs for `graph` over the base of `machine` and the graph's own operations.
 ///
 /// A limit is no error: it is named in the result, beside the best program so far. It is an error if
-/// a word leaves more than about 16 copies or results, or if a program fails its check, which would
+/// a word has more than 65,536 moves from one state, or if a program fails its check, which would
 /// be a bug here.
 pub fn schedule(
     graph: &Graph,
@@ -96,19 +96,18 @@ pub fn schedule(
     progress: &mut dyn FnMut(&Progress),
 ) -> Result<Schedule, Error> {
     let words = Words::new(machine, graph);
-    let problem = Problem::new(graph, &words);
+    let problem = Problem::new(&without_useless_nodes(graph, &words), &words);
     if let Some(obstacle) = obstacle(&problem) {
         return Ok(Schedule { obstacle: Some(obstacle), ..Schedule::default() });
     }
-    if let Some(word) = problem.unwieldy_word() {
-        let message =
-            format!("`{}` leaves too many copies or results to search with", excerpt(word));
+    if let Some((word, fault)) = problem.unwieldy_word() {
+        let message = format!("`{}` {fault} to search with", excerpt(word));
         return Err(Diagnostic::new(message).into());
     }
     let most = options.max_size.unwrap_or(usize::MAX);
     let most_nodes = options.max_nodes.unwrap_or(u64::MAX);
     let mut driver = Driver {
-        graph,
+        graph: &graph.pruned(),
         words: &words,
         problem: &problem,
         all: options.all,
@@ -118,11 +117,9 @@ pub fn schedule(
         best: None,
         progress,
     };
-    let in_base = |step: &Step| {
-        let mut base = machine.base(!graph.nodes().is_empty());
-        matches!(step, Step::Operation(_) | Step::Open(_)) || base.any(|word| word == step)
+    let usable = |known: &&Vec<Step>| {
+        machine.allows(known, !graph.nodes().is_empty()) && check(known, graph).is_ok()
     };
-    let usable = |known: &&Vec<Step>| known.iter().all(in_base) && check(known, graph).is_ok();
     if let Some(known) = options.known.as_ref().filter(usable) {
         driver.offer(known.clone());
     }
@@ -134,7 +131,18 @@ pub fn schedule(
     }
 }
 
+/// Whether a smallest program for `graph` may need an unused operation to be rid of its operands.
+pub fn may_need_unused_operations(graph: &Graph, machine: &Machine) -> bool {
+    let graph = without_useless_nodes(graph, &Words::new(machine, graph));
+    graph
+        .nodes()
+        .iter()
+        .zip(graph.needed())
+        .any(|(node, needed)| !needed && !node.operands.is_empty())
+}
+
 struct Driver<'a> {
+    /// The goal without its unused operations, which only the exact search tries.
     graph: &'a Graph,
     words: &'a Words<'a>,
     problem: &'a Problem<'a>,

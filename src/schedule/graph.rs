@@ -29,8 +29,9 @@ pub struct Node {
 
 /// Inputs, operations, the order that they must keep, and outputs.
 ///
-/// The nodes are in an order in which they can run. No two pure nodes are equal, and each has a
-/// result that is used.
+/// The nodes are in an order in which they can run. No two pure nodes are equal. A pure node is
+/// *unused* if neither the outputs nor a node that is not pure depend on it. A program may run it,
+/// to be rid of its operands, and need not.
 #[derive(Clone, Debug)]
 pub struct Graph {
     inputs: Stacks<usize>,
@@ -97,6 +98,49 @@ impl Graph {
         uses
     }
 
+    /// For each node, whether every program must run it, which is to say that it is not unused.
+    pub(super) fn needed(&self) -> Vec<bool> {
+        self.needed_with(|_| false)
+    }
+
+    /// As [`Graph::needed`], where the unused nodes that pass `is_wanted` count as needed.
+    fn needed_with(&self, is_wanted: impl Fn(&Node) -> bool) -> Vec<bool> {
+        let mut used = vec![false; self.values];
+        self.outputs.row().for_each(|&value| used[value] = true);
+        let mut needed = vec![false; self.nodes.len()];
+        for (node, needed) in self.nodes.iter().zip(&mut needed).rev() {
+            *needed = !node.operation.is_pure()
+                || node.results.iter().any(|&result| used[result])
+                || is_wanted(node);
+            node.operands.iter().for_each(|&operand| used[operand] |= *needed);
+        }
+        needed
+    }
+
+    /// The graph without its unused nodes. The results are numbered anew.
+    #[must_use]
+    pub fn pruned(&self) -> Graph {
+        self.retaining(|_| false)
+    }
+
+    /// As [`Graph::pruned`], but the nodes that pass `is_wanted` stay, with those that they depend on.
+    pub(super) fn retaining(&self, is_wanted: impl Fn(&Node) -> bool) -> Graph {
+        let (stays, mut graph) = (self.needed_with(is_wanted), self.clone());
+        let mut kept = vec![false; graph.values];
+        kept[..graph.inputs.data + graph.inputs.second].fill(true);
+        let places = ranks(&stays);
+        let mut stays = stays.into_iter();
+        graph.nodes.retain(|_| stays.next() == Some(true));
+        for node in &mut graph.nodes {
+            node.results.iter().for_each(|&result| kept[result] = true);
+            node.after.iter_mut().for_each(|earlier| *earlier = places[*earlier]);
+        }
+        let numbers = ranks(&kept);
+        graph.renumber(|value| numbers[value]);
+        graph.values = kept.iter().filter(|&&kept| kept).count();
+        graph
+    }
+
     /// The graph as one operation called `name`, as free to move as all those in it.
     pub fn as_operation(&self, name: &Name) -> Operation {
         let (mut reads, mut writes, mut ordered) = (Vec::new(), Vec::new(), false);
@@ -125,10 +169,11 @@ impl Graph {
     /// The graph as one word called `name`, if it keeps to the data stack and is of modest size.
     /// A word that does nothing is a stub or a hook, which is there to be given a meaning.
     pub fn as_word(&self, name: &Name) -> Option<Step> {
-        if self.values == 0 && self.nodes.is_empty() {
+        let graph = self.pruned();
+        if graph.values == 0 && graph.nodes.is_empty() {
             return None;
         }
-        let step: Step = match self.nodes.is_empty() {
+        let step: Step = match graph.nodes.is_empty() {
             true => Shuffle::new(name.clone(), self.inputs.data, self.outputs.data.clone()).into(),
             false => self.as_operation(name).into(),
         };
@@ -161,7 +206,8 @@ impl Graph {
     /// A node is known by its call and the nodes that it must follow. Those are the latest that
     /// conflict with it, which no allowed reordering changes, so one pass matches the nodes up.
     pub fn same_as(&self, other: &Graph) -> bool {
-        let (this, other) = (self.widened(other.inputs), other.widened(self.inputs));
+        let (this, other) =
+            (self.pruned().widened(other.inputs), other.pruned().widened(self.inputs));
         let known: FxHashMap<(Call, Vec<usize>), usize> = (this.nodes.iter().enumerate())
             .map(|(index, node)| {
                 ((call(&node.operation, &node.operands), node.after.clone()), index)
@@ -233,7 +279,7 @@ impl Builder {
         self.graph.start()
     }
 
-    /// The nodes so far, unused ones too.
+    /// The nodes so far.
     pub fn nodes(&self) -> &[Node] {
         &self.graph.nodes
     }
@@ -324,8 +370,7 @@ impl Builder {
         }
     }
 
-    /// The graph that leaves `outputs` on the data stack. Unused pure nodes are left out, so the
-    /// results are numbered anew.
+    /// The graph that leaves `outputs` on the data stack.
     pub fn finish(self, outputs: &[Value]) -> Result<Graph, Error> {
         self.finish_with(Stacks::of(outputs.iter().copied()))
     }
@@ -333,27 +378,7 @@ impl Builder {
     /// Like [`Builder::finish`], for code that also leaves items on the second stack.
     pub fn finish_with(self, outputs: Stacks<Vec<Value>>) -> Result<Graph, Error> {
         self.known(outputs.row())?;
-        let mut graph = Graph { outputs, ..self.graph };
-        let mut used = vec![false; graph.values];
-        graph.outputs.row().for_each(|&value| used[value] = true);
-        let mut live = vec![false; graph.nodes.len()];
-        for (node, live) in graph.nodes.iter().zip(&mut live).rev() {
-            *live = !node.operation.is_pure() || node.results.iter().any(|&result| used[result]);
-            node.operands.iter().for_each(|&operand| used[operand] |= *live);
-        }
-        let mut kept = vec![false; graph.values];
-        kept[..graph.inputs.data + graph.inputs.second].fill(true);
-        let places = ranks(&live);
-        let mut live = live.into_iter();
-        graph.nodes.retain(|_| live.next() == Some(true));
-        for node in &mut graph.nodes {
-            node.results.iter().for_each(|&result| kept[result] = true);
-            node.after.iter_mut().for_each(|earlier| *earlier = places[*earlier]);
-        }
-        let numbers = ranks(&kept);
-        graph.renumber(|value| numbers[value]);
-        graph.values = kept.iter().filter(|&&kept| kept).count();
-        Ok(graph)
+        Ok(Graph { outputs, ..self.graph })
     }
 }
 

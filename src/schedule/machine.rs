@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::operation::Operation;
 use super::step::{Form, Shuffle, Step};
@@ -149,6 +149,14 @@ impl Machine {
         names.filter_map(|name| self.words.get(name))
     }
 
+    /// Whether the shuffles and forms of `program` are all in the base.
+    pub fn allows(&self, program: &[Step], goal_has_operations: bool) -> bool {
+        let base: FxHashSet<&Step> = self.base(goal_has_operations).collect();
+        program
+            .iter()
+            .all(|step| matches!(step, Step::Operation(_) | Step::Open(_)) || base.contains(step))
+    }
+
     /// Makes just these shuffles, forms and families the base, for every goal.
     pub fn set_base<'a>(&mut self, names: impl IntoIterator<Item = &'a str>) -> Result<(), Error> {
         let mut base = Vec::new();
@@ -161,9 +169,9 @@ impl Machine {
 
     /// Adds to `base` the words that `name` stands for, or says why it cannot be in a base.
     pub(super) fn enlist(&self, name: &str, base: &mut Vec<Name>) -> Result<(), String> {
-        let members = self.members(name);
-        let rearranges = |name| !matches!(self.words.get(name), None | Some(Step::Operation(_)));
-        if members.is_empty() || !members.iter().all(rearranges) {
+        let mut members = self.members(name);
+        members.retain(|name| !matches!(self.words.get(name), None | Some(Step::Operation(_))));
+        if members.is_empty() {
             let name = excerpt(name);
             return Err(format!("`{name}` is no shuffle, family or quotation word of the machine"));
         }
@@ -175,12 +183,15 @@ impl Machine {
         Ok(())
     }
 
-    /// The word `name`, or else the members of the family `name`.
+    /// The word `name` and the members of the family `name`. A machine may have both.
     fn members(&self, name: &str) -> Vec<Name> {
-        match self.words.get_key_value(name) {
-            Some((name, _)) => vec![name.clone()],
-            None => self.families.get(name).cloned().unwrap_or_default(),
-        }
+        let word = self.words.get_key_value(name).map(|(name, _)| name);
+        word.into_iter().chain(self.families.get(name).into_iter().flatten()).cloned().collect()
+    }
+
+    /// Whether it has a family of this name.
+    pub fn has_family(&self, name: &str) -> bool {
+        self.families.contains_key(name)
     }
 
     /// The names of the measures, the one in use first.
@@ -235,6 +246,16 @@ impl Machine {
         }
         self.measures[0].quotation = cost;
         Ok(())
+    }
+
+    /// What the word `name` costs, if it is no literal.
+    pub fn word_cost(&self, name: &str) -> usize {
+        self.measures[0].words.get(name).copied().unwrap_or(1)
+    }
+
+    /// What a quotation costs besides its contents and its word.
+    pub fn quote_cost(&self) -> usize {
+        self.measures[0].quotation
     }
 
     pub fn cost(&self, step: &Step) -> usize {

@@ -10,7 +10,7 @@
 //! operations and their mirrors, that pass [`check`]. Such a program:
 //!
 //! - touches nothing beneath the graph's inputs, on either stack, and leaves just the outputs;
-//! - computes only the graph's values, the pure ones as often as it likes;
+//! - computes only the graph's values, even unused ones, and the pure ones as often as it likes;
 //! - runs every other operation once, in an order that the graph allows.
 //!
 //! The stacks may grow to any height. No algebra is used beyond commutativity and mirrors.
@@ -39,7 +39,7 @@ mod drive;
 #[cfg(test)]
 mod tests;
 
-pub use drive::{Options, Progress, schedule};
+pub use drive::{Options, Progress, may_need_unused_operations, schedule};
 pub use exact::Obstacle;
 pub use graph::{Builder, Graph, Node};
 pub use machine::{MOST_COST, Machine};

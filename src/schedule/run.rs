@@ -193,10 +193,13 @@ pub fn check(program: &[Step], graph: &Graph) -> Result<(), Fault> {
         Ok(node.results.clone())
     };
     let stacks = Runner::new(graph.start()).run(program, apply, |_| {})?;
-    let message = match done.iter().position(|done| !done) {
-        Some(index) => format!("`{}` never runs", excerpt(&nodes[index].operation.name)),
-        None if stacks != *graph.outputs() => "the program leaves other items than the goal".into(),
-        None => return Ok(()),
-    };
+    let message =
+        match nodes.iter().zip(done).find(|(node, done)| !done && !node.operation.is_pure()) {
+            Some((node, _)) => format!("`{}` never runs", excerpt(&node.operation.name)),
+            None if stacks != *graph.outputs() => {
+                "the program leaves other items than the goal".into()
+            }
+            None => return Ok(()),
+        };
     Err(Fault { step: program.len(), message })
 }

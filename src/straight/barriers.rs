@@ -32,14 +32,27 @@ pub(crate) fn across_barriers(
     let mut whole =
         Found { status, size: Some(0), programs, minimal: true, covers, ..Found::unknown() };
     let each = SearchOptions { max_size: None, ..options.clone() };
-    for stretch in stretches.into_iter().filter(|stretch| !stretch.is_empty()) {
+    let mut stretches = stretches.into_iter().filter(|stretch| !stretch.is_empty());
+    while let Some(mut stretch) = stretches.next() {
+        // Setting up a search for each remaining stretch would take long after the time is up, so they
+        // are then all taken together, as they stand.
+        let stopped = limits.poll().err();
+        if stopped.is_some() {
+            stretch = stretches.by_ref().fold(stretch, |start, next| start.then(&next));
+        }
         let goal = Goal::Program(stretch.clone());
         let Some(code) = machine.code(&goal, Some(base), rules, &limits.for_checking())? else {
             continue;
         };
         let nodes = options.max_nodes.map(|most| most.saturating_sub(whole.nodes));
         let straight = Straight::for_code(code, base, rules, &each, limits)?;
-        let part = straight.find(Some(&stretch), nodes, limits, progress)?;
+        let part = match stopped {
+            None => straight.find(Some(&stretch), nodes, limits, progress)?,
+            limit => match straight.size_of(&stretch) {
+                None => Found { limit, ..Found::unknown() },
+                size => Found { size, programs: vec![stretch], limit, ..Found::unknown() },
+            },
+        };
         whole.nodes += part.nodes;
         whole.lower_bound += part.lower_bound;
         whole.minimal &= part.minimal;
@@ -58,7 +71,7 @@ pub(crate) fn across_barriers(
         }
         limits.admit(
             whole.programs.len().saturating_mul(part.programs.len()).min(MOST_TIES)
-                * whole.programs[0].size(),
+                * whole.programs[0].tokens().len(),
         )?;
         whole.programs = match &part.programs[..] {
             [only] => whole.programs.into_iter().map(|start| start.then(only)).collect(),

@@ -16,6 +16,9 @@ use crate::term::{Name, Term};
 /// The time between two reports of progress.
 const TICK: Duration = Duration::from_millis(100);
 
+/// A report of progress leaves out a program of more steps, which would take a tick to convert and show.
+const MOST_REPORTED_STEPS: usize = 100_000;
+
 /// A goal that is a dataflow graph, and a base as a machine.
 pub(crate) struct Straight<'a> {
     code: Code,
@@ -39,10 +42,7 @@ impl<'a> Straight<'a> {
         let (machine, operations) = (Machine::of(base), !code.graph.nodes().is_empty());
         let may_cost = |word: &Name| {
             let is_fetch = &**word == FETCH && base.has_return_stack() && base.fetch > Fetch::Never;
-            let is_family = machine
-                .own
-                .as_ref()
-                .is_some_and(|own| schedule::Machine::clone(own).set_base([&**word]).is_ok());
+            let is_family = machine.own.as_ref().is_some_and(|own| own.has_family(word));
             let is_used = code.graph.nodes().iter().any(|node| node.operation.name == *word);
             is_fetch
                 || is_family
@@ -110,6 +110,21 @@ impl<'a> Straight<'a> {
         !self.covers.structured
     }
 
+    /// Whether a smallest program may need an operation whose results the goal does not use.
+    pub fn may_need_unused_operations(&self) -> bool {
+        schedule::may_need_unused_operations(&self.code.graph, &self.target.machine)
+    }
+
+    /// The size of `given`, if it is a program over the base.
+    pub fn size_of(&self, given: &Term) -> Option<usize> {
+        let (program, machine) = (self.steps(given)?, &self.target.machine);
+        machine.allows(&program, self.covers.operations).then(|| machine.size(&program))
+    }
+
+    fn steps(&self, given: &Term) -> Option<Vec<Step>> {
+        self.target.program(given, &self.code, &[FETCH, "dup"])
+    }
+
     /// The smallest programs, or the best one known when a limit is reached. `given` is a program
     /// that may already reach the goal.
     pub fn find(
@@ -125,12 +140,13 @@ impl<'a> Straight<'a> {
             max_size: options.max_size,
             max_nodes,
             threads: options.thread_count(),
-            known: given.and_then(|given| target.program(given, code, &[FETCH, "dup"])),
+            known: given.and_then(|given| self.steps(given)),
         };
         let (began, mut reported) = (Instant::now(), Instant::now());
         let mut report = |now: &schedule::Progress<'_>| {
             if reported.elapsed() >= TICK {
-                let best = now.best.map(|(program, size)| (Target::term(program, code), size));
+                let best = now.best.filter(|(program, _)| program.len() <= MOST_REPORTED_STEPS);
+                let best = best.map(|(program, size)| (Target::term(program, code), size));
                 let (size, nodes) = (now.lower_bound, now.nodes);
                 let rate = nodes as f64 / began.elapsed().as_secs_f64();
                 progress(&Progress { size, nodes, rate, best, ..Progress::default() });
@@ -158,17 +174,21 @@ impl<'a> Straight<'a> {
     }
 
     fn obstacle(&self, obstacle: schedule::Obstacle) -> Obstacle {
-        let (uses, names) = (self.code.graph.uses(), &self.code.inputs);
-        let input = |fits: fn(usize) -> bool| {
+        let (graph, names) = (&self.code.graph, &self.code.inputs);
+        let input = |graph: &Graph, fits: fn(usize) -> bool| {
+            let uses = graph.uses();
             let named = names.iter().zip(&uses).find(|(_, uses)| fits(**uses));
             named.and_then(|(name, _)| name.clone())
         };
         match obstacle {
             schedule::Obstacle::Copy => {
-                Obstacle::Miscount(Miscount::Copied(input(|uses| uses > 1)))
+                Obstacle::Miscount(Miscount::Copied(input(&graph.pruned(), |uses| uses > 1)))
             }
             schedule::Obstacle::Drop => {
-                Obstacle::Miscount(Miscount::Dropped(input(|uses| uses == 0)))
+                let dropped = |graph: &Graph| input(graph, |uses| uses == 0);
+                Obstacle::Miscount(Miscount::Dropped(
+                    dropped(graph).or_else(|| dropped(&graph.pruned())),
+                ))
             }
             schedule::Obstacle::Reorder => Obstacle::Needs(Change::Reorder),
             schedule::Obstacle::Reach => Obstacle::OutOfReach,

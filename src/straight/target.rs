@@ -53,27 +53,36 @@ impl Target {
             Some(own) => Target::of_file(own, code, base, options)?,
             None => Target::of_rules(code, base, rules, options, limits)?,
         };
-        for (name, literal) in &code.literals {
-            let cost = match literal.tokens() {
-                [_, Token::Word(word), _] if language.is_item(word, rules) => {
-                    options.costs.get(word).copied()
-                }
-                // A number inside it is a quotation to catcomb, and one word to its language.
-                tokens => {
-                    let is_number = |item: &&[Token]| matches!(item, [Token::Open, Token::Word(word), Token::Close] if language.is_item(word, rules));
-                    let numbers = tokens.windows(3).filter(is_number).count();
-                    Some((options.size(literal) - numbers * options.quote_cost).min(MOST_COST))
-                }
-            };
-            if let Some(cost) = cost {
-                target.machine.add_operation(Operation::literal(name.clone()));
-                target.machine.set_cost(name, cost)?;
-            }
-        }
-        for (name, &cost) in &options.costs {
+        // A word's own cost overrides that of its family.
+        let mut costs = Vec::from_iter(&options.costs);
+        costs.sort_by_key(|(name, _)| !target.machine.has_family(name));
+        for (name, &cost) in costs {
             target.machine.set_cost(name, cost)?;
         }
+        for (name, literal) in &code.literals {
+            let cost = target.literal_cost(literal, |word| language.is_item(word, rules));
+            target.machine.add_operation(Operation::literal(name.clone()));
+            target.machine.set_cost(name, cost.min(MOST_COST))?;
+        }
         Ok(target)
+    }
+
+    /// The sum of the costs of the words that `literal` is written as. A number is a quotation of one
+    /// word in a term, and one word in its language.
+    fn literal_cost(&self, literal: &Term, is_item: impl Fn(&str) -> bool) -> usize {
+        let (mut sum, mut rest) = (0, literal.tokens());
+        while let Some(token) = rest.split_off_first() {
+            sum += match (token, rest) {
+                (Token::Open, [Token::Word(word), Token::Close, after @ ..]) if is_item(word) => {
+                    rest = after;
+                    self.machine.cost(&Operation::literal(word.clone()).into())
+                }
+                (Token::Open, _) => self.machine.quote_cost(),
+                (Token::Word(word), _) => self.machine.word_cost(word),
+                _ => 0,
+            };
+        }
+        sum
     }
 
     fn of_file(
@@ -157,15 +166,25 @@ impl Target {
 
     /// The term for `program`, which leaves the second stack as it was.
     pub fn term(program: &[Step], code: &Code) -> Term {
-        let word = |name: &str| Token::Word(name.into());
-        let tokens = |step: &Step| match (step, Target::return_word(step)) {
-            (Step::Open(_), _) | (_, Some(TO_RETURN)) => vec![Token::Open],
-            (Step::Close(form), _) => vec![Token::Close, Token::Word(form.name.clone())],
-            (_, Some(FROM_RETURN)) => vec![Token::Close, word(DIP)],
-            (_, Some(_)) => vec![Token::Close, word(DIP), word(FETCH), Token::Open],
-            (step, None) => code.term(step.name()).tokens().to_vec(),
-        };
-        Term::new(program.iter().flat_map(tokens).collect())
+        let [dip, fetch] = [DIP, FETCH].map(|name| Token::Word(name.into()));
+        let mut tokens = Vec::with_capacity(program.len());
+        for step in program {
+            match (step, Target::return_word(step)) {
+                (Step::Open(_), _) | (_, Some(TO_RETURN)) => tokens.push(Token::Open),
+                (Step::Close(form), _) => {
+                    tokens.extend([Token::Close, Token::Word(form.name.clone())])
+                }
+                (_, Some(FROM_RETURN)) => tokens.extend([Token::Close, dip.clone()]),
+                (_, Some(_)) => {
+                    tokens.extend([Token::Close, dip.clone(), fetch.clone(), Token::Open])
+                }
+                (step, None) => match code.literals.get(step.name()) {
+                    Some(literal) => tokens.extend_from_slice(literal.tokens()),
+                    None => tokens.push(Token::Word(step.name().clone())),
+                },
+            }
+        }
+        Term::new(tokens)
     }
 
     /// The program for `term`, if it has only this machine's words and the operations of `code`.

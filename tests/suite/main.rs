@@ -2,6 +2,7 @@
 
 mod support;
 
+mod answers_as_printed;
 mod atlas;
 mod bases;
 mod batch;

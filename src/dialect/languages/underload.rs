@@ -5,7 +5,8 @@
 
 use super::mlatu::{TERSE, hole};
 use crate::dialect::Reader;
-use crate::dialect::description::{Conventions, Description, Forms};
+use crate::dialect::description::{Conventions, Description};
+use crate::dialect::forms::Forms;
 use crate::dialect::plain::FOREIGN;
 use crate::dialect::statements::Statements;
 use crate::error::{Diagnostic, Error};
@@ -90,7 +91,8 @@ fn forms(reader: &Reader, term: &Term) -> Forms {
                 let start = open.pop().unwrap_or(0);
                 is_text[start] = last_obstacle < Some(start);
                 if !is_text[start] {
-                    forms.extend([(start, "[".into()), (at, "]".into())]);
+                    forms.insert(start, "[");
+                    forms.insert(at, "]");
                 }
             }
             _ if characters[at].is_none() => last_obstacle = Some(at),
@@ -102,7 +104,7 @@ fn forms(reader: &Reader, term: &Term) -> Forms {
         match (token, characters[at]) {
             (Token::Open, _) => text_depth += usize::from(is_text[at]),
             (Token::Close, _) => text_depth = text_depth.saturating_sub(1),
-            (_, Some(c)) if text_depth > 0 => drop(forms.insert(at, c.into())),
+            (_, Some(c)) if text_depth > 0 => forms.insert(at, &c.to_string()),
             _ => {}
         }
     }

@@ -117,6 +117,9 @@ impl Census {
     /// the sum, with its wants and as many held items. Running one that is not due is a copy of its
     /// results. And using up an item never lowers the sum: if it was the last of its value, its
     /// task falls due, which costs at least the copies that this spares.
+    ///
+    /// Each optional input that is held must also be removed. Only a drop or an unused task does
+    /// that, and neither pays off another debt with the cost that this rate is taken from.
     fn ahead(&mut self, problem: &Problem, state: &State) -> Debts {
         self.wanted.clone_from(&problem.prices.outputs);
         self.made.clone_from(&self.held);
@@ -126,7 +129,9 @@ impl Census {
                 debts.charge(task, &mut self.wanted, &mut self.made);
             }
         }
-        Debts { copies: self.copies(problem), ..debts }
+        let held = problem.optional_inputs.iter().map(|&input| self.held[input as usize]);
+        let drops = problem.prices.optional_input * u64::from(held.sum::<u32>());
+        Debts { copies: self.copies(problem), drops, ..debts }
     }
 
     /// The operations and copies that must have come before `state`.
@@ -138,6 +143,10 @@ impl Census {
     /// This is consistent. A copy adds one copy. A task that is counted for the first time adds its
     /// cost, and its operands change from held to used. One that was counted already adds a copy
     /// of each result at most, and takes held items away, which never raises the sum.
+    ///
+    /// An optional input that is neither held nor taken by a counted task has been removed, by a
+    /// drop or by a task that is not counted. A task that ceases to be counted takes its cost off
+    /// the sum, which is at least the rate for the optional inputs that it took.
     fn behind(&mut self, problem: &Problem, state: &State) -> Debts {
         let Census { held, wanted, made } = self;
         wanted.clone_from(held);
@@ -152,7 +161,9 @@ impl Census {
                 debts.charge(task, wanted, made);
             }
         }
-        Debts { copies: self.copies(problem), ..debts }
+        let gone = problem.optional_inputs.iter().filter(|&&input| wanted[input as usize] == 0);
+        let drops = problem.prices.optional_input * gone.count() as u64;
+        Debts { copies: self.copies(problem), drops, ..debts }
     }
 
     /// The cost of the copies that are wanted. A value that is not there to copy cannot be had.
@@ -212,7 +223,7 @@ impl Work {
         let (then, now) = (problem.prices.junk_at_start as u64, state.junk() as u64);
         let drops = problem.words.rates.drop.saturating_mul(then.saturating_sub(now));
         let litter = problem.prices.litter.saturating_mul(now.saturating_sub(then));
-        (Debts { drops, ..self.behind }, litter)
+        (Debts { drops: drops.saturating_add(self.behind.drops), ..self.behind }, litter)
     }
 
     /// All the debts after `state` and before it, where this is its work.
@@ -233,7 +244,7 @@ impl Work {
         let pairs = problem.order.changes(state);
         let ahead = Debts {
             pairs: times(rates.pair, pairs[0]),
-            drops: times(rates.drop, state.junk()),
+            drops: times(rates.drop, state.junk()).saturating_add(self.ahead.drops),
             climb: climb(now, peaks[0], last),
             ..self.ahead
         };

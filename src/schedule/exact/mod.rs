@@ -21,6 +21,7 @@ mod search;
 mod state;
 mod table;
 mod task;
+mod unused;
 mod words;
 
 #[cfg(test)]
@@ -30,6 +31,7 @@ pub use obstacle::Obstacle;
 pub(super) use obstacle::obstacle;
 pub(super) use problem::Problem;
 pub(super) use search::{Search, shortest};
+pub(super) use unused::without_useless_nodes;
 pub(super) use words::Words;
 // The beam walks through the same states.
 pub(super) use bound::{Census, Debts};

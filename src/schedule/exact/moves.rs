@@ -48,22 +48,32 @@ impl Mover {
                 Side::Backward => (&rewrite.after, &rewrite.before),
             };
             let Some(merged) = self.take(problem, state, from, rewrite.items) else { continue };
-            // A live item is by definition never dropped.
-            if side == Side::Forward && rewrite.dropped.iter().any(|&item| self.taken[item] != JUNK)
-            {
-                continue;
+            let mut made = Move { keeps_live_items: !merged, ..made };
+            if side == Side::Forward {
+                let dropped = rewrite.dropped.iter().map(|&item| self.taken[item]);
+                let mut live = dropped.filter(|&item| item != JUNK).peekable();
+                made.keeps_live_items = live.peek().is_none();
+                if !live.all(|item| may_drop(problem, state, item)) {
+                    continue;
+                }
             }
-            let item = |slot: &Slot| match *slot {
-                Slot::Item(item) => self.taken[item],
-                Slot::Mark(mark) => mark,
-            };
             let start = state.top - from.data;
-            replace(&mut self.next, state, start, from.slots.len(), to.slots.iter().map(item));
-            self.next.top = start + to.data;
-            if side == Side::Forward && !rewrite.copied.is_empty() {
-                self.each_fate(rewrite, start, spare, made, visit)?;
-            } else {
-                visit(&self.next, Move { keeps_live_items: !merged, ..made })?;
+            loop {
+                let item = |slot: &Slot| match *slot {
+                    Slot::Item(item) => self.taken[item],
+                    Slot::Mark(mark) => mark,
+                };
+                replace(&mut self.next, state, start, from.slots.len(), to.slots.iter().map(item));
+                self.next.top = start + to.data;
+                if side == Side::Forward && !rewrite.copied.is_empty() {
+                    self.each_fate(rewrite, start, spare, made, visit)?;
+                } else {
+                    visit(&self.next, made)?;
+                }
+                if side == Side::Forward || !self.next_dropped(problem, state, rewrite) {
+                    break;
+                }
+                made.keeps_live_items = false;
             }
         }
         let by_top = &problem.by_top[side as usize];
@@ -89,6 +99,26 @@ impl Mover {
             task.event.inspect(|&event| self.next.toggle(event));
         }
         Ok(())
+    }
+
+    /// Going backwards, puts in `taken` the next choice of what `rewrite` dropped to reach `state`.
+    /// Each dropped item was junk, or an optional input that is live nowhere else. It is false after
+    /// the last choice.
+    fn next_dropped(&mut self, problem: &Problem, state: &State, rewrite: &Rewrite) -> bool {
+        let inputs = &problem.optional_inputs;
+        if inputs.is_empty() {
+            return false;
+        }
+        for &item in &rewrite.dropped {
+            let last = std::mem::replace(&mut self.taken[item], JUNK);
+            let mut later = inputs[inputs.partition_point(|&input| input <= last)..].iter();
+            let is_free = |input: &&Item| !state.row.contains(input) && !self.taken.contains(input);
+            if let Some(&input) = later.find(is_free) {
+                self.taken[item] = input;
+                return true;
+            }
+        }
+        false
     }
 
     /// Matches `window` against `state`, and fills `taken`. An item that the window lacks is junk.
@@ -140,7 +170,8 @@ impl Mover {
             }
         }
         loop {
-            let keeps_live_items = self.choices.iter().all(|&(_, _, live)| live == 1);
+            let keeps_live_items =
+                made.keeps_live_items && self.choices.iter().all(|&(_, _, live)| live == 1);
             visit(&self.next, Move { keeps_live_items, ..made })?;
             let row = &mut self.next.row[start..];
             let advance = |(group, item, live): &mut (usize, Item, usize)| {
@@ -225,6 +256,12 @@ impl Spelling {
             task: Some(self.task),
         }
     }
+}
+
+/// Whether a shuffle may drop the live `item`: it must be an optional input, and its only live copy.
+fn may_drop(problem: &Problem, state: &State, item: Item) -> bool {
+    problem.optional_inputs.binary_search(&item).is_ok()
+        && state.row.iter().filter(|&&held| held == item).count() == 1
 }
 
 /// Makes `next`'s row that of `state`, with `items` in place of the `width` items from `start`.

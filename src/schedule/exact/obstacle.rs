@@ -32,7 +32,7 @@ pub fn obstacle(problem: &Problem) -> Option<Obstacle> {
             while inputs.next_if(|&input| input != output).is_some() {}
             inputs.peek().is_some()
         };
-        problem.tasks.is_empty() && !goal.row.iter().all(in_order)
+        !problem.tasks.iter().any(|task| task.is_needed) && !goal.row.iter().all(in_order)
     };
     if debts.copies == NEVER {
         Some(Obstacle::Copy)
@@ -69,7 +69,7 @@ fn is_buried(problem: &Problem) -> bool {
     let staying = start.row.iter().zip(&goal.row).take_while(|(then, now)| then == now).count();
     let (mut is_operand, mut is_source) = (vec![false; problem.items], vec![false; problem.items]);
     goal.row[staying..].iter().for_each(|&output| is_source[output as usize] = true);
-    for task in tasks.iter().rev() {
+    for task in tasks.iter().rev().filter(|task| task.is_needed) {
         let feeds = task.results.iter().any(|&result| is_source[result as usize]);
         for &operand in &task.operands {
             is_operand[operand as usize] = true;

@@ -10,9 +10,9 @@ use super::rates::Prices;
 use super::reach::Reach;
 use super::state::{Item, JUNK, Packing, State};
 use super::task::{Spelling, Task};
+use super::unused::wasted_below;
 use super::words::Words;
 use crate::schedule::graph::{Graph, Value};
-use crate::schedule::operation::Operation;
 use crate::schedule::step::Step;
 use crate::term::Name;
 
@@ -33,6 +33,8 @@ pub struct Problem<'a> {
     operations: Vec<Step>,
     /// Whether an operation may use up operands for nothing. See [`wasted_below`].
     pub wasteful: bool,
+    /// The inputs that only unused operations take. See [`state`](super::state).
+    pub optional_inputs: Vec<Item>,
     /// Every item is below this.
     pub items: usize,
     pub start: State,
@@ -51,6 +53,7 @@ impl<'a> Problem<'a> {
         let items = words.first_value as usize + graph.values();
         let (mut tasks, mut spellings) = (Vec::<Task>::new(), Vec::new());
         let (mut operations, mut numbers, mut events) = (Vec::new(), FxHashMap::default(), 0);
+        let needed = graph.needed();
         for (index, node) in graph.nodes().iter().enumerate() {
             let operands: Vec<Item> = node.operands.iter().map(item).collect();
             let mirror = (node.operation.mirrored())
@@ -79,6 +82,7 @@ impl<'a> Problem<'a> {
                 event,
                 earlier: node.after.iter().filter_map(|&earlier| tasks[earlier].event).collect(),
                 later: Vec::new(),
+                is_needed: needed[index],
                 sees_second: node.operation.sees_second,
             });
         }
@@ -97,6 +101,12 @@ impl<'a> Problem<'a> {
         let mut kept = vec![false; items];
         let is_input = |&&value: &&Value| value < start.row.len();
         graph.outputs().row().filter(is_input).for_each(|value| kept[item(value) as usize] = true);
+        let mut is_needed = kept.clone();
+        let operands = tasks.iter().filter(|task| task.is_needed).flat_map(|task| &task.operands);
+        operands.for_each(|&operand| is_needed[operand as usize] = true);
+        let mut optional_inputs = start.row.clone();
+        optional_inputs.retain(|&input| input != JUNK && !is_needed[input as usize]);
+        optional_inputs.sort_unstable();
         Problem {
             reach: Reach::new(words, &tasks, &start, &goal, &kept),
             exchanges: (words
@@ -104,7 +114,7 @@ impl<'a> Problem<'a> {
                 .filter(|_| graph.inputs().second + graph.outputs().second.len() == 0))
             .and_then(|cost| Exchanges::new(cost, &tasks, &start, items)),
             order: Order::new(&start, &goal, items),
-            prices: Prices::new(&words.rates, &tasks, &start, &goal, items),
+            prices: Prices::new(&words.rates, &tasks, &start, &goal, &optional_inputs, items),
             by_top: by_top(&tasks, &spellings, items),
             packing: Packing::new(items, events),
             words,
@@ -112,15 +122,16 @@ impl<'a> Problem<'a> {
             spellings,
             operations,
             wasteful,
+            optional_inputs,
             items,
             start,
             goal,
         }
     }
 
-    /// A word whose copies or results can be told into live ones and junk in too many ways. Each way
-    /// is a move, and all the moves from one state are listed without a look at the clock.
-    pub fn unwieldy_word(&self) -> Option<&Name> {
+    /// A word that has too many moves from one state, and why. The moves from a state are listed
+    /// without a look at the clock.
+    pub fn unwieldy_word(&self) -> Option<(&Name, &'static str)> {
         const MOST_WAYS: u64 = 1 << 16;
         let subsets = |items: usize| (1 << items.min(32)) - 1;
         let rewrite = self.words.rewrites.iter().find(|word| {
@@ -129,7 +140,17 @@ impl<'a> Problem<'a> {
         });
         let operation =
             self.operations.iter().find(|step| subsets(step.effect().1.data) > MOST_WAYS);
-        rewrite.map(|word| &word.step).or(operation).map(Step::name)
+        if let Some(word) = rewrite.map(|word| &word.step).or(operation) {
+            return Some((word.name(), "leaves too many copies or results"));
+        }
+        // Backwards, each dropped item is junk or an optional input, and each of those is in at most
+        // one place. Either way of counting is an upper bound.
+        let ways = |choices: usize, times: usize| (choices as u64 + 1).saturating_pow(times as u32);
+        let inputs = self.optional_inputs.len();
+        let word = self.words.rewrites.iter().find(|word| {
+            ways(inputs, word.dropped.len()).min(ways(word.dropped.len(), inputs)) > MOST_WAYS
+        })?;
+        Some((word.step.name(), "can drop the operands of unused operations in too many ways"))
     }
 
     /// The program for a path of moves.
@@ -162,36 +183,4 @@ fn by_top(tasks: &[Task], spellings: &[Spelling], items: usize) -> [ByTop; 2] {
         }
     }
     [operands, results]
-}
-
-/// The height of the data stack from which no smallest program needs to run `operation` only to
-/// throw all its results away.
-///
-/// Claim: a pure operation is not needed for that if a shuffle of the data stack changes the height
-/// as it does, costs no more, and finds enough items.
-///
-/// Argument: the wasted operation turns its operands into junk. The shuffle, put in its place,
-/// turns them into as many other items, and junk may be anything. If the operation has no operands,
-/// a shuffle that takes one item will do, since it can only leave that item where it was and copy
-/// it. If the height does not change, no word is needed at all. The new program works, is no
-/// larger, and runs fewer operations, so repeating this ends.
-///
-/// Example: `+ drop` becomes `drop drop`. But if `drop` costs 5, `+ drop` may be the cheapest way
-/// to be rid of two items, so the search then tries it.
-fn wasted_below(operation: &Operation, cost: usize, words: &Words) -> usize {
-    if !operation.is_pure() {
-        return usize::MAX;
-    }
-    if operation.inputs == operation.outputs {
-        return 0;
-    }
-    let stand_ins = words.rewrites.iter().filter(|rewrite| {
-        let (before, after) = (&rewrite.before, &rewrite.after);
-        before.second() + after.second() == 0
-            && before.data <= operation.inputs.max(1)
-            && after.data + operation.inputs == before.data + operation.outputs
-            && rewrite.cost <= cost
-    });
-    let height = |takes| if takes <= operation.inputs { 0 } else { takes };
-    stand_ins.map(|rewrite| height(rewrite.before.data)).min().unwrap_or(usize::MAX)
 }

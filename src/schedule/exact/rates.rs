@@ -1,7 +1,7 @@
 //! What each kind of [debt](super::bound) is charged at.
 
 use super::rewrite::Rewrite;
-use super::state::{JUNK, State};
+use super::state::{Item, JUNK, State};
 use super::task::Task;
 
 /// Rates are in these parts of a unit of cost, rounded down.
@@ -58,8 +58,11 @@ pub struct Prices {
     /// of each of its results, so the rate is at most its cost, shared among them.
     pub copy: Vec<u64>,
     /// The rate of having made junk. It is 0 if an operation can leave junk in a run that is
-    /// already paid for as that operation; otherwise it is the least rate of any copy.
+    /// already paid for as that operation, or as a way to remove optional inputs. Otherwise it is the
+    /// least rate of any copy.
     pub litter: u64,
+    /// The rate of removing an optional input, which a shuffle drops or an unused operation takes.
+    pub optional_input: u64,
     pub junk_at_start: usize,
     /// For each item, how often it is in the start and in the goal.
     pub inputs: Vec<u32>,
@@ -67,12 +70,24 @@ pub struct Prices {
 }
 
 impl Prices {
-    pub fn new(rates: &Rates, tasks: &[Task], start: &State, goal: &State, items: usize) -> Prices {
+    pub fn new(
+        rates: &Rates,
+        tasks: &[Task],
+        start: &State,
+        goal: &State,
+        optional_inputs: &[Item],
+        items: usize,
+    ) -> Prices {
         let (mut inputs, mut outputs) = (Vec::new(), Vec::new());
         count(start, items, &mut inputs);
         count(goal, items, &mut outputs);
         let mut copy = vec![rates.copy; items];
-        let mut litter = rates.copy;
+        let mut litter = if optional_inputs.is_empty() { rates.copy } else { 0 };
+        let share = |task: &Task| {
+            let taken = task.operands.iter().filter(|it| optional_inputs.binary_search(it).is_ok());
+            (task.cost as u64 * PARTS).checked_div(taken.count() as u64)
+        };
+        let optional_input = tasks.iter().filter_map(share).fold(rates.drop, u64::min);
         for task in tasks.iter().filter(|task| !task.results.is_empty()) {
             if task.event.is_none() {
                 let rate = rates.copy.min(task.cost as u64 * PARTS / task.results.len() as u64);
@@ -83,7 +98,14 @@ impl Prices {
                 litter = 0;
             }
         }
-        Prices { copy, litter, junk_at_start: inputs[JUNK as usize] as usize, inputs, outputs }
+        Prices {
+            copy,
+            litter,
+            optional_input,
+            junk_at_start: inputs[JUNK as usize] as usize,
+            inputs,
+            outputs,
+        }
     }
 }
 

@@ -8,6 +8,11 @@
 //! that are not live; that gives one path of states. Thus `over nip`, from `a b` to `a a`, goes
 //! through `a _`, `a _ a` and `a a`. What is gained is that a search from the start and a search
 //! from the goal describe a moment in the same way, so they meet at equal states.
+//!
+//! There is one exception. An *optional input* is one that only unused operations take, so some
+//! programs use it and others drop it. To keep a single start state, it always starts live. In a
+//! program that never uses it, one copy of it is marked live all the way to the word that drops it.
+//! So a shuffle may drop an optional input if that is its only live copy.
 
 /// A value, [`JUNK`], or a mark on the second stack that says which kind of quotation is open.
 pub type Item = u32;

@@ -13,6 +13,8 @@ pub struct Task {
     /// The events that must run before it, and those that must run after it.
     pub earlier: Vec<usize>,
     pub later: Vec<usize>,
+    /// Whether every program must run it. If not, it is pure and the goal does not use its results.
+    pub is_needed: bool,
     pub sees_second: bool,
 }
 

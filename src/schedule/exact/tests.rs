@@ -45,16 +45,17 @@ fn path(problem: &Problem, program: &[Step]) -> Option<Vec<(State, usize)>> {
 fn no_bound_exceeds_the_cost_of_a_planted_program() {
     let planted = Cell::new(0);
     for_seeds(600, |rng| {
-        let (machine, text) = random::machine(rng);
-        let program = random::program(&machine, rng.usize(4..=20), rng);
+        let (machine, text, program) = random::goal(4..=20, rng);
         let graph = Graph::of(&program).unwrap();
-        if check(&program, &graph).is_err() || random::wastes(&program, &graph) {
-            return;
-        }
+        assert_eq!(check(&program, &graph), Ok(()));
         let (words, case) =
             (Words::new(&machine, &graph), format!("{} on\n{text}", show(&program)));
         let problem = Problem::new(&graph, &words);
-        let (path, size) = (path(&problem, &program).expect(&case), machine.size(&program));
+        let Some(path) = path(&problem, &program) else {
+            // The only programs without a path waste an operation where a shuffle would do.
+            return assert!(random::wastes(&program, &graph), "{case}");
+        };
+        let size = machine.size(&program);
         assert_eq!((path[0].1, obstacle(&problem)), (size, None), "{case}");
         for (state, rest) in &path {
             let [ahead, behind] = problem.bounds(state).expect(&case);
@@ -72,8 +73,7 @@ fn no_bound_exceeds_the_cost_of_a_planted_program() {
 #[test]
 fn moves_can_be_undone_and_the_bounds_are_consistent() {
     for_seeds(300, |rng| {
-        let (machine, text) = random::machine(rng);
-        let program = random::program(&machine, rng.usize(4..=12), rng);
+        let (machine, text, program) = random::goal(4..=12, rng);
         let graph = Graph::of(&program).unwrap();
         let words = Words::new(&machine, &graph);
         let problem = Problem::new(&graph, &words);
@@ -127,8 +127,7 @@ fn moves_can_be_undone_and_the_bounds_are_consistent() {
 fn the_bound_on_exchanges_is_never_more_than_the_cheapest_way() {
     let (tight, states) = (Cell::new(0), Cell::new(0));
     for_seeds(250, |rng| {
-        let (machine, text) = random::machine(rng);
-        let program = random::program(&machine, rng.usize(4..=16), rng);
+        let (machine, text, program) = random::goal(4..=16, rng);
         let graph = Graph::of(&program).unwrap();
         let words = Words::new(&machine, &graph);
         let problem = Problem::new(&graph, &words);

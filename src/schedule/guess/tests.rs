@@ -13,8 +13,7 @@ use crate::schedule::{Graph, check, show};
 fn every_guess_passes_the_check() {
     let (built, beamed, shortened) = (Cell::new(0), Cell::new(0), Cell::new(0));
     for_seeds(200, |rng| {
-        let (machine, text) = random::machine(rng);
-        let source = random::program(&machine, rng.usize(4..=30), rng);
+        let (machine, text, source) = random::goal(4..=30, rng);
         let (graph, limits) = (Graph::of(&source).unwrap(), Limits::default());
         let (words, budget) = (Words::new(&machine, &graph), &mut Budget::new(&limits));
         let passes = |program: &[_], count: &Cell<usize>| {
@@ -27,13 +26,13 @@ fn every_guess_passes_the_check() {
             );
             count.set(count.get() + 1);
         };
-        build(&graph, &words, budget).unwrap().inspect(|program| passes(program, &built));
+        build(&graph.pruned(), &words, budget).unwrap().inspect(|program| passes(program, &built));
         let found = beam(&Problem::new(&graph, &words), 8, usize::MAX, budget).unwrap();
         found.inspect(|program| passes(program, &beamed));
         for solver in [Solver::Exact(50), Solver::Beam(4)] {
             let mut program = source.clone();
             shorten(&mut program, &words, rng.usize(2..=9), solver, 2_000, budget).unwrap();
-            if program != source && check(&source, &graph).is_ok() {
+            if program != source {
                 assert!(machine.size(&program) < machine.size(&source));
                 passes(&program, &shortened);
             }

@@ -34,6 +34,7 @@ impl Solver {
         else {
             return Ok(None);
         };
+        let graph = graph.pruned();
         match self {
             Solver::Exact(nodes) => shortest(&graph, words, ceiling, nodes, budget),
             Solver::Beam(width) => beam(&Problem::new(&graph, words), width, ceiling, budget),

@@ -63,9 +63,9 @@ fn enumerate(graph: &Graph, machine: &Machine) -> (usize, Vec<Vec<Step>>) {
 #[test]
 fn sizes_and_ties_are_those_of_an_enumerator() {
     let (solved, unsolved, tied) = (Cell::new(0), Cell::new(0), Cell::new(0));
-    for_seeds(400, |rng| {
-        let (mut machine, text) = random::machine(rng);
-        let source = random::program(&machine, rng.usize(2..=7), rng);
+    let needs_unused = Cell::new(0);
+    for_seeds(700, |rng| {
+        let (mut machine, text, source) = random::goal(2..=7, rng);
         let graph = Graph::of(&source).unwrap();
         if rng.usize(..3) == 0 {
             machine.remove("s0");
@@ -88,26 +88,30 @@ fn sizes_and_ties_are_those_of_an_enumerator() {
         for program in expected.iter().filter(|program| !random::wastes(program, &graph)) {
             assert!(listed.contains(&show(program)), "{} is missing for {case}", show(program));
         }
+        let pruned = graph.pruned();
+        if expected.iter().all(|program| check(program, &pruned).is_err()) {
+            needs_unused.set(needs_unused.get() + expected.len().min(1));
+        }
         let counter = [&unsolved, &solved, &tied][expected.len().min(2)];
         counter.set(counter.get() + 1);
     });
-    assert!([solved, unsolved, tied].iter().all(|count| count.get() >= 20));
+    assert!(
+        [&solved, &unsolved, &tied, &needs_unused].iter().all(|count| count.get() >= 20),
+        "{needs_unused:?}"
+    );
 }
 
 #[test]
 fn no_answer_is_larger_than_a_planted_program() {
     for_seeds(300, |rng| {
-        let (machine, text) = random::machine(rng);
-        let planted = random::program(&machine, rng.usize(6..=14), rng);
+        let (machine, text, planted) = random::goal(6..=14, rng);
         let graph = Graph::of(&planted).unwrap();
         let found =
             solve(&graph, &machine, &Options { max_nodes: Some(5_000), ..Options::default() });
         for program in &found.programs {
             assert!(Graph::of(program).unwrap().same_as(&graph), "{} on\n{text}", show(program));
         }
-        if check(&planted, &graph).is_ok() {
-            assert!(found.obstacle.is_none(), "{} on\n{text}", show(&planted));
-            assert!(found.lower_bound <= machine.size(&planted), "{} on\n{text}", show(&planted));
-        }
+        assert!(found.obstacle.is_none(), "{} on\n{text}", show(&planted));
+        assert!(found.lower_bound <= machine.size(&planted), "{} on\n{text}", show(&planted));
     });
 }

@@ -1,5 +1,7 @@
 //! Random machines and programs, with every kind of word.
 
+use std::ops::RangeInclusive;
+
 use fastrand::Rng;
 use proptest::prelude::*;
 
@@ -40,7 +42,9 @@ const SECOND_STACKS: [&[&str]; 8] = [
     ],
 ];
 
-const OPERATIONS: [&str; 15] = [
+const OPERATIONS: [&str; 17] = [
+    "eat ( a -- ) pure",
+    "eat2 ( a b -- ) pure mirror 2eat",
     "neg ( a -- b ) pure",
     "+ ( a b -- c ) pure commutative",
     "- ( a b -- c ) pure",
@@ -97,6 +101,20 @@ pub fn machine(rng: &mut Rng) -> (Machine, String) {
     }
     let text = format!("{}\n{base}", lines.join("\n"));
     (Machine::parse(&text).unwrap(), text)
+}
+
+/// A machine, its text, and a program for it of about one of `lengths`. For half of them, a few programs
+/// are tried to get one with an unused operation that a smallest program may need.
+pub fn goal(lengths: RangeInclusive<usize>, rng: &mut Rng) -> (Machine, String, Vec<Step>) {
+    let mut tries = if rng.bool() { 0 } else { 8 };
+    loop {
+        let (machine, text) = machine(rng);
+        let program = program(&machine, rng.usize(lengths.clone()), rng);
+        if tries == 0 || may_need_unused_operations(&Graph::of(&program).unwrap(), &machine) {
+            return (machine, text, program);
+        }
+        tries -= 1;
+    }
 }
 
 /// The steps for `words`, with both ends of each form.

@@ -187,8 +187,10 @@ impl<'a> Context<'a> {
 
     pub fn goal(&mut self, source: &str) -> Result<Goal, Error> {
         let machine = self.machine.clone();
-        let read = self.parse(source, move |source, rules| machine.goal(source, rules))?;
-        self.machine = self.machine.in_style_of(source);
+        let (read, styled) = self.parse(source, move |source, rules| {
+            Ok((machine.goal(source, rules)?, machine.in_style_of(source)))
+        })?;
+        self.machine = styled;
         Ok(self.warned(read))
     }
 

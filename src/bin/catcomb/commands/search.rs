@@ -86,8 +86,7 @@ impl Flags {
         options.seed = self.seed;
         options.threads = self.threads.map_or(0, usize::from);
         for (words, cost) in &self.cost {
-            let priced = |word: &Name| (word.clone(), *cost);
-            options.costs.extend(named(words, context)?.iter().map(priced));
+            set_cost(words, *cost, &base, &mut options, context)?;
         }
         let counts_characters = options.quote_cost == 2 && options.quotations == Quotations::Opaque;
         if matches!(context.dialect, Dialect::Mlatu | Dialect::Underload)
@@ -100,13 +99,45 @@ impl Flags {
     }
 }
 
-/// The words that `--cost` means by `text`: those of a base, or else an operation or a number.
+/// Gives `cost` to what `--cost` means by `text`, in a search over `base`.
+fn set_cost(
+    text: &str,
+    cost: usize,
+    base: &Base,
+    options: &mut SearchOptions,
+    context: &Context<'_>,
+) -> Result<(), Error> {
+    let read = context.machine.base(text, &context.rules);
+    let Some(priced) = read.ok().filter(Base::has_return_stack) else {
+        options.costs.extend(named(text, context)?.into_iter().map(|word| (word, cost)));
+        return Ok(());
+    };
+    // In a term, `>r X r>` is `[X] dip`, and `r@` has `peek0` between its `r>` and `>r`.
+    let words = text.split([' ', ',', '{', '}']).filter(|word| !word.is_empty());
+    for word in words.map(str::to_lowercase) {
+        match &*word {
+            "r@" => drop(options.costs.insert("peek0".into(), cost)),
+            ">r" if base.words().contains(&"dip".into()) => options.quote_cost = cost,
+            ">r" | "r>" => drop(options.costs.insert("dip".into(), cost)),
+            _ if context
+                .machine
+                .base(&word, &context.rules)
+                .is_ok_and(|it| it.has_return_stack()) =>
+            {
+                options.quote_cost = cost;
+                options.costs.insert("dip".into(), cost);
+            }
+            _ => {}
+        }
+    }
+    let others = priced.words().iter().filter(|word| &***word != "dip");
+    options.costs.extend(others.map(|word| (word.clone(), cost)));
+    Ok(())
+}
+
+/// The words of the base `text`, or else the one operation or number that it is.
 fn named(text: &str, context: &Context<'_>) -> Result<Vec<Name>, Error> {
     let Context { machine, rules, .. } = context;
-    if text.eq_ignore_ascii_case("r@") && !context.has_own_machine {
-        // A term has this word where Forth has `r@`.
-        return Ok(vec!["peek0".into()]);
-    }
     machine.base(text, rules).map(|base| base.words().to_vec()).or_else(|error| {
         let term = machine.read(text, rules).map(|(term, _)| term).unwrap_or_default();
         match Vec::from_iter(term.words().cloned()) {

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::FORTH;
 use super::number::{self, Radix};
 use crate::dialect::Reader;
-use crate::dialect::description::Forms;
+use crate::dialect::forms::Forms;
 use crate::dialect::items::{self, are_digits};
 use crate::dialect::locals::{self, forth_locals};
 use crate::dialect::scan::Number;
@@ -163,14 +163,22 @@ pub(super) fn forms(reader: &Reader, term: &Term) -> Forms {
     };
     let mut forms = Forms::default();
     // A variable that is called `hex` must not be read as the word.
-    print_with(term, 0..0, |_, at, piece| {
-        if let (Token::Var(_), Piece::Name(name, _)) = (&tokens[at], piece)
-            && number::concerns_radix(name)
-        {
-            forms.insert(at, barred(name));
-        }
-        0
-    });
+    if term.has_lambda() {
+        print_with(term, 0..0, |_, at, piece| {
+            if let (Token::Var(_), Piece::Name(name, _)) = (&tokens[at], piece)
+                && number::concerns_radix(name)
+            {
+                forms.insert(at, &barred(name));
+            }
+            0
+        });
+    }
+    // Whether a bracket is written right beside the tokens `first..=last`. It would join `[char] x`.
+    let touches_bracket = |first: usize, last: usize| {
+        let is_written = |close: usize| word(close + 1) != DIP;
+        first > 0 && tokens[first - 1] == Token::Open && is_written(partner[first - 1])
+            || tokens.get(last + 1) == Some(&Token::Close) && is_written(last + 1)
+    };
     let mut radix = Radix::DECIMAL;
     for (at, token) in tokens.iter().enumerate() {
         let end = partner[at];
@@ -178,31 +186,42 @@ pub(super) fn forms(reader: &Reader, term: &Term) -> Forms {
             Ok(value) => Some(radix.write(value)).filter(|text| !reader.is_users(text)),
             Err(_) => (radix == Radix::DECIMAL).then(|| decimal.to_owned()),
         };
+        let as_given = |decimal: &str| {
+            let text = items::given(reader, decimal).filter(|_| !touches_bracket(at, end))?;
+            // Where the radix has changed, a prefix makes the number right in a definition too.
+            let spellings = [text.to_owned(), format!("#{decimal}")];
+            spellings.into_iter().find(|it| number::item(it, radix).is_some_and(|it| it == decimal))
+        };
         match token {
             Token::Open if word(end + 1) == DIP => {
-                forms.entry(at).or_insert_with(|| ">r".into());
-                forms.extend([(end, String::new()), (end + 1, "r>".into())]);
+                if !forms.contains(at) {
+                    forms.insert(at, ">r");
+                }
                 let reopens = tokens.get(end + 3) == Some(&Token::Open);
                 if word(end + 2) == FETCH && reopens && word(partner[end + 3] + 1) == DIP {
-                    forms.insert(end + 1, "r@".into());
-                    forms.extend([end + 2, end + 3].map(|at| (at, String::new())));
+                    forms.insert_from(end, &["", "r@", "", ""]);
+                } else {
+                    forms.insert_from(end, &["", "r>"]);
                 }
             }
             Token::Open => {
-                if let Some(text) = items::literal(reader, &tokens[at..]).and_then(numeral) {
-                    forms.extend(items::written(at, text));
+                let literal = items::literal(reader, &tokens[at..]);
+                if let Some(text) = literal.and_then(|it| as_given(it).or_else(|| numeral(it))) {
+                    forms.insert_from(at, &["", &text, ""]);
                     if is_taker(word(end + 1)) {
-                        forms.insert(end + 1, barred(word(end + 1)));
+                        forms.insert(end + 1, &barred(word(end + 1)));
                     }
                 }
             }
-            Token::Word(_) if forms.contains_key(&at) => {}
+            Token::Word(_) if forms.contains(at) => {}
             Token::Word(name) => {
                 let bare = name.strip_prefix(USER).unwrap_or(name);
                 if let Some((index, taker)) = reader.indexed_word(name) {
-                    forms.extend(numeral(index).map(|index| (at, format!("{index} {taker}"))));
+                    numeral(index).inspect(|index| forms.insert(at, &format!("{index} {taker}")));
                 } else if radix != Radix::DECIMAL && number::number(bare, radix).is_some() {
-                    forms.insert(at, barred(name));
+                    forms.insert(at, &barred(name));
+                } else if name.contains(' ') && !touches_bracket(at, at) && takes_text(name) {
+                    forms.insert(at, name);
                 }
                 radix = Radix::set_by(word(at.wrapping_sub(1)), name).unwrap_or(radix);
             }
@@ -210,4 +229,13 @@ pub(super) fn forms(reader: &Reader, term: &Term) -> Forms {
         }
     }
     forms
+}
+
+/// Whether `name` is a word with the text that it takes, such as `[char] x`, and reads back as one.
+fn takes_text(name: &str) -> bool {
+    let text = format!("{name} x");
+    let lexemes = FORTH.style.lex(&text, 0..text.len()).unwrap_or_default();
+    (FORTH.text_operation)(name).is_some()
+        && lexemes.len() == 2
+        && lexemes[0].spelling() == Some(name)
 }

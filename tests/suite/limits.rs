@@ -124,13 +124,20 @@ fn an_error_in_a_huge_line_shows_its_neighbourhood() {
 
 #[test]
 fn a_closed_pipe_ends_quietly() {
-    for args in [&["reduce", "[A] rep500000"][..], &["reduce", "--trace", "[m A] m"]] {
+    // The trace never ends, so the closed pipe stops it before it has a result.
+    for (args, status) in
+        [(&["reduce", "[A] rep500000"][..], 0), (&["reduce", "--trace", "[m A] m"], 3)]
+    {
         let mut command = binary();
         command.args(args).stdout(Stdio::piped()).stderr(Stdio::piped());
         let mut child = command.spawn().unwrap();
         child.stdout.take().unwrap().read_exact(&mut [0; 10]).unwrap();
         let output = child.wait_with_output().unwrap();
-        assert_eq!((output.status.code(), &output.stderr[..]), (Some(0), &b""[..]), "{args:?}");
+        assert_eq!(
+            (output.status.code(), &output.stderr[..]),
+            (Some(status), &b""[..]),
+            "{args:?}"
+        );
     }
 }
 

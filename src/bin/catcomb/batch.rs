@@ -78,7 +78,10 @@ impl Batch<'_> {
                 Err(error) => self.send(None, Err(error)),
             }
         }
-        self.output.terminal.failed_output().unwrap_or(Status::Limit)
+        // A caller that has all the answers it wants may end the run by closing the pipe.
+        let terminal = &self.output.terminal;
+        let status = if terminal.has_lost_reader() { Status::Yes } else { Status::Limit };
+        terminal.failed_output().unwrap_or(status)
     }
 
     /// Each goal has a context of its own, with the whole of `--timeout`.

@@ -87,12 +87,18 @@ impl Terminal {
         self.failed_output().unwrap_or(status)
     }
 
-    /// The status to end with if stdout has stopped taking output. Says why, unless its reader left.
+    /// Whether stdout is a pipe that its reader has closed.
+    pub fn has_lost_reader(&self) -> bool {
+        self.broken.as_ref().is_some_and(|error| error.kind() == ErrorKind::BrokenPipe)
+    }
+
+    /// If writing to stdout failed, says why, and gives the status to end with. A closed pipe is no
+    /// failure: the command keeps its own status, so that a "no" stays a "no" under `| head`.
     pub fn failed_output(&self) -> Option<Status> {
-        let error = self.broken.as_ref()?;
-        if error.kind() == ErrorKind::BrokenPipe {
-            return Some(Status::Yes);
+        if self.has_lost_reader() {
+            return None;
         }
+        let error = self.broken.as_ref()?;
         complain("error", &format!("cannot write the result: {error}"));
         Some(Status::BadInput)
     }

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::Ordering;
 
-use catcomb::{Diagnostic, Dialect, Error, Rules, Term};
+use catcomb::{Diagnostic, Dialect, Error, Limit, Rules, Term};
 
 use super::line::{self, Verb};
 use super::screen::Screen;
@@ -71,6 +71,12 @@ impl Session {
             // The library skips colour codes in terms, but the first word says what an entry is.
             let is_coloured = self.pending.is_empty() && line.trim_start().starts_with('\x1b');
             let line = &*if is_coloured { console::strip_ansi_codes(line) } else { line.into() };
+            // Status 0 would say that this entry and the later ones hold, though none was judged.
+            if self.screen.terminal.has_lost_reader() && !line.trim().is_empty() {
+                self.report(Err(Limit::Interrupted.into()));
+                self.is_over = true;
+                return self.pending.clear();
+            }
             // A forgotten bracket must not swallow all that follows.
             if line.trim().is_empty() || line::command(line, self.dialect()).is_some() {
                 self.flush();
@@ -79,7 +85,10 @@ impl Session {
             if !self.is_unfinished() {
                 self.flush();
             }
-            // The same flag tells of a closed pipe.
+            // A closed pipe sets the interrupt flag too, but ends the session only at the next entry.
+            if self.screen.terminal.has_lost_reader() && !self.is_over {
+                continue;
+            }
             if interrupt.load(Ordering::Relaxed) && !self.screen.is_interactive {
                 self.is_over = true;
             }

@@ -7,7 +7,7 @@ use super::{Dialect, Reader};
 use crate::error::{Diagnostic, Error, Lines, excerpt};
 use crate::rules::{Rule, Rules};
 use crate::schedule::Operation;
-use crate::syntax::{Equation, Lexeme, equations};
+use crate::syntax::{Equation, Lexeme, claims, equations};
 use crate::term::{Name, Term};
 
 #[derive(Default)]
@@ -144,9 +144,11 @@ impl Reader<'_> {
     fn file(self, purpose: Purpose) -> Result<File, Error> {
         let (operations, rest) = self.declarations()?;
         let mut reader = Reader::new(self.dialect, &rest, self.rules);
-        let file = match self.dialect.is_native() {
-            true => equations(&rest).map(|equations| File { equations, ..File::default() }),
-            false => reader.foreign_file(purpose),
+        let plain = |equations| File { equations, ..File::default() };
+        let file = match (self.dialect.is_native(), purpose) {
+            (true, Purpose::Rules) => equations(&rest).map(plain),
+            (true, Purpose::Claims) => claims(&rest, |word| self.rules.defines(word)).map(plain),
+            (false, _) => reader.foreign_file(purpose),
         };
         Ok(File { operations, ..file.map_err(|error| reader.hinted(error))? })
     }

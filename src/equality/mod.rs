@@ -16,6 +16,7 @@ use crate::error::Diagnostic;
 use crate::limits::{Limit, Limits};
 use crate::reduce::{Quotations, bound_form};
 use crate::rules::Rules;
+use crate::syntax::with_same_variables;
 use crate::term::Term;
 
 /// What counts as equal. Each theory contains those before it.
@@ -185,9 +186,19 @@ impl Judge<'_> {
     }
 
     fn compare(&self, theory: Theory, limits: &Limits) -> Result<Verdict, Limit> {
-        let left = normal_form(self.sides[0], self.rules, theory, limits)?;
-        let right =
-            limits.beside(&left, |rest| normal_form(self.sides[1], self.rules, theory, rest))?;
+        let forms = |[left, right]: [&Term; 2]| {
+            let form =
+                |term, limits: &Limits| bound_form(term, self.rules, theory.quotations(), limits);
+            let left = form(left, limits)?;
+            let right = limits.beside(&left, |rest| form(right, rest))?;
+            Ok::<_, Limit>([left, right])
+        };
+        let mut sides = forms(self.sides)?;
+        if let Some(completed) = with_same_variables(sides.each_ref(), limits)? {
+            sides = forms(completed.each_ref())?;
+        }
+        let [left, right] =
+            sides.map(|form| if theory == Theory::Eta { eta::contract(&form) } else { form });
         Ok(if left == right { Verdict::Equal } else { Verdict::Different(left, right) })
     }
 }

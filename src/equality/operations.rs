@@ -7,7 +7,7 @@ use crate::dialect::evm;
 use crate::error::excerpt;
 use crate::limits::{Limit, Limits};
 use crate::rules::Rules;
-use crate::term::{Term, Token};
+use crate::term::{Name, Term, Token};
 
 impl Machine {
     /// As [`equal`], where operations are not inert. Terms that hold any are equal if they have the
@@ -43,6 +43,30 @@ impl Machine {
         };
         let word = excerpt(&self.dialect.show_word(word, rules));
         Comparison { verdict: Verdict::Unknown(Limit::UnknownWord(word.into())), ..comparison }
+    }
+
+    /// If [`Machine::equal`] found `sides` different, a word with no rule that is left in their normal
+    /// forms, and is no variable. With a rule for it they might be equal.
+    ///
+    /// ```
+    /// use catcomb::{Dialect, Limits, Machine, Rules, Theory};
+    ///
+    /// let (machine, rules) = (Machine::from(Dialect::Catcomb), Rules::builtin());
+    /// let (left, right) = ("z5".parse()?, "[z3] [z2] +".parse()?);
+    /// let comparison = machine.equal(&left, &right, &rules, Theory::Transparent, &Limits::default());
+    /// assert_eq!(machine.inert_word([&left, &right], &comparison, &rules), Some(&"+".into()));
+    /// # Ok::<(), catcomb::Error>(())
+    /// ```
+    pub fn inert_word<'c>(
+        &self,
+        sides: [&'c Term; 2],
+        comparison: &'c Comparison,
+        rules: &Rules,
+    ) -> Option<&'c Name> {
+        if !matches!(comparison.verdict, Verdict::Different(..)) || comparison.witness.is_some() {
+            return None;
+        }
+        unknown_word(&self.reader(rules), sides, comparison, false)
     }
 
     /// As [`Machine::equal`], on a machine that may have barriers.

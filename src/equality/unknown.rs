@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 use super::{Comparison, Verdict};
 use crate::dialect::Reader;
 use crate::limits::Limit;
+use crate::syntax::metavariable;
 use crate::term::{Name, Term, Token};
 
 /// A word with no rule that is left in normal forms that differ. With its rule they might not.
@@ -29,8 +30,12 @@ pub(super) fn unknown_word<'c>(
         })
         .collect();
     let is_unknown = |word: &&Name| {
-        let is_variable =
-            reader.is_symbol(word) || items.contains(word) && reader.may_be_item(word);
+        // With a rule for its letter, a metavariable is one certain term, which was not put in.
+        let is_any_term =
+            metavariable(word).is_some_and(|(letter, _)| !reader.rules.defines(letter));
+        let is_variable = is_any_term
+            || reader.is_symbol(word)
+            || items.contains(word) && reader.may_be_item(word);
         let is_known = reader.rules.defines(word) || reader.operation(word).is_some();
         !(is_known || reader.is_literal(word) || is_variable && !is_test)
     };

@@ -1,13 +1,18 @@
 //! Builds a term from lexemes: pairs the brackets and resolves each name to its lambda.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 use std::str::FromStr;
 
 use rustc_hash::FxHashMap;
 
 use super::lex::{Kind, Lexeme, lex};
+use super::metavariable::{applied, is_metavariable};
 use crate::error::{Diagnostic, Error, excerpt};
 use crate::term::{Name, Term, Token};
+
+/// Each occurrence of a metavariable is written out with all its variables, so their number is capped.
+const MOST_ABSTRACTED: usize = 8;
 
 /// A term with the source span of each of its tokens.
 #[derive(Clone, Debug, Default)]
@@ -27,13 +32,27 @@ impl FromStr for Term {
 pub(crate) fn parse_lexemes(source: &str, lexemes: &[Lexeme]) -> Result<Parsed, Error> {
     let abstractions = pair_brackets(source, lexemes)?;
     let mut builder = Builder::default();
-    let mut resume = Vec::new();
+    // The variables of the open braces; and for each brace, its last lexeme and how many came before.
+    let (mut abstracted, mut resume): (Vec<&str>, _) = (Vec::new(), Vec::new());
     let mut at = 0;
     while let Some(Lexeme { kind, span, .. }) = lexemes.get(at) {
         let fail = |message: &str| Diagnostic::at(source, span.clone(), message);
         builder.span = span.clone();
         match kind {
             Kind::Newline => {}
+            Kind::Word(name)
+                if !abstracted.is_empty() && is_metavariable(name) && !builder.binds(name) =>
+            {
+                if abstracted.len() > MOST_ABSTRACTED
+                    || abstracted.iter().any(|it| it.contains(','))
+                {
+                    let most = format!("at most {MOST_ABSTRACTED} variables");
+                    let message =
+                        format!("a metavariable can hold {most}, with no comma in a name");
+                    return Err(fail(&message).into());
+                }
+                builder.metavariable(name, &abstracted.iter().copied().collect());
+            }
             Kind::Word(name) => builder.word(name),
             Kind::Bind(name) => builder.bind(name),
             Kind::Unbind(name) => {
@@ -46,11 +65,14 @@ pub(crate) fn parse_lexemes(source: &str, lexemes: &[Lexeme]) -> Result<Parsed, 
                 let Abstraction { variables, last } = &abstractions[&at];
                 builder.floors.push(builder.scopes.len());
                 variables.iter().rev().for_each(|name| builder.bind(name));
-                resume.push(*last);
+                resume.push((*last, abstracted.len()));
+                abstracted.extend(variables.iter().map(|name| &**name));
             }
             Kind::Close('}') => {
                 builder.leave();
-                at = resume.pop().unwrap_or(at);
+                let (last, outer) = resume.pop().unwrap_or((at, 0));
+                abstracted.truncate(outer);
+                at = last;
             }
             Kind::Open(_) => {
                 builder.floors.push(builder.scopes.len());
@@ -61,7 +83,7 @@ pub(crate) fn parse_lexemes(source: &str, lexemes: &[Lexeme]) -> Result<Parsed, 
                 builder.push(Token::Close);
             }
             Kind::Equals => {
-                let help = "an equation belongs in `equal`, `check` or a file for `--load`";
+                let help = "an equation can be the one argument of `equal`, or a line for `check` or `--load`";
                 return Err(fail("expected a term, not an equation").with_help(help).into());
             }
             Kind::Arrow => {
@@ -164,6 +186,20 @@ impl Builder {
             Some(scope) => self.push(Token::Var((self.scopes.len() - 1 - scope) as u32)),
             None => self.push(Token::Word(name.clone())),
         }
+    }
+
+    fn binds(&self, name: &Name) -> bool {
+        self.bound.get(name).is_some_and(|scopes| !scopes.is_empty())
+    }
+
+    /// Writes `[𝑥] 𝓝⟨𝑥⟩` for the `letter` `𝓝`.
+    fn metavariable(&mut self, letter: &str, variables: &BTreeSet<&str>) {
+        for &variable in variables {
+            self.push(Token::Open);
+            self.word(&variable.into());
+            self.push(Token::Close);
+        }
+        self.push(Token::Word(applied(letter, variables)));
     }
 
     fn bind(&mut self, name: &Name) {

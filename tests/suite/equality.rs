@@ -168,7 +168,7 @@ fn equal_exits_by_its_verdict() {
 #[test]
 fn the_articles_equations_hold() {
     for (file, flags, passed) in [
-        ("kerby", &[][..], 240),
+        ("kerby", &[][..], 242),
         ("kerby-rep", &[], 3),
         ("dentato", &[], 41),
         ("eta", &["--eta"], 4),

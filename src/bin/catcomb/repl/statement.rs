@@ -3,7 +3,7 @@
 use catcomb::{Claims, Diagnostic, Dialect, Outcome, Term, Theory};
 
 use super::command::{defined, help};
-use super::line::{Arguments, ROOT};
+use super::line::{Arguments, ROOT, VERBS};
 use super::session::{Answer, Session};
 use crate::commands::{Command, Context, Frontend, Report, Settings, check, opaque};
 
@@ -13,8 +13,8 @@ impl Session {
         if arguments.ask_for_help() {
             return help("");
         }
-        if self.screen.is_interactive && ["help", "quit", "exit"].contains(&entry) {
-            self.screen.note("commands start with a colon: try `:help` or `:quit`");
+        if let Some(name) = self.command_without_colon(entry) {
+            self.screen.note(&format!("commands start with a colon: did you mean `:{name}`?"));
         }
         let Arguments { flags, mut text } = arguments;
         // A term takes the flags of `reduce`, and an equation those of `check`.
@@ -61,6 +61,16 @@ impl Session {
                 self.under(&settings, |context| command.run(context)).map(Some)
             }
         }
+    }
+
+    /// The first word of `entry`, if it names a command and is no word that has a rule or gets one.
+    fn command_without_colon<'e>(&self, entry: &'e str) -> Option<&'e str> {
+        let mut words = entry.split_whitespace().peekable();
+        words.next_if_eq(&"catcomb");
+        let name = words.next()?;
+        let is_command = name == "exit" || VERBS.iter().any(|verb| verb.name == name);
+        let is_being_defined = words.next().is_some_and(|word| ["==", "=", ":="].contains(&word));
+        (is_command && !is_being_defined && !self.rules.defines(name)).then_some(name)
     }
 
     /// Treats equations as `check` does, but keeps what they define.

@@ -165,13 +165,16 @@ fn known() {
     println!("The slowest of size 6 or less took {:.1} ms.", slowest_small * 1e3);
 }
 
+/// Without the lemmas, one of which is the published `swap`.
 fn records() {
     println!(
         "| Goal | Base | Published | Found in 30 s | Exhausted below | Program |\n|---|---|--:|--:|--:|---|"
     );
     for (problem @ (goal, base, _), published) in RECORDS {
-        let Run { answer, .. } = find(problem, &["--timeout", "30"]);
-        let (size, bound) = (&answer["size"], &answer["lower_bound"]);
+        let Run { answer, .. } = find(problem, &["--timeout", "30", "--no-lemmas"]);
+        assert!(answer["lemmas"].is_null(), "{answer}");
+        let size = answer["size"].as_u64().map_or("none".into(), |size| size.to_string());
+        let bound = &answer["lower_bound"];
         println!(
             "| `{goal}` | {base} | {published} | {size} | {bound} | {} |",
             answer["programs"][0]

@@ -67,7 +67,7 @@ pub use goal::Goal;
 pub use limits::{Limit, Limits};
 #[doc(hidden)]
 pub use numbers::{library, names};
-pub use query::{Coverage, Found, Progress, SearchOptions, SearchStatus};
+pub use query::{Coverage, Found, LemmaUse, Progress, SearchOptions, SearchStatus};
 pub use reduce::{Quotations, Reduced, Step, Trace, reduce};
 pub use rules::{Base, Effect, Rule, Rules};
 pub use source::{Change, Shortened, Shortener};

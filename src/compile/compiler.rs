@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::attempt::{Algorithm, Attempt};
+use super::compiled::Compiled;
 use super::eliminate::{Draft, Failure, eliminate};
 use super::forms::as_effect;
 use super::symbol::Tool;
@@ -13,7 +14,7 @@ use crate::error::{Error, Message};
 use crate::goal::Goal;
 use crate::limits::{Limit, Limits};
 use crate::obstacle::Invariants;
-use crate::query::SearchOptions;
+use crate::query::{Found, LemmaUse, SearchOptions};
 use crate::reduce::{bound_form, reduce};
 use crate::rules::{Base, Effect, Rules};
 use crate::straight::Straight;
@@ -28,6 +29,18 @@ pub(crate) struct Compiler<'a> {
     pub(super) invariants: Invariants,
     /// The tools that a search has ruled out, with the reason.
     pub(super) exhausted: FxHashMap<Tool, String>,
+}
+
+/// The construction of `swap` that the scheduler was given, if it comes from the lemmas.
+pub(crate) struct LemmaSwap(Option<Term>);
+
+impl LemmaSwap {
+    /// The scheduler's answer `found`, marked if one of its programs holds that construction.
+    pub fn mark(&self, found: Found) -> Found {
+        let Some(swap) = self.0.as_ref().map(Term::tokens) else { return found };
+        let holds = |program: &Term| program.tokens().windows(swap.len()).any(|part| part == swap);
+        Found { lemmas: found.programs.iter().any(holds).then_some(LemmaUse::Built), ..found }
+    }
 }
 
 /// A goal as the compiler sees it.
@@ -65,13 +78,20 @@ impl<'a> Compiler<'a> {
         rules: &'a Rules,
         options: &'a SearchOptions,
         limits: &Limits,
-    ) -> Result<Straight<'a>, Error> {
+    ) -> Result<(Straight<'a>, LemmaSwap), Error> {
         let mut straight = Straight::for_code(code, base, rules, options, limits)?;
+        let mut lemma_swap = LemmaSwap(None);
         if straight.lacks_exchange() && !options.structured && !options.flat {
-            let toolkit = Toolkit::new(base, rules, options, limits)?;
-            toolkit.program(Tool::SWAP).map(|swap| straight.add_exchange(swap)).transpose()?;
+            let mut compiler = Compiler::new(base, rules, options, limits)?;
+            if !options.lemmas {
+                compiler.derive_one(Tool::SWAP, limits)?;
+            }
+            if let Some(swap) = compiler.toolkit.program(Tool::SWAP) {
+                straight.add_exchange(swap)?;
+                lemma_swap.0 = compiler.toolkit.uses_lemmas(Tool::SWAP).then(|| swap.clone());
+            }
         }
-        Ok(straight)
+        Ok((straight, lemma_swap))
     }
 
     /// A checked program for `effect`, whose body is in normal form, if the constructions so far
@@ -81,10 +101,10 @@ impl<'a> Compiler<'a> {
         effect: &Effect,
         seed: u64,
         limits: &Limits,
-    ) -> Result<Option<Term>, Limit> {
+    ) -> Result<Option<Compiled>, Limit> {
         let attempt = Attempt::new(Algorithm::Best, seed, false);
         match self.draft(&[effect.lambda()], attempt, limits) {
-            Ok(draft) => Ok(Some(draft.program)),
+            Ok(draft) => Ok(Some(draft.into())),
             Err(Failure::Limit(limit)) => Err(limit),
             Err(_) => Ok(None),
         }

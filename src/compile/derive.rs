@@ -38,7 +38,8 @@ const CANDIDATE_STEPS: u64 = 200;
 struct Stones {
     base: Base,
     rules: Rules,
-    programs: FxHashMap<Name, Term>,
+    /// The tool that each added word stands for.
+    tools: FxHashMap<Name, Tool>,
 }
 
 impl Compiler<'_> {
@@ -107,8 +108,8 @@ impl Compiler<'_> {
                     }
                     if self.is_open(tool) {
                         let stones = self.stones(&stones);
-                        found |= !stones.programs.is_empty()
-                            && self.seek(tool, &stones, nodes, limits)?;
+                        found |=
+                            !stones.tools.is_empty() && self.seek(tool, &stones, nodes, limits)?;
                     }
                 }
                 if effort.hasty && gate.is_some_and(|gate| !self.is_built(gate)) {
@@ -123,6 +124,14 @@ impl Compiler<'_> {
         }
     }
 
+    /// Searches for a construction of `tool` in the words of the base, unless there is one.
+    pub(super) fn derive_one(&mut self, tool: Tool, limits: &Limits) -> Result<(), Error> {
+        if self.is_open(tool) {
+            self.seek(tool, &self.stones(&[]), Effort::FULL.nodes, limits)?;
+        }
+        Ok(())
+    }
+
     fn seek(
         &mut self,
         tool: Tool,
@@ -135,7 +144,10 @@ impl Compiler<'_> {
         let effect = self.toolkit.effect(tool);
         let found = search(effect, &stones.base, &stones.rules, &options, nodes, limits)?;
         if let Some(program) = found.programs.first() {
-            self.toolkit.learn(tool, program.replace(|word| stones.programs.get(word)), limits)?;
+            let mut used = program.words().filter_map(|word| stones.tools.get(word));
+            let uses_lemmas = used.any(|&stone| self.toolkit.uses_lemmas(stone));
+            let program = program.replace(|word| self.toolkit.program(*stones.tools.get(word)?));
+            self.toolkit.learn(tool, program, uses_lemmas, limits)?;
         } else if found.status == SearchStatus::None {
             self.exhausted.insert(tool, "every way to begin a program for it fails".into());
         }
@@ -144,18 +156,18 @@ impl Compiler<'_> {
 
     fn stones(&self, tools: &[Tool]) -> Stones {
         let mut words = self.toolkit.base.words().to_vec();
-        let (mut rules, mut programs) = (self.toolkit.rules.clone(), FxHashMap::default());
+        let (mut rules, mut added) = (self.toolkit.rules.clone(), FxHashMap::default());
         for &tool in tools {
             // One of size 2 saves too little to pay for the wider search.
-            let Some(program) = self.toolkit.program(tool).filter(|it| it.size() > 2) else {
+            if self.toolkit.program(tool).is_none_or(|program| program.size() <= 2) {
                 continue;
-            };
+            }
             let name = Name::internal(format_args!("stone {}", self.toolkit.name(tool)));
             rules.define(Rule::new(name.clone(), self.toolkit.effect(tool).clone()));
             words.push(name.clone());
-            programs.insert(name, program.clone());
+            added.insert(name, tool);
         }
-        Stones { base: Base::new(words), rules, programs }
+        Stones { base: Base::new(words), rules, tools: added }
     }
 
     /// In a base that builds every linear effect, a word that drops an item gives `zap` and one
@@ -174,23 +186,25 @@ impl Compiler<'_> {
                     |&(_, count): &(usize, usize)| count == wanted || spare && count > wanted;
                 let place = counts(&rule.effect).into_values().filter(fits).min();
                 if let Some((place, _)) = place.filter(|_| !self.is_built(tool))
-                    && let Some(program) = self.unpack(&rule, place, wanted, limits)?
+                    && let Some((program, uses_lemmas)) =
+                        self.unpack(&rule, place, wanted, limits)?
                 {
-                    self.toolkit.learn(tool, program, limits)?;
+                    self.toolkit.learn(tool, program, uses_lemmas, limits)?;
                 }
             }
         }
         Ok(())
     }
 
-    /// A program that gives an item to the parameter `place` of `rule`, and leaves `copies` of it.
+    /// A program that gives an item to the parameter `place` of `rule`, and leaves `copies` of it;
+    /// and whether it uses lemmas.
     fn unpack(
         &self,
         rule: &Rule,
         place: usize,
         copies: usize,
         limits: &Limits,
-    ) -> Result<Option<Term>, Limit> {
+    ) -> Result<Option<(Term, bool)>, Limit> {
         let empties = |count: usize| [Symbol::Open, Symbol::Close].repeat(count);
         let mut code = vec![Symbol::Tool(Tool::UNIT)];
         if place > 0 {
@@ -226,7 +240,7 @@ impl Compiler<'_> {
             beneath -= 1;
         }
         code.extend([Symbol::Close, Symbol::Tool(Tool::DIP)].repeat(beneath));
-        lower(&code).map(Some)
+        Ok(Some((lower(&code)?, self.toolkit.any_uses_lemmas(&code))))
     }
 }
 

@@ -44,6 +44,8 @@ pub(super) struct Draft {
     pub program: Term,
     pub cost: u64,
     pub rewrites: Vec<Rewrite>,
+    /// Whether a construction in it is a lemma's, or holds one.
+    pub uses_lemmas: bool,
 }
 
 struct Eliminator<'a> {
@@ -278,7 +280,7 @@ impl Eliminator<'_> {
         }
         self.verify()?;
         let rewrites = self.explainer.map_or_else(Vec::new, |it| it.finish(toolkit, &code));
-        Ok(Draft { program, cost, rewrites })
+        Ok(Draft { program, cost, rewrites, uses_lemmas: toolkit.any_uses_lemmas(&code) })
     }
 
     fn verify(&self) -> Result<(), Failure> {

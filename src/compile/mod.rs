@@ -7,6 +7,7 @@ mod attempt;
 mod forms;
 mod symbol;
 mod toolkit;
+pub(crate) mod tree;
 
 mod code;
 mod published;
@@ -20,6 +21,9 @@ mod groups;
 
 mod eliminate;
 
+mod applicative;
+mod compiled;
+
 mod compiler;
 
 mod derive;
@@ -29,10 +33,11 @@ mod tests;
 
 pub use attempt::Algorithm;
 use attempt::Attempt;
-pub(crate) use compiler::Compiler;
+pub use compiled::Compiled;
 use compiler::Forms;
+pub(crate) use compiler::{Compiler, LemmaSwap};
 pub(crate) use derive::Effort;
-use eliminate::{Draft, Failure};
+use eliminate::Failure;
 pub use explain::Rewrite;
 pub(crate) use symbol::Tool;
 
@@ -61,18 +66,6 @@ pub struct CompileOptions {
     pub dialect: Dialect,
     /// Which of a machine's costs is the size, if not its first.
     pub measure: Option<String>,
-}
-
-/// The result of [`compile`].
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Compiled {
-    /// The program. Its words are those of the base, and the goal's inert ones.
-    pub program: Term,
-    /// Its size, where a number counts as one word and so does `r@`.
-    pub size: usize,
-    /// The steps, if they were asked for.
-    pub steps: Vec<Rewrite>,
 }
 
 /// The nodes of the search that tries to shorten a program.
@@ -128,6 +121,7 @@ pub fn compile(
             steps: explain.then(|| step(&program)).into_iter().collect(),
             size: program.size(),
             program,
+            lemmas: None,
         }))
     };
     let mut draft = compiler.draft(&sources, attempt, limits);
@@ -139,12 +133,23 @@ pub fn compile(
         draft = compiler.draft(&sources, attempt, limits);
     }
     match draft {
-        Ok(Draft { program, rewrites, .. }) => {
-            Ok(Compiled { size: program.size(), program, steps: rewrites })
-        }
+        Ok(draft) => Ok(draft.into()),
         Err(Failure::Limit(limit)) => Err(limit.into()),
         Err(failure) => {
-            search(None, Effort::FULL.nodes)?.ok_or_else(|| compiler.explain(failure, algorithm))
+            let classical = match (&effect, algorithm) {
+                (Some(effect), Algorithm::Best) => {
+                    applicative::compile(&sources[0], effect, &compiler.toolkit, limits)?
+                }
+                _ => None,
+            };
+            if let Some(found) = search(classical.as_ref().map(|it| it.cost), Effort::FULL.nodes)? {
+                return Ok(found);
+            }
+            let mut draft = classical.ok_or_else(|| compiler.explain(failure, algorithm))?;
+            if !explain {
+                draft.rewrites.clear();
+            }
+            Ok(draft.into())
         }
     }
 }
@@ -173,10 +178,10 @@ fn scheduled(
     let (max_nodes, measure) = (Some(SCHEDULING_GLANCE), options.measure.clone());
     let brief = SearchOptions { threads: 1, max_nodes, measure, ..SearchOptions::default() };
     let given = if let Goal::Program(program) = goal { Some(program) } else { None };
-    let straight = Compiler::scheduler(code, base, rules, &brief, limits)?;
+    let (straight, swap) = Compiler::scheduler(code, base, rules, &brief, limits)?;
     let found = match across_barriers(goal, base, rules, &brief, limits, &mut |_| {})? {
         Some(found) => found,
-        None => straight.find(given, max_nodes, limits, &mut |_| {})?,
+        None => swap.mark(straight.find(given, max_nodes, limits, &mut |_| {})?),
     };
     match (found.programs.into_iter().next(), found.size, found.reason, found.limit) {
         (Some(program), Some(size), ..) => {
@@ -186,6 +191,7 @@ fn scheduled(
                 steps: options.explain.then(step).into_iter().collect(),
                 program,
                 size,
+                lemmas: found.lemmas,
             }))
         }
         (.., Some(reason), _) if straight.covers_all() => Err(Error::Impossible(reason)),

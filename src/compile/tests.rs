@@ -33,7 +33,9 @@ fn seeds_vary_the_program_and_costs_steer_it() {
     let mut options = SearchOptions::default();
     let programs = |options: &SearchOptions| -> Vec<Term> {
         let compiler = Compiler::new(&base, &rules, options, &limits).unwrap();
-        (0..20).map(|seed| compiler.program(&goal, seed, &limits).unwrap().unwrap()).collect()
+        (0..20)
+            .map(|seed| compiler.program(&goal, seed, &limits).unwrap().unwrap().program)
+            .collect()
     };
     let plain = programs(&options);
     assert!(plain.iter().collect::<rustc_hash::FxHashSet<_>>().len() > 3);

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::symbol::{NAMED, Symbol, Tool};
 use crate::goal::Goal;
 use crate::limits::{Limit, Limits};
-use crate::query::SearchOptions;
+use crate::query::{LemmaUse, SearchOptions};
 use crate::reduce::{Quotations, reduce};
 use crate::rules::{Base, DIP, Effect, Rules};
 use crate::syntax::equations;
@@ -53,6 +53,8 @@ struct Entry {
     effect: Effect,
     program: Option<Term>,
     cost: u64,
+    /// Whether `program` is a lemma's, or holds one.
+    uses_lemmas: bool,
     /// What `[X] program` reduces to, where that is cheaper.
     instance: Option<Instance>,
 }
@@ -78,7 +80,14 @@ impl Catalogue {
         let tool = *self.shapes.entry(shape(effect)?).or_insert(next);
         if tool == next {
             let (name, effect) = (name.clone(), effect.anonymous());
-            self.entries.push(Entry { name, effect, program: None, cost: MISSING, instance: None });
+            self.entries.push(Entry {
+                name,
+                effect,
+                program: None,
+                cost: MISSING,
+                uses_lemmas: false,
+                instance: None,
+            });
         }
         Some(tool)
     }
@@ -110,6 +119,25 @@ static BUILTIN: LazyLock<(Catalogue, Vec<Lemma>)> = LazyLock::new(|| {
     (catalogue, lemmas.collect())
 });
 
+/// Whether `program` is, word for word, the right side of a lemma.
+fn is_lemma(program: &Term) -> bool {
+    let is_same = |pair: (&Symbol, &Token)| match pair {
+        (Symbol::Tool(tool), Token::Word(word)) => BUILTIN.0.entries[tool.0 as usize].name == *word,
+        (Symbol::Open, Token::Open) | (Symbol::Close, Token::Close) => true,
+        _ => false,
+    };
+    let tokens = program.tokens();
+    BUILTIN
+        .1
+        .iter()
+        .any(|(_, items)| items.len() == tokens.len() && items.iter().zip(tokens).all(is_same))
+}
+
+/// What `program` owes to the lemmas, given whether any of its constructions `uses_lemmas`.
+pub(super) fn lemma_use(program: &Term, uses_lemmas: bool) -> Option<LemmaUse> {
+    uses_lemmas.then(|| if is_lemma(program) { LemmaUse::Copied } else { LemmaUse::Built })
+}
+
 /// Constructions in one base.
 ///
 /// Invariant: each has been checked by reduction, under the toolkit's kind of quotations.
@@ -136,7 +164,7 @@ impl<'a> Toolkit<'a> {
         let mut toolkit = Toolkit { base, rules, options, catalogue, tried };
         for word in base.words() {
             if let Some(tool) = toolkit.tool_for(word, limits)? {
-                toolkit.offer(tool, Term::word(word.clone()), limits)?;
+                toolkit.offer(tool, Term::word(word.clone()), false, limits)?;
             }
         }
         toolkit.apply_lemmas(limits)?;
@@ -159,14 +187,23 @@ impl<'a> Toolkit<'a> {
     }
 
     /// Takes `program` as a construction of `tool`, if it is one, with all that follows from it.
-    pub fn learn(&mut self, tool: Tool, program: Term, limits: &Limits) -> Result<(), Limit> {
-        if self.offer(tool, program, limits)? {
+    pub fn learn(
+        &mut self,
+        tool: Tool,
+        program: Term,
+        uses_lemmas: bool,
+        limits: &Limits,
+    ) -> Result<(), Limit> {
+        if self.offer(tool, program, uses_lemmas, limits)? {
             self.apply_lemmas(limits)?;
         }
         Ok(())
     }
 
     fn apply_lemmas(&mut self, limits: &Limits) -> Result<(), Limit> {
+        if !self.options.lemmas {
+            return Ok(());
+        }
         // Cheapest first, so that few constructions are checked only to be replaced.
         loop {
             let costs = BUILTIN.1.iter().map(|(_, items)| self.estimate(items)).enumerate();
@@ -177,12 +214,18 @@ impl<'a> Toolkit<'a> {
             self.tried[lemma] = cost;
             let (tool, items) = &BUILTIN.1[lemma];
             let program = self.lower(items, |_| Token::End, limits)?;
-            self.offer(*tool, Term::new(program), limits)?;
+            self.offer(*tool, Term::new(program), true, limits)?;
         }
     }
 
     /// Keeps `program` if it implements `tool` and is the cheapest so far.
-    fn offer(&mut self, tool: Tool, program: Term, limits: &Limits) -> Result<bool, Limit> {
+    fn offer(
+        &mut self,
+        tool: Tool,
+        program: Term,
+        uses_lemmas: bool,
+        limits: &Limits,
+    ) -> Result<bool, Limit> {
         let (cost, effect) = (self.price(program.tokens()), self.effect(tool));
         // The `dip` of a return stack is only ever written after a quotation.
         let allowed = is_allowed(&program, self.base) || program.size() == 1;
@@ -198,6 +241,7 @@ impl<'a> Toolkit<'a> {
         let instance = instance.filter(|it| it.cost < cost + self.brackets());
         let entry = &mut self.catalogue.entries[tool.0 as usize];
         (entry.program, entry.cost, entry.instance) = (Some(program), cost, instance);
+        entry.uses_lemmas = uses_lemmas;
         Ok(true)
     }
 
@@ -249,6 +293,16 @@ impl<'a> Toolkit<'a> {
 
     pub fn program(&self, tool: Tool) -> Option<&Term> {
         self.entry(tool).program.as_ref()
+    }
+
+    /// Whether `tool`'s construction is a lemma's, or holds one.
+    pub(super) fn uses_lemmas(&self, tool: Tool) -> bool {
+        self.entry(tool).uses_lemmas
+    }
+
+    /// Whether that is so of any tool among `items`.
+    pub(super) fn any_uses_lemmas(&self, items: &[Symbol]) -> bool {
+        items.iter().any(|item| matches!(*item, Symbol::Tool(tool) if self.uses_lemmas(tool)))
     }
 
     /// The cost of `tool`'s construction, or [`MISSING`].

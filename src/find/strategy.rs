@@ -8,7 +8,7 @@ use super::question::{Question, Subject};
 use super::saved::restore;
 use super::timeshare::Timeshare;
 use crate::code::{Code, Machine};
-use crate::compile::Compiler;
+use crate::compile::{Compiler, LemmaSwap};
 use crate::equality::Theory;
 use crate::error::{Diagnostic, Error};
 use crate::goal::Goal;
@@ -34,6 +34,8 @@ enum Strategy<'a> {
     /// The programs are straight-line ones: the goal has operations, or the base can only rearrange
     /// items, or structured programs were asked for. The scheduler finds those.
     Schedule(Straight<'a>),
+    /// The same for a goal with operations, where the compiler may have supplied a `swap`.
+    ScheduleCode(Straight<'a>, LemmaSwap),
     /// The general search. For a shuffle, the scheduler may help. If it covers all programs, the
     /// search is here only to be saved or sharded, and the scheduler goes first: it can prove more,
     /// and saving must not change a verdict. Otherwise it gives a program to start from.
@@ -72,9 +74,8 @@ impl<'a> Request<'a> {
         }
         let effect = match code {
             Some(code) if computes(&code) => {
-                return Ok(Strategy::Schedule(Compiler::scheduler(
-                    code, base, rules, options, limits,
-                )?));
+                let (straight, swap) = Compiler::scheduler(code, base, rules, options, limits)?;
+                return Ok(Strategy::ScheduleCode(straight, swap));
             }
             // No result of its operations is used, so it is a shuffle. The scheduler can use them all
             // the same, and the general search cannot.
@@ -82,10 +83,10 @@ impl<'a> Request<'a> {
                 let effect =
                     Effect::from_shuffle(code.graph.inputs().data, &code.graph.outputs().data)?;
                 if !is_kept && !code.graph.nodes().is_empty() {
-                    let straight = Compiler::scheduler(code, base, rules, options, limits)?;
+                    let (straight, swap) = Compiler::scheduler(code, base, rules, options, limits)?;
                     let is_restricted = options.flat || options.structured || straight.covers_all();
                     if is_restricted || straight.may_need_unused_operations() {
-                        return Ok(Strategy::Schedule(straight));
+                        return Ok(Strategy::ScheduleCode(straight, swap));
                     }
                 }
                 effect
@@ -119,6 +120,9 @@ impl<'a> Request<'a> {
         match self.choose(goal)? {
             Strategy::Schedule(straight) => {
                 straight.find(given, self.options.max_nodes, self.limits, progress)
+            }
+            Strategy::ScheduleCode(straight, swap) => {
+                Ok(swap.mark(straight.find(given, options.max_nodes, limits, progress)?))
             }
             Strategy::Exhaust(effect, straight) => self.exhaust(&effect, given, straight, progress),
             Strategy::Compile(effect, limit) => self.compile(&effect, given, limit),
@@ -228,11 +232,15 @@ impl<'a> Request<'a> {
             options.allows(program, base)
                 && options.max_size.is_none_or(|most| options.size(program) <= most)
         };
-        let best = compiled.iter().chain(given).filter(fits).min_by_key(|it| options.size(it));
+        let programs = compiled.iter().map(|it| &it.program).chain(given);
+        let best = programs.filter(fits).min_by_key(|it| options.size(it));
         Ok(Found {
             status: if best.is_some() { SearchStatus::Found } else { SearchStatus::Unknown },
             size: best.map(|program| options.size(program)),
             programs: best.cloned().into_iter().collect(),
+            lemmas: compiled
+                .as_ref()
+                .and_then(|it| it.lemmas.filter(|_| best == Some(&it.program))),
             limit: Some(limit),
             ..Found::unknown()
         })

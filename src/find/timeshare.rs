@@ -92,12 +92,13 @@ impl<'t, 'a> Timeshare<'t, 'a> {
             (Some(Ok(())), _) => Ok(()),
             (stopped, Some(improver)) => {
                 self.search.frontier.best.iter().for_each(|best| improver.keep(best));
-                // A compilation of milliseconds is worth having even after a limit.
+                // A compilation of milliseconds is worth having even after a limit, and must not
+                // be lost because the machine is busy.
                 let limits = match improver.compiles_at_once() {
                     true => self.limits.for_checking(),
-                    false => self.limits.clone(),
+                    false => self.limits.until(Instant::now() + COMPILING),
                 };
-                improver.compile(&limits.until(Instant::now() + COMPILING));
+                improver.compile(&limits);
                 if let Some(program) = start(&self.limits.until(Instant::now() + COMPILING)) {
                     improver.offer(program);
                 }

@@ -4,7 +4,7 @@
 use super::beams::{Beams, MOST_ITEMS};
 use super::sharing::Sharing;
 use super::tilt::Tilt;
-use crate::compile::Compiler;
+use crate::compile::{Compiled, Compiler};
 use crate::term::Term;
 
 /// The work that earns one more place in the backward beam, and in the forward one.
@@ -31,10 +31,10 @@ fn budget(beams: &Beams<'_, '_>) -> u32 {
 }
 
 /// By the compiler, with random choices.
-pub(super) fn compiled(beams: &mut Beams<'_, '_>, compiler: &Compiler<'_>) -> Option<Term> {
+pub(super) fn compiled(beams: &mut Beams<'_, '_>, compiler: &Compiler<'_>) -> Option<Compiled> {
     let program = compiler.program(beams.shop.effect, beams.rng.u64(..), beams.limits);
     let program = program.ok().flatten();
-    let items = program.as_ref().map_or(0, Term::size);
+    let items = program.as_ref().map_or(0, |it| it.size);
     beams.meter.spend(COMPILING + COMPILING_PER_ITEM * items as u64);
     program
 }

@@ -49,7 +49,7 @@ impl<'a> Improver<'a> {
 
     /// Starts from `program`, among others, if it reaches the goal.
     pub fn offer(&self, program: Term) {
-        self.0.offer(program);
+        self.0.offer(program, None);
     }
 
     /// Whether the goal and the base are so small that [`Improver::compile`] takes milliseconds.
@@ -62,8 +62,8 @@ impl<'a> Improver<'a> {
     pub fn compile(&self, limits: &Limits) {
         let Workshop { effect, base, rules, options, .. } = self.0;
         let compiler = Compiler::new(base, rules, options, limits);
-        if let Ok(Some(program)) = compiler.and_then(|it| it.program(effect, 0, limits)) {
-            self.offer(program);
+        if let Ok(Some(compiled)) = compiler.and_then(|it| it.program(effect, 0, limits)) {
+            self.0.offer_compiled(compiled);
         }
     }
 

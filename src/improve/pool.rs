@@ -45,7 +45,7 @@ impl Pool {
 
     /// Adds `candidate`, unless it is here already, and keeps the best `room` members by rank.
     pub fn join(&mut self, candidate: Candidate, room: usize) {
-        if self.members.iter().all(|member| *member.candidate != candidate) {
+        if self.members.iter().all(|member| member.candidate.programs != candidate.programs) {
             self.joined += 1;
             self.members.push(Member { number: self.joined, candidate: candidate.into(), idle: 0 });
             self.sort();

@@ -11,9 +11,10 @@ use super::workshop::Workshop;
 use super::{build, learn};
 use crate::goal::Goal;
 use crate::limits::Limits;
-use crate::query::SearchOptions;
+use crate::query::{LemmaUse, SearchOptions};
 use crate::reduce::Quotations;
 use crate::rules::{Base, Effect, Rule, Rules};
+use crate::search::Candidate;
 use crate::term::Term;
 
 struct Question {
@@ -42,6 +43,10 @@ impl Question {
 
     /// The best program after `glances` times the meter's interval, from `given` or the compiler.
     fn shortened(&self, given: Option<&str>, glances: u32) -> Option<Term> {
+        self.best(given, glances)?.programs.pop()
+    }
+
+    fn best(&self, given: Option<&str>, glances: u32) -> Option<Candidate> {
         let Question { effect, base, rules, options, limits } = self;
         let improver = Improver::new(effect, base, rules, options, limits).unwrap();
         match given {
@@ -51,7 +56,7 @@ impl Question {
         let asked = Cell::new(0);
         improver.work(0, limits, &|| asked.replace(asked.get() + 1) < glances);
         assert_eq!(asked.get(), glances + 1, "it stops at the first refusal");
-        improver.best()?.programs.pop()
+        improver.best()
     }
 
     fn size(&self, given: Option<&str>, glances: u32) -> usize {
@@ -161,4 +166,15 @@ fn it_still_gains_in_little_memory() {
     let mut question = Question::new("j", "s' k", SearchOptions::default());
     question.limits.memory = 1 << 20;
     assert!(question.size(None, 200) < question.size(None, 0));
+}
+
+#[test]
+fn a_shortened_program_says_whether_lemmas_went_into_it() {
+    let lemma_use = |lemmas, glances| {
+        let options = SearchOptions { lemmas, ..SearchOptions::default() };
+        Question::new("j", "s' k", options).best(None, glances).expect("a program").lemmas
+    };
+    assert_eq!(lemma_use(true, 0), Some(LemmaUse::Built));
+    assert_eq!(lemma_use(true, 200), Some(LemmaUse::Shortened));
+    assert_eq!(lemma_use(false, 50), None);
 }

@@ -52,7 +52,7 @@ pub(super) fn work(mut beams: Beams<'_, '_>, first: bool) {
             .program(shop.effect, 0, limits)
             .into_iter()
             .flatten()
-            .for_each(|it| shop.offer(it));
+            .for_each(|it| shop.offer_compiled(it));
     }
     // For each task, its work so far, and that work divided by its share.
     let (mut spent, mut used) = ([0; TASKS.len()], [0; TASKS.len()]);
@@ -63,7 +63,8 @@ pub(super) fn work(mut beams: Beams<'_, '_>, first: bool) {
         match task {
             Task::Learn(how) => how(&mut beams, spent[next]),
             Task::Compile => {
-                built = compiler.as_ref().and_then(|it| build::compiled(&mut beams, it))
+                let compiled = compiler.as_ref().and_then(|it| build::compiled(&mut beams, it));
+                compiled.into_iter().for_each(|compiled| shop.offer_compiled(compiled));
             }
             Task::Backward => built = build::backward(&mut beams, spent[next]),
             Task::SharedCode => built = build::with_shared_code(&mut beams),
@@ -76,12 +77,13 @@ pub(super) fn work(mut beams: Beams<'_, '_>, first: bool) {
                     used[next] += WORK_PER_TURN;
                     continue;
                 };
-                let rewritten = how(&mut beams, &member.programs[0]);
+                let rewritten = how(&mut beams, &member.programs[0])
+                    .map(|candidate| Candidate { lemmas: shop.lemma_use(), ..candidate });
                 rewritten.iter().for_each(|rewritten| shop.record(rewritten));
                 shop.pool().report(number, meter.spent() - before, rewritten);
             }
         }
-        built.into_iter().for_each(|program| shop.offer(program));
+        built.into_iter().for_each(|program| shop.offer(program, shop.lemma_use()));
         meter.spend(WORK_PER_TURN);
         spent[next] += meter.spent() - before;
         used[next] += (meter.spent() - before) / share;

@@ -1,5 +1,6 @@
 //! What the threads that shorten have in common: the problem, the programs and the phrases.
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError, RwLock, RwLockReadGuard};
 use std::time::{Duration, Instant};
 
@@ -7,9 +8,10 @@ use super::meter::Meter;
 use super::phrasebook::Phrasebook;
 use super::pool::Pool;
 use super::spelling::Spelling;
+use crate::compile::Compiled;
 use crate::error::Error;
 use crate::limits::Limits;
-use crate::query::SearchOptions;
+use crate::query::{LemmaUse, SearchOptions};
 use crate::rules::{Base, Effect, Rules};
 use crate::search::{Candidate, Search};
 use crate::term::Term;
@@ -34,6 +36,9 @@ pub(super) struct Workshop<'a> {
     best: Mutex<(Option<Candidate>, Instant)>,
     pool: Mutex<Pool>,
     book: RwLock<Phrasebook>,
+    /// Whether a program that uses the compiler's lemmas has joined the pool. Parts of it may then be
+    /// in any later program, by way of a rewrite or of the phrases taken from it.
+    has_seen_lemmas: AtomicBool,
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -55,7 +60,20 @@ impl<'a> Workshop<'a> {
         let best = Mutex::new((None, Instant::now()));
         let pool = Mutex::new(Pool::new(spelling.language.cheapest()));
         let book = RwLock::new(Phrasebook::new(0));
-        Ok(Workshop { search, effect, base, rules, options, spelling, goal, best, pool, book })
+        let has_seen_lemmas = AtomicBool::new(false);
+        Ok(Workshop {
+            search,
+            effect,
+            base,
+            rules,
+            options,
+            spelling,
+            goal,
+            best,
+            pool,
+            book,
+            has_seen_lemmas,
+        })
     }
 
     pub fn best(&self) -> Option<Candidate> {
@@ -81,14 +99,26 @@ impl<'a> Workshop<'a> {
 
     /// Lets `candidate` join the pool.
     pub fn admit(&self, candidate: Candidate) {
+        self.has_seen_lemmas.fetch_or(candidate.lemmas.is_some(), Ordering::SeqCst);
         self.record(&candidate);
         let room = POOLED_TOKENS / (1 + candidate.programs[0].tokens().len());
         self.pool().join(candidate, room);
     }
 
     /// Lets `program` join the pool, if it reaches the goal.
-    pub fn offer(&self, program: Term) {
-        self.search.checked(program).into_iter().for_each(|candidate| self.admit(candidate));
+    pub fn offer(&self, program: Term, lemmas: Option<LemmaUse>) {
+        if let Some(candidate) = self.search.checked(program) {
+            self.admit(Candidate { lemmas, ..candidate });
+        }
+    }
+
+    pub fn offer_compiled(&self, compiled: Compiled) {
+        self.offer(compiled.program, compiled.lemmas);
+    }
+
+    /// What a program that one of the tasks has just made may owe to the lemmas.
+    pub fn lemma_use(&self) -> Option<LemmaUse> {
+        self.has_seen_lemmas.load(Ordering::SeqCst).then_some(LemmaUse::Shortened)
     }
 
     pub fn pool(&self) -> MutexGuard<'_, Pool> {

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use crate::limits::Limit;
@@ -29,6 +30,20 @@ pub struct Coverage {
     pub operations: bool,
 }
 
+/// What a program owes to the *lemmas*: the stored constructions of built-in words, some of them
+/// published programs, from which the compiler works. Such a program is no find of the search.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum LemmaUse {
+    /// It is a lemma's program, word for word.
+    Copied,
+    /// It was put together from lemmas.
+    Built,
+    /// It comes of shortening, which had a copied or built program to work from.
+    Shortened,
+}
+
 /// The outcome of a search.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -39,6 +54,8 @@ pub struct Found {
     pub size: Option<usize>,
     /// The smallest programs known. Each has been checked by running it.
     pub programs: Vec<Term>,
+    /// What the programs owe to the stored lemmas, if anything.
+    pub lemmas: Option<LemmaUse>,
     /// For `solve`, the holes. With several, each of `programs` has one quotation for each.
     pub holes: Vec<Name>,
     /// For `solve`, each of `programs` as one program for each hole.
@@ -87,6 +104,7 @@ impl Found {
             status: SearchStatus::Unknown,
             size: None,
             programs: Vec::new(),
+            lemmas: None,
             minimal: false,
             covers: Coverage::default(),
             structured_bound: None,
@@ -131,6 +149,7 @@ impl Found {
             "reason": self.reason,
             "limit": self.limit.as_ref().map(ToString::to_string),
             "nodes": self.nodes,
+            "lemmas": self.lemmas,
             "covers": match (self.covers.structured, self.covers.operations) {
                 (false, false) => "all",
                 (true, false) => "structured",

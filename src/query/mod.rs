@@ -3,6 +3,6 @@
 mod found;
 mod options;
 
-pub use found::{Coverage, Found, Progress, SearchStatus};
+pub use found::{Coverage, Found, LemmaUse, Progress, SearchStatus};
 pub(crate) use options::Pruning;
 pub use options::SearchOptions;

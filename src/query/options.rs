@@ -44,6 +44,8 @@ pub struct SearchOptions {
     pub shard: Option<Shard>,
     /// Starts the random choices by which programs are shortened. It has no bearing on any claim.
     pub seed: u64,
+    /// Whether the compiler may use its stored lemmas. See [`LemmaUse`](crate::LemmaUse).
+    pub lemmas: bool,
     pub(crate) pruning: Pruning,
 }
 
@@ -63,6 +65,7 @@ impl Default for SearchOptions {
             state: None,
             shard: None,
             seed: 0,
+            lemmas: true,
             pruning: Pruning::ALL,
         }
     }

@@ -1,7 +1,7 @@
 //! The names of combinatory logic and the lambda calculus, and the words that they stand for.
 
 use super::Notation;
-use super::tree::Tree;
+use crate::compile::tree::Tree;
 use crate::limits::Limits;
 use crate::rules::Rules;
 use crate::term::Name;

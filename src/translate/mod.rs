@@ -5,7 +5,6 @@
 
 mod atom;
 mod read;
-mod tree;
 mod write;
 
 use std::fmt;

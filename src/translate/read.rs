@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::tree::{Id, Node, Tree};
 use super::{Notation, atom};
+use crate::compile::tree::{Id, Node, Tree};
 use crate::error::{Diagnostic, Error, excerpt};
 use crate::rules::Rules;
 use crate::term::{Name, Term};

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::tree::{Id, Node, Tree};
 use super::{Notation, atom};
+use crate::compile::tree::{Id, Node, Tree};
 use crate::error::Error;
 use crate::limits::{Limit, Limits};
 use crate::reduce::{Quotations, bound_form};

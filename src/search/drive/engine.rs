@@ -11,7 +11,7 @@ use crate::error::Error;
 use crate::limits::{Limit, Limits};
 use crate::obstacle::Obstacle;
 use crate::parallel;
-use crate::query::{Found, Progress, SearchOptions, SearchStatus};
+use crate::query::{Found, LemmaUse, Progress, SearchOptions, SearchStatus};
 use crate::rules::Rules;
 use crate::search::diverge::{Care, MOST_FUEL};
 use crate::search::problem::{Judge, Problem, Ruling};
@@ -232,6 +232,11 @@ impl<'a> Search<'a> {
             saved.restart();
         }
         saved.pruning = PRUNING;
+        if let (Some(best), false) = (&mut saved.best, saved.records_lemmas) {
+            // The releases that wrote such files always started shortening from the lemmas.
+            best.lemmas = Some(LemmaUse::Shortened);
+        }
+        saved.records_lemmas = true;
         self.frontier = saved;
         self.heed_recorded_reason();
         sound
@@ -254,7 +259,7 @@ impl<'a> Search<'a> {
         let size = u32::try_from(self.options.size(&program)).ok()?;
         let programs = vec![program];
         (allowed && (self.judge)(&programs, &self.limits.for_checking()) == Ruling::Right)
-            .then_some(Candidate { size, programs })
+            .then_some(Candidate { size, programs, lemmas: None })
     }
 
     /// Fails if a program that works contradicts what the search has proved. Some pruning rule is
@@ -306,6 +311,7 @@ impl<'a> Search<'a> {
             size: size.map(|size| size as usize),
             programs: winners.iter().map(|winner| winner.joined()).collect(),
             fillings: winners.iter().map(|winner| winner.programs.clone()).collect(),
+            lemmas: winners.first().and_then(|winner| winner.lemmas),
             minimal: self.is_whole()
                 && size.is_some_and(|size| size <= frontier.size)
                 && undecided.is_empty(),

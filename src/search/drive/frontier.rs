@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use crate::query::Found;
+use crate::query::{Found, LemmaUse};
 use crate::search::machine::{Key, Path};
 use crate::search::tally::Tally;
 use crate::term::Term;
@@ -32,6 +32,9 @@ pub(crate) struct Candidate {
     pub size: u32,
     #[serde(with = "texts")]
     pub programs: Vec<Term>,
+    /// What they owe to the compiler's lemmas. The exhaustive search uses none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub lemmas: Option<LemmaUse>,
 }
 
 /// A candidate that was neither finished nor ruled out.
@@ -85,6 +88,9 @@ pub(crate) struct Frontier {
     pub minds_steps: bool,
     /// A program found by other means.
     pub best: Option<Candidate>,
+    /// Whether `best` says what it owes to lemmas. In files of earlier releases it does not.
+    #[serde(default)]
+    pub records_lemmas: bool,
     /// Why no program exists, if that was proved by other means.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
@@ -107,6 +113,7 @@ impl Frontier {
             unlisted_steps: None,
             minds_steps: true,
             best: None,
+            records_lemmas: true,
             reason: None,
             cut: false,
             tally: Tally::default(),
@@ -151,7 +158,11 @@ impl Frontier {
             self.cut = false;
         } else if whole {
             let candidate = |program: &Term| {
-                Some(Candidate { size: found.size? as u32, programs: vec![program.clone()] })
+                Some(Candidate {
+                    size: found.size? as u32,
+                    programs: vec![program.clone()],
+                    lemmas: found.lemmas,
+                })
             };
             self.offer(found.programs.first().and_then(candidate));
             if found.minimal && found.limit.is_none() {

@@ -454,7 +454,7 @@ impl<'a> Worker<'a> {
     /// Every smaller size has been exhausted, so the round's size is the least that this leads to.
     fn candidate(&self) -> Candidate {
         let programs = self.trail.programs(self.problem, self.problem.holes.len());
-        Candidate { size: self.round.size, programs }
+        Candidate { size: self.round.size, programs, lemmas: None }
     }
 }
 

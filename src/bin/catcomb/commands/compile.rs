@@ -1,9 +1,9 @@
 //! `catcomb compile`
 
-use catcomb::{Algorithm, CompileOptions, Dialect, Error, compile};
+use catcomb::{Algorithm, CompileOptions, Dialect, Error, LemmaUse, compile};
 use serde_json::json;
 
-use super::search::bytecode;
+use super::search::{bytecode, lemma_remark};
 use super::{Context, Report, Status, opaque};
 
 /// Build a program for a goal at once, in any base
@@ -63,7 +63,11 @@ pub fn run(args: &Args, context: &mut Context<'_>) -> Result<Report, Error> {
     let compiled = compiled?;
 
     let program = context.show(&compiled.program);
-    let mut json = json!({ "program": program, "size": compiled.size });
+    let mut json = json!({ "program": program, "size": compiled.size, "lemmas": compiled.lemmas });
+    // Building from lemmas is what this command does, so only a mere copy is worth a remark.
+    if compiled.lemmas == Some(LemmaUse::Copied) {
+        context.frontend.note(&lemma_remark(LemmaUse::Copied));
+    }
     let (mut lines, mut steps, mut last) = (Vec::new(), Vec::new(), None);
     for step in &compiled.steps {
         let (from, to) = (context.show(&step.from), context.show(&step.to));

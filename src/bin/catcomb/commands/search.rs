@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use catcomb::{
-    Base, Diagnostic, Dialect, Error, Found, Machine, Name, Progress, Quotations, Rules,
+    Base, Diagnostic, Dialect, Error, Found, LemmaUse, Machine, Name, Progress, Quotations, Rules,
 };
 use catcomb::{SearchOptions, SearchStatus, Shard, Term};
 
@@ -47,6 +47,9 @@ pub struct Flags {
     /// Start the random choices of shortening from this number; another may give a shorter program
     #[arg(long, value_name = "N", default_value_t = 0)]
     pub seed: u64,
+    /// Do not start from the compiler's stored programs, so that the answer is the search's own
+    #[arg(long)]
+    pub no_lemmas: bool,
     /// List the smaller candidates that could not be ruled out
     #[arg(long)]
     pub list_undecided: bool,
@@ -84,6 +87,7 @@ impl Flags {
         options.state.clone_from(&self.state);
         options.shard = self.shard;
         options.seed = self.seed;
+        options.lemmas = !self.no_lemmas;
         options.threads = self.threads.map_or(0, usize::from);
         for (words, cost) in &self.cost {
             set_cost(words, *cost, &base, &mut options, context)?;
@@ -230,6 +234,16 @@ fn summary(found: &Found, shard: Option<Shard>) -> String {
     parts.join("; ")
 }
 
+/// What a program owes to the lemmas, in words.
+pub fn lemma_remark(lemmas: LemmaUse) -> String {
+    let how = match lemmas {
+        LemmaUse::Copied => "is one of",
+        LemmaUse::Shortened => "was shortened from programs built of",
+        _ => "was built from",
+    };
+    format!("this program {how} catcomb's stored lemmas, which include published programs")
+}
+
 fn structured_remark(bound: usize) -> String {
     format!(
         "no structured program is below size {bound}; --structured searches only those, far faster"
@@ -262,6 +276,9 @@ pub fn report(
         false => found.fillings.iter().map(equations).collect(),
     };
     let mut remarks = vec![summary(found, shard)];
+    if let Some(lemmas) = found.lemmas {
+        remarks.push(format!("{}; --no-lemmas searches without them", lemma_remark(lemmas)));
+    }
     if let Some(bound) = found.structured_bound.filter(|_| !found.minimal) {
         remarks.push(structured_remark(bound));
     }

@@ -3,10 +3,10 @@
 use crate::limits::{Limit, Limits};
 use crate::term::{Name, Term, Token};
 
-pub(super) type Id = usize;
+pub(crate) type Id = usize;
 
 #[derive(Clone, Debug)]
-pub(super) enum Node {
+pub(crate) enum Node {
     Word(Name),
     /// A variable, as the number of lambdas outside its own.
     Var(u32),
@@ -17,7 +17,7 @@ pub(super) enum Node {
 
 /// Invariant: a node comes after its parts.
 #[derive(Debug, Default)]
-pub(super) struct Tree {
+pub(crate) struct Tree {
     pub nodes: Vec<Node>,
 }
 

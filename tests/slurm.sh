@@ -3,6 +3,12 @@
 # and stops again. It needs slurm-wlm, munge and root. Usage: tests/slurm.sh PATH-TO-CATCOMB
 set -euo pipefail
 
+# Nothing may depend on the caller's terminal, locale, ignored signals or Slurm settings.
+if [ -z "${CATCOMB_TEST_IS_CLEAN-}" ]; then
+  exec env --ignore-environment --default-signal CATCOMB_TEST_IS_CLEAN=1 PATH="$PATH" \
+    bash "$0" "$@" </dev/null
+fi
+
 catcomb=$(realpath "$1")
 root=$(mktemp -d /tmp/catcomb-slurm.XXXXXX)
 chmod 755 "$root"
@@ -15,24 +21,26 @@ fail() {
   exit 1
 }
 
-# await SECONDS COMMAND...
+# Repeats a command until it succeeds. Only a test that fails waits the whole time.
+patience=600
 await() {
-  local end=$((SECONDS + $1))
-  until "${@:2}"; do
+  local end=$((SECONDS + patience))
+  until "$@"; do
     ((SECONDS < end)) || return 1
     sleep 0.1
   done
 }
 
-idle() { local jobs && jobs=$(timeout 5 squeue --noheader) && [ -z "$jobs" ]; }
+idle() { local jobs && jobs=$(timeout 60 squeue --noheader) && [ -z "$jobs" ]; }
 
 stop() {
   local status=$? at
   set +e
+  patience=30
   ((status == 0)) || tail -n 15 ./*.log ./*/merge.log ./*/shard-0.log >&2
   if ((${#daemons[@]} == 3)); then
-    timeout 5 scancel --partition=test
-    await 10 idle
+    timeout 60 scancel --partition=test
+    await idle
   fi
   for ((at = ${#daemons[@]} - 1; at >= 0; at--)); do
     kill "${daemons[at]}"
@@ -76,13 +84,13 @@ mungekey --create --keyfile="$root/munge.key"
 munged --foreground --key-file="$root/munge.key" --socket="$root/munge.socket" \
   --pid-file="$root/munged.pid" --seed-file="$root/munge.seed" >munged.log 2>&1 &
 daemons+=($!)
-await 10 test -S munge.socket || fail "munged did not start"
+await test -S munge.socket || fail "munged did not start"
 slurmctld -D >slurmctld.log 2>&1 &
 daemons+=($!)
 slurmd -D -N node >slurmd.log 2>&1 &
 daemons+=($!)
-ready() { [ "$(timeout 5 sinfo --noheader --format=%T 2>/dev/null)" = idle ]; }
-await 30 ready || fail "Slurm did not start"
+ready() { [ "$(timeout 60 sinfo --noheader --format=%T 2>/dev/null)" = idle ]; }
+await ready || fail "Slurm did not start"
 
 # agrees DIR ARGUMENT...: the search in DIR is over, with the answer of one process.
 agrees() {
@@ -101,7 +109,7 @@ solving=(solve --dialect mlatu --golf '?x < == ~ > , <' --all)
 "$catcomb" slurm --shards 2 --dir solve --print -- "${solving[@]}" >printed.sh
 bash printed.sh
 "$catcomb" slurm --shards 2 --dir bases --sbatch=--time=5 -- bases --class linear
-await 90 idle || fail "the jobs did not end"
+await idle || fail "the jobs did not end"
 agrees "$folder" "${quoting[@]}"
 agrees solve "${solving[@]}"
 agrees bases bases --class linear
@@ -119,9 +127,9 @@ IFS=, read -r merge array <throttled/jobs
 [[ $(scontrol show job "$array") == *ArrayTaskThrottle=2* ]] || fail "the array has no throttle"
 [[ $(scontrol show job "$merge") != *ArrayJobId* ]] || fail "the merge job is an array"
 xargs scancel <throttled/jobs
-await 30 idle || fail "scancel did not stop the search"
+await idle || fail "scancel did not stop the search"
 "$catcomb" slurm --shards 3 --max-running 2 --dir throttled --first-size 7 -- "${throttled[@]}"
-await 90 idle || fail "the jobs did not end"
+await idle || fail "the jobs did not end"
 agrees throttled "${throttled[@]}"
 
 echo "a refused merge job takes its array along"
@@ -135,7 +143,7 @@ echo "a merge job that is made an array submits nothing"
 "$catcomb" slurm --shards 2 --dir edited --first-size 2 --print -- find flip |
   sed '1a #SBATCH --array=0-1' >edited.sh
 bash edited.sh
-await 90 idle || fail "the jobs did not end"
+await idle || fail "the jobs did not end"
 grep -q 'submitted as an array' edited/merge.log || fail "the merge job went on"
 
 echo "one task is requeued and another killed"
@@ -144,11 +152,11 @@ long=(find cat --base 'cake k' --all)
 "$catcomb" slurm --shards 2 --dir long --first-size 17 -- "${long[@]}"
 array=$(cut -d, -f2 long/jobs)
 saved() { grep -qsE '"tally":\{"nodes":[0-9]{4}' "long/shard-$1.json"; }
-await 30 saved 0 || fail "shard 0 saved nothing"
+await saved 0 || fail "shard 0 saved nothing"
 scontrol requeue "${array}_0"
-await 30 saved 1 || fail "shard 1 saved nothing"
+await saved 1 || fail "shard 1 saved nothing"
 scancel --signal=KILL "${array}_1"
-await 90 idle || fail "the jobs did not end"
+await idle || fail "the jobs did not end"
 agrees long "${long[@]}"
 grep -q interrupted long/shard-0.log || fail "shard 0 did not save as it was requeued"
 scontrol show job "${array}_0" | grep 'Restarts=1' >/dev/null || fail "shard 0 was not requeued"

@@ -4,12 +4,11 @@ use std::fs;
 use std::io::Write;
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
-use std::process::{Command, Stdio};
 
 use serde_json::Value;
 use tempfile::TempDir;
 
-use crate::support::{Run, catcomb};
+use crate::support::{self, Run, catcomb};
 
 /// Notes its arguments, and queues a copy of the script with a command for each task. It refuses
 /// a job if the file `refuse` has a word that is among its arguments, and then says the file's rest.
@@ -68,7 +67,7 @@ impl Cluster {
     fn run(&self, program: &str, args: &[&str]) -> Run {
         let root = self.0.path();
         let path = format!("{}:{}", root.display(), std::env::var("PATH").unwrap());
-        let mut command = Command::new(program);
+        let mut command = support::command(program);
         command.args(args).env("PATH", path).env("SPOOL", root).env("PARALLEL_HOME", root);
         command.current_dir(root.join(Cluster::FOLDER)).output().unwrap().into()
     }
@@ -365,7 +364,7 @@ fn memory_with_no_margin_gets_a_warning() {
 
 #[test]
 fn the_documented_loop_runs_under_gnu_parallel() {
-    let version = Command::new("parallel").arg("--version").stdin(Stdio::null()).output();
+    let version = support::command("parallel").arg("--version").output();
     if !version.is_ok_and(|output| output.stdout.starts_with(b"GNU parallel")) {
         // Written past the test harness, which hides what a passing test prints.
         let _ = writeln!(std::io::stderr(), "skipped: GNU parallel is not installed");

@@ -7,7 +7,8 @@
 
 use std::fs;
 use std::path::Path;
-use std::process::{Command, Stdio};
+
+use crate::support;
 
 fn line_matches(pattern: &str, line: &str) -> bool {
     let Some((head, tail)) = pattern.split_once('…') else { return pattern == line };
@@ -42,12 +43,11 @@ fn run_page(page: &Path, root: &Path, faults: &mut Vec<String>) -> usize {
         }
         for example in format!("\n{body}").split("\n$ ").skip(1) {
             let lines: Vec<&str> = example.split('\n').collect();
-            let output = Command::new("bash")
+            let output = support::command("bash")
                 .args(["-c", &format!("exec 2>&1; {}", lines[0])])
                 .env("PATH", &path)
                 .env("XDG_DATA_HOME", scratch.path())
                 .current_dir(&scratch)
-                .stdin(Stdio::null())
                 .output()
                 .unwrap();
             let printed = String::from_utf8(output.stdout).unwrap();

@@ -3,7 +3,7 @@ use std::process::Stdio;
 use catcomb::Term;
 use serde_json::{Value, json};
 
-use crate::support::{binary, catcomb, piped};
+use crate::support::{self, binary, catcomb, piped};
 
 fn find(args: &[&str]) -> Value {
     catcomb(&[&["find", "--json"], args].concat()).json()
@@ -141,10 +141,15 @@ fn a_limit_is_named_and_nothing_more_is_claimed() {
     );
     assert!(found["limit"].as_str().unwrap().contains("--max-size"));
 
-    let found = find(&[&["j'", "--timeout", "0.5"], &GOLF[..]].concat());
+    let found = find(&[&["j'", "--max-nodes", "10000"], &GOLF[..]].concat());
     assert_eq!((&found["status"], &found["minimal"]), (&json!("found"), &json!(false)));
     assert!(found["lower_bound"].as_u64() < found["size"].as_u64());
     assert_implements(&found, "j'", &["--opaque"]);
+
+    support::with_some_timeout(|seconds| {
+        let found = find(&[&["j'", "--timeout", seconds], &GOLF[..]].concat());
+        found["status"] == "found" && found["limit"].as_str().unwrap().contains("--timeout")
+    });
 }
 
 #[test]
@@ -176,7 +181,7 @@ fn an_interrupt_gives_what_is_known() {
     while !state.exists() {
         std::thread::sleep(std::time::Duration::from_millis(10));
     }
-    std::process::Command::new("kill").args(["-INT", &child.id().to_string()]).status().unwrap();
+    support::command("kill").args(["-INT", &child.id().to_string()]).status().unwrap();
     let found: Value = serde_json::from_slice(&child.wait_with_output().unwrap().stdout).unwrap();
     assert_eq!((&found["limit"], &found["minimal"]), (&json!("interrupted"), &json!(false)));
     assert_implements(&found, "j'", &["--opaque"]);

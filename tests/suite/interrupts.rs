@@ -7,11 +7,10 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use pty_process::blocking::{Command, Pty};
+use pty_process::blocking::Pty;
 use tempfile::TempDir;
 
-/// Only a test that fails waits this long.
-const PATIENCE: Duration = Duration::from_secs(60);
+use crate::support::{PATIENCE, command};
 
 /// A bash script that runs in a scratch folder, on an emulated screen.
 struct Screen {
@@ -29,8 +28,8 @@ impl Screen {
         let folder = tempfile::tempdir().unwrap();
         let bin = Path::new(env!("CARGO_BIN_EXE_catcomb")).parent().unwrap();
         let path = format!("{}:{}", bin.display(), std::env::var("PATH").unwrap());
-        let command = Command::new("bash").args(["-c", script]).current_dir(&folder);
-        let command = command.env("PATH", path).env("TERM", "xterm").env("HOME", folder.path());
+        let command = crate::terminal::command("bash").args(["-c", script]).current_dir(&folder);
+        let command = command.env("PATH", path).env("HOME", folder.path());
         let child = command.env("XDG_DATA_HOME", folder.path()).spawn(pts).unwrap();
         let pty = Arc::new(pty);
         let output = crate::terminal::output_of(pty.clone());
@@ -125,7 +124,7 @@ fn the_documented_loop_over_shards_stops() {
 
 #[test]
 fn the_documented_rounds_under_gnu_parallel_stop() {
-    let version = std::process::Command::new("parallel").arg("--version").output();
+    let version = command("parallel").arg("--version").output();
     if !version.is_ok_and(|output| output.stdout.starts_with(b"GNU parallel")) {
         assert!(std::env::var_os("CATCOMB_REAL_PARTS").is_none(), "GNU parallel is not installed");
         return eprintln!("skipped: GNU parallel is not installed");

@@ -2,7 +2,13 @@
 
 mod support;
 
+#[cfg(unix)]
+use signals::restore as restore_signals;
+#[cfg(not(unix))]
+fn restore_signals() {}
+
 mod answers_as_printed;
+mod articles;
 mod atlas;
 mod bases;
 mod batch;
@@ -20,9 +26,11 @@ mod huff;
 #[cfg(unix)]
 mod interrupts;
 mod layout;
+mod lemmas;
 mod limits;
 mod operations;
 mod pasted;
+mod pipes;
 mod portable;
 mod projects;
 mod proofs;
@@ -34,6 +42,8 @@ mod serve;
 mod shards;
 mod shorten;
 mod shuffle;
+#[cfg(unix)]
+mod signals;
 mod solve;
 mod stack_comments;
 #[cfg(unix)]

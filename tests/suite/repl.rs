@@ -6,11 +6,11 @@ use std::path::Path;
 use std::process::{Child, Stdio};
 use std::sync::Arc;
 use std::sync::mpsc::Receiver;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use pty_process::blocking::{Command, Pty};
+use pty_process::blocking::Pty;
 
-use crate::support::{Run, binary, catcomb, piped};
+use crate::support::{PATIENCE, Run, binary, catcomb, piped};
 
 fn repl(input: &str) -> Run {
     piped(&[], input.as_bytes())
@@ -195,7 +195,16 @@ fn a_closed_pipe_ends_it_quietly() {
     let mut stdin = child.stdin.take().unwrap();
     while stdin.write_all(b"[A] dup\n").is_ok() {}
     let output = child.wait_with_output().unwrap();
-    assert!(output.status.success() && output.stderr.is_empty());
+    assert_eq!((output.status.code(), &output.stderr[..]), (Some(3), &b""[..]));
+}
+
+#[test]
+fn a_command_without_its_colon_gets_a_hint() {
+    for line in ["find cake", "find cake --base mlatu", "catcomb find cake"] {
+        assert!(repl(line).stderr.contains("did you mean `:find`?"), "{line}");
+    }
+    assert!(repl("equal swap == unit dip").stderr.contains("did you mean `:equal`?"));
+    assert_eq!(repl("find == dup\nfind cake\n[A] find").stderr, "");
 }
 
 struct Terminal {
@@ -213,8 +222,8 @@ impl Terminal {
     fn open(home: &Path, no_color: &str) -> Terminal {
         let (pty, pts) = pty_process::blocking::open().unwrap();
         pty.resize(pty_process::Size::new(24, 120)).unwrap();
-        let command = Command::new(env!("CARGO_BIN_EXE_catcomb")).current_dir(home);
-        let command = command.env("TERM", "xterm").env("NO_COLOR", no_color);
+        let command = crate::terminal::command(env!("CARGO_BIN_EXE_catcomb")).current_dir(home);
+        let command = command.env("NO_COLOR", no_color);
         let child = command.env("HOME", home).env("XDG_DATA_HOME", home).spawn(pts).unwrap();
         let pty = Arc::new(pty);
         let output = crate::terminal::output_of(pty.clone());
@@ -230,7 +239,7 @@ impl Terminal {
 
     /// All that is printed up to `text`.
     fn expect(&mut self, text: &str) -> String {
-        let deadline = Instant::now() + Duration::from_secs(30);
+        let deadline = Instant::now() + PATIENCE;
         loop {
             if let Some(at) =
                 self.unread.windows(text.len()).position(|window| window == text.as_bytes())

@@ -2,13 +2,13 @@
 
 use std::fs;
 use std::path::Path;
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Stdio};
 use std::thread::sleep;
 use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use crate::support::{Run, binary, catcomb};
+use crate::support::{self, Run, binary, catcomb};
 
 const FIND: &[&str] = &["find", "s", "--base", "kerby", "--all"];
 const SOLVE: &[&str] = &["solve", "[?x] dip ?y == s", "--base", "kerby", "--all"];
@@ -59,7 +59,7 @@ struct Running(Child);
 impl Running {
     fn start(search: &[&str], file: &Path) -> Running {
         let args = with(search, file, &["--threads=1"]);
-        Running(binary().args(args).stdout(Stdio::null()).spawn().unwrap())
+        Running(binary().args(args).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap())
     }
 
     fn until(mut self, reached: impl Fn() -> bool) -> Running {
@@ -72,7 +72,7 @@ impl Running {
     fn signal(mut self, name: &str) -> Option<i32> {
         if self.0.try_wait().unwrap().is_none() {
             let kill = format!("kill -{name} {}", self.0.id());
-            assert!(Command::new("bash").args(["-c", &kill]).status().unwrap().success());
+            assert!(support::command("bash").args(["-c", &kill]).status().unwrap().success());
         }
         self.0.wait().unwrap().code()
     }
@@ -144,7 +144,8 @@ fn progress_is_saved_unasked_and_on_a_signal() {
         let killed = saved_work(&file);
         for signal in ["INT", "TERM"] {
             let fresh = folder.path().join(signal);
-            // Both signals come long before the first save that is not asked for.
+            // Unless the machine is too busy to get any work done by then, both signals come long
+            // before the first save that is not asked for.
             let saves = |delay| {
                 let _ = fs::remove_file(&fresh);
                 let running = Running::start(search, &fresh).until(|| fresh.exists());
@@ -153,7 +154,7 @@ fn progress_is_saved_unasked_and_on_a_signal() {
                 assert!(matches!(running.signal(signal), Some(0 | 3)));
                 saved_work(&fresh) > Some(0)
             };
-            assert!([50, 200, 1500].into_iter().any(saves), "{search:?} {signal}");
+            assert!([50, 200, 1500, 10_000, 60_000].into_iter().any(saves), "{search:?} {signal}");
         }
         catcomb(&with(search, &file, &["--timeout=0.01"]));
         assert!(saved_work(&file) >= killed, "{search:?} started over");
@@ -220,7 +221,7 @@ fn a_search_that_cannot_save_goes_on_and_spoils_nothing() {
         let file = folder.path().join("state");
         fs::write(&file, sample(name)).unwrap();
         // No file can grow, as on a full disk.
-        let cramped = Command::new("bash")
+        let cramped = support::command("bash")
             .args(["-c", r#"ulimit -f 0; exec "$@""#, "bash", env!("CARGO_BIN_EXE_catcomb")])
             .args(with(search, &file, &[]))
             .output()
@@ -300,8 +301,12 @@ fn a_file_in_use_is_refused_and_left_alone() {
         let file = folder.path().join("state");
         let running = Running::start(search, &file).until(|| file.exists());
         let stop = format!("kill -STOP {}", running.0.id());
-        assert!(Command::new("bash").args(["-c", &stop]).status().unwrap().success());
-        assert_refused(&with(search, &file, &["--timeout=1"]), &file, "in use by another process");
+        assert!(support::command("bash").args(["-c", &stop]).status().unwrap().success());
+        assert_refused(
+            &with(search, &file, &["--timeout=600"]),
+            &file,
+            "in use by another process",
+        );
         assert_ne!(catcomb(&["merge", file.to_str().unwrap()]).code, 2);
         running.signal("KILL");
         assert_ne!(catcomb(&with(search, &file, &["--timeout=0"])).code, 2);

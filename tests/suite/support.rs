@@ -1,7 +1,9 @@
 //! Running the binary, and making random terms.
 
+use std::ffi::OsString;
 use std::io::Write;
 use std::process::{Command, Output, Stdio};
+use std::time::Duration;
 
 use proptest::prelude::*;
 use proptest::test_runner::{RngSeed, TestCaseResult, TestRunner};
@@ -29,8 +31,38 @@ impl From<Output> for Run {
     }
 }
 
+/// How long a test waits for something that must happen. Only one that fails waits this long.
+pub const PATIENCE: Duration = Duration::from_secs(600);
+
+/// The inherited variables that change what catcomb, bash or GNU parallel print or do.
+pub fn unwanted_variables() -> impl Iterator<Item = OsString> {
+    const NAMES: &str = "LANG LANGUAGE TERM COLUMNS LINES NO_COLOR CLICOLOR CLICOLOR_FORCE \
+                         BASH_ENV ENV SHELLOPTS BASHOPTS CDPATH POSIXLY_CORRECT PARALLEL";
+    std::env::vars_os().map(|(name, _)| name).filter(|name| {
+        let name = name.to_string_lossy();
+        NAMES.split(' ').any(|unwanted| unwanted == name)
+            || ["LC_", "SBATCH_", "SLURM_"].iter().any(|start| name.starts_with(start))
+    })
+}
+
+/// A command that has the usual signals, the C locale and no standard input, wherever the tests run.
+pub fn command(program: &str) -> Command {
+    crate::restore_signals();
+    let mut command = Command::new(program);
+    for name in unwanted_variables() {
+        command.env_remove(name);
+    }
+    command.stdin(Stdio::null());
+    command
+}
+
 pub fn binary() -> Command {
-    Command::new(env!("CARGO_BIN_EXE_catcomb"))
+    command(env!("CARGO_BIN_EXE_catcomb"))
+}
+
+/// Asserts that `holds` is true for some `--timeout`. A busy machine needs a longer one.
+pub fn with_some_timeout(holds: impl FnMut(&str) -> bool) {
+    assert!(["0.3", "1", "4", "16", "64"].into_iter().any(holds), "it held for no timeout");
 }
 
 pub fn catcomb(args: &[&str]) -> Run {

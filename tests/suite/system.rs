@@ -1,15 +1,18 @@
 //! What catcomb asks of Linux: address space, locks and syncs.
 
-use std::process::Command;
-
-use crate::support::{Run, catcomb};
+use crate::support::{self, Run, catcomb};
 
 const CATCOMB: &str = env!("CARGO_BIN_EXE_catcomb");
 
 /// Runs catcomb after `ulimit` with these arguments.
 fn limited(ulimit: &str, args: &[&str]) -> Run {
     let script = format!(r#"ulimit {ulimit}; exec "$@""#);
-    Command::new("bash").args(["-c", &script, "bash", CATCOMB]).args(args).output().unwrap().into()
+    support::command("bash")
+        .args(["-c", &script, "bash", CATCOMB])
+        .args(args)
+        .output()
+        .unwrap()
+        .into()
 }
 
 #[test]
@@ -50,7 +53,7 @@ fn the_memory_limit_comes_before_the_end_of_the_address_space() {
 /// The calls on files that catcomb makes, with the path of each descriptor; none without strace.
 fn calls(args: &[&str]) -> Option<Vec<String>> {
     let trace = "trace=flock,read,fsync,rename,renameat,renameat2";
-    let traced = Command::new("strace").args(["-fy", "-e", trace, CATCOMB]).args(args).output();
+    let traced = support::command("strace").args(["-fy", "-e", trace, CATCOMB]).args(args).output();
     let Some(output) = traced.ok().filter(|output| output.status.success()) else {
         assert!(std::env::var_os("CATCOMB_REAL_PARTS").is_none(), "strace does not work");
         eprintln!("skipped: strace is not installed, or not allowed");

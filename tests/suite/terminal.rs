@@ -4,7 +4,15 @@ use std::io::Read;
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, channel};
 
-use pty_process::blocking::Pty;
+use pty_process::blocking::{Command, Pty};
+
+/// As [`crate::support::command`], for a program that runs at an xterm.
+pub fn command(program: &str) -> Command {
+    crate::restore_signals();
+    let command =
+        crate::support::unwanted_variables().fold(Command::new(program), Command::env_remove);
+    command.env("TERM", "xterm")
+}
 
 /// What a program writes to its terminal, piece by piece as it comes.
 pub fn output_of(pty: Arc<Pty>) -> Receiver<Vec<u8>> {

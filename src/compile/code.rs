@@ -5,7 +5,7 @@ use super::toolkit::Toolkit;
 
 /// A piece of code in an [`Arena`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Code {
+pub(super) struct Fragment {
     pub id: u32,
     /// What it costs in the base. Constants count for nothing, as every plan has each of them once.
     pub cost: u64,
@@ -14,15 +14,15 @@ pub(super) struct Code {
     later: u64,
 }
 
-impl Code {
-    pub const EMPTY: Code = Code { id: 0, cost: 0, later: 0 };
+impl Fragment {
+    pub const EMPTY: Fragment = Fragment { id: 0, cost: 0, later: 0 };
 
     pub fn is_empty(self) -> bool {
         self.id == 0
     }
 
     /// The cheaper of two pieces that do the same; this one on a tie.
-    pub fn or(self, other: Code) -> Code {
+    pub fn or(self, other: Fragment) -> Fragment {
         if other.cost < self.cost { other } else { self }
     }
 }
@@ -46,9 +46,9 @@ impl<'a> Arena<'a> {
         Arena { toolkit, nodes: vec![Node::Empty] }
     }
 
-    fn add(&mut self, node: Node, cost: u64, later: u64) -> Code {
+    fn add(&mut self, node: Node, cost: u64, later: u64) -> Fragment {
         self.nodes.push(node);
-        Code { id: self.nodes.len() as u32 - 1, cost, later }
+        Fragment { id: self.nodes.len() as u32 - 1, cost, later }
     }
 
     pub fn bytes(&self) -> usize {
@@ -65,21 +65,21 @@ impl<'a> Arena<'a> {
         self.nodes.truncate(mark);
     }
 
-    pub fn tool(&mut self, tool: Tool) -> Code {
+    pub fn tool(&mut self, tool: Tool) -> Fragment {
         self.add(Node::Symbol(Symbol::Tool(tool)), self.toolkit.cost(tool), 0)
     }
 
     /// Code for an item that is kept as it is.
-    pub fn constant(&mut self, item: Symbol) -> Code {
+    pub fn constant(&mut self, item: Symbol) -> Fragment {
         let later = if let Symbol::Var(var) = item { 1 << (var % 64) } else { 0 };
         self.add(Node::Symbol(item), 0, later)
     }
 
-    pub fn is(&self, code: Code, tool: Tool) -> bool {
+    pub fn is(&self, code: Fragment, tool: Tool) -> bool {
         matches!(self.nodes[code.id as usize], Node::Symbol(item) if item == Symbol::Tool(tool))
     }
 
-    pub fn then(&mut self, first: Code, second: Code) -> Code {
+    pub fn then(&mut self, first: Fragment, second: Fragment) -> Fragment {
         match (first.is_empty(), second.is_empty()) {
             (true, _) => second,
             (_, true) => first,
@@ -91,14 +91,14 @@ impl<'a> Arena<'a> {
     }
 
     /// `code tool`
-    pub fn then_tool(&mut self, code: Code, tool: Tool) -> Code {
+    pub fn then_tool(&mut self, code: Fragment, tool: Tool) -> Fragment {
         let tool = self.tool(tool);
         self.then(code, tool)
     }
 
-    pub fn repeat(&mut self, code: Code, times: usize) -> Code {
+    pub fn repeat(&mut self, code: Fragment, times: usize) -> Fragment {
         match times {
-            0 => Code::EMPTY,
+            0 => Fragment::EMPTY,
             1 => code,
             _ => {
                 let cost = code.cost.saturating_mul(times as u64);
@@ -107,24 +107,24 @@ impl<'a> Arena<'a> {
         }
     }
 
-    pub fn conses(&mut self, times: usize) -> Code {
+    pub fn conses(&mut self, times: usize) -> Fragment {
         let cons = self.tool(Tool::CONS);
         self.repeat(cons, times)
     }
 
     /// `[code]`
-    pub fn quote(&mut self, code: Code) -> Code {
+    pub fn quote(&mut self, code: Fragment) -> Fragment {
         let conses = self.toolkit.cost(Tool::CONS) * u64::from(code.later.count_ones());
         let cost = code.cost.saturating_add(self.toolkit.brackets() + conses);
         self.add(Node::Quote(code.id), cost, code.later)
     }
 
     /// `[code] tool`, or something cheaper that does the same.
-    pub fn with(&mut self, code: Code, tool: Tool) -> Code {
+    pub fn with(&mut self, code: Fragment, tool: Tool) -> Fragment {
         let runs = self.is(code, Tool::I);
         let shortcut = match tool {
-            Tool::DIP if code.is_empty() => return Code::EMPTY,
-            Tool::CONS if runs => return Code::EMPTY,
+            Tool::DIP if code.is_empty() => return Fragment::EMPTY,
+            Tool::CONS if runs => return Fragment::EMPTY,
             Tool::CONS if code.is_empty() => Some(Tool::UNIT),
             Tool::SIP if code.is_empty() => Some(Tool::DUP),
             Tool::SIP if runs => Some(Tool::RUN),
@@ -133,12 +133,12 @@ impl<'a> Arena<'a> {
         let quoted = self.quote(code);
         let cost = (quoted.cost - self.toolkit.brackets())
             .saturating_add(self.toolkit.instance_cost(tool));
-        let plain = Code { cost, ..self.then_tool(quoted, tool) };
+        let plain = Fragment { cost, ..self.then_tool(quoted, tool) };
         shortcut.map_or(plain, |shortcut| self.tool(shortcut).or(plain))
     }
 
     /// Leaves a quotation that runs `code` on the top `items` items: `[code] cons cons`.
-    pub fn closure(&mut self, code: Code, items: usize) -> Code {
+    pub fn closure(&mut self, code: Fragment, items: usize) -> Fragment {
         if items == 0 {
             return self.quote(code);
         }
@@ -147,7 +147,7 @@ impl<'a> Arena<'a> {
     }
 
     /// `code` and every piece of it, smaller pieces first, without their costs.
-    pub fn pieces(&self, code: Code) -> Vec<Code> {
+    pub fn pieces(&self, code: Fragment) -> Vec<Fragment> {
         let mut used = vec![false; code.id as usize + 1];
         used[code.id as usize] = true;
         for id in (0..used.len()).rev() {
@@ -158,11 +158,14 @@ impl<'a> Arena<'a> {
             };
             parts.into_iter().for_each(|part| used[part as usize] = true);
         }
-        (1..=code.id).filter(|&id| used[id as usize]).map(|id| Code { id, ..Code::EMPTY }).collect()
+        (1..=code.id)
+            .filter(|&id| used[id as usize])
+            .map(|id| Fragment { id, ..Fragment::EMPTY })
+            .collect()
     }
 
     /// The items of `code`; none if there are more than `most`.
-    pub fn write(&self, code: Code, most: usize) -> Option<Vec<Symbol>> {
+    pub fn write(&self, code: Fragment, most: usize) -> Option<Vec<Symbol>> {
         let mut out = Vec::new();
         let mut pending = vec![self.nodes[code.id as usize]];
         let node = |id: u32| self.nodes[id as usize];

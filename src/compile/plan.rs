@@ -4,7 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use super::attempt::Attempt;
-use super::code::Code;
+use super::code::Fragment;
 use super::route::Stretch;
 use super::split::{LOOKUP, Notes, Part, Splitter};
 use super::symbol::{Symbol, Tool, Unit};
@@ -91,7 +91,7 @@ pub(super) fn plan(
     }
     let Splitter { arena, notes, .. } = planner.splitter;
     let mut room = limits.memory / size_of::<Symbol>() / 8;
-    let mut write = |code: Code| {
+    let mut write = |code: Fragment| {
         let items = arena.write(code, room).ok_or(Limit::Memory(limits.memory))?;
         room = room.saturating_sub(items.len());
         Ok::<_, Limit>(items)
@@ -109,7 +109,7 @@ pub(super) fn plan(
 }
 
 impl Planner<'_> {
-    fn body(&mut self, body: &[Symbol], numbers: &FxHashMap<u32, u32>) -> Result<Code, Limit> {
+    fn body(&mut self, body: &[Symbol], numbers: &FxHashMap<u32, u32>) -> Result<Fragment, Limit> {
         let (mut elements, mut enclosing) = (Vec::new(), Vec::new());
         for &item in body {
             match item {
@@ -146,7 +146,7 @@ impl Planner<'_> {
     }
 
     /// The code of `parts`, with each unused variable dropped where that is cheapest.
-    fn with_drops(&mut self, parts: Vec<Part>) -> Result<Code, Limit> {
+    fn with_drops(&mut self, parts: Vec<Part>) -> Result<Fragment, Limit> {
         let mut uses: Vec<Option<(usize, usize)>> = vec![None; self.splitter.variables];
         for (at, part) in parts.iter().enumerate() {
             for &var in &part.stretch.vars {
@@ -161,7 +161,7 @@ impl Planner<'_> {
         let places: [&dyn Fn(usize, usize) -> usize; 4] =
             [&|first, _| first, &|_, last| last + 1, &|_, _| 0, &|_, _| parts.len()];
         let zap = self.splitter.arena.tool(Tool::ZAP);
-        let mut best = Code::EMPTY;
+        let mut best = Fragment::EMPTY;
         for (index, place) in places.iter().take(self.splitter.window / 2).enumerate() {
             let mut placed = Vec::new();
             let mut at = 0;
@@ -278,7 +278,7 @@ impl Planner<'_> {
                 Element::Bare(Part { stretch, .. }) => out.push(match stretch.vars[..] {
                     [var] => {
                         let source = vec![Symbol::Open, Symbol::Var(var), Symbol::Close];
-                        Part::of_var(var, Code::EMPTY, Some(1), source)
+                        Part::of_var(var, Fragment::EMPTY, Some(1), source)
                     }
                     _ => Part::closed(self.splitter.arena.quote(stretch.code)),
                 }),

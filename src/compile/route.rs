@@ -5,7 +5,7 @@
 //! or `sip` that takes along the left one's variables above it. Once those are several, they are
 //! consed onto the left code, which then travels as one item. So a variable costs a constant.
 
-use super::code::{Arena, Code};
+use super::code::{Arena, Fragment};
 use super::symbol::Tool;
 use super::toolkit::MISSING;
 
@@ -14,11 +14,11 @@ use super::toolkit::MISSING;
 pub(super) struct Stretch {
     /// The variables that the code takes, deepest first.
     pub vars: Vec<u32>,
-    pub code: Code,
+    pub code: Fragment,
     /// How many items it leaves, if it does nothing else.
     pub pushes: Option<usize>,
     /// `N`, if the code is `[N]` and then a `cons` for each variable.
-    pub closes: Option<Code>,
+    pub closes: Option<Fragment>,
 }
 
 /// Who needs a variable.
@@ -43,7 +43,7 @@ struct Hold {
 
 pub(super) struct Router {
     /// For each number of items, code that brings up the one beneath them; and a copy of it.
-    raise: [Vec<Code>; 2],
+    raise: [Vec<Fragment>; 2],
     runs: Vec<(Need, usize)>,
     holds: Vec<Hold>,
 }
@@ -59,16 +59,16 @@ impl Router {
     pub fn new(arena: &mut Arena<'_>, variables: usize) -> Router {
         let depth = RAISE + if arena.toolkit.cost(Tool::CONS) < MISSING { 0 } else { variables };
         let mut table = |shared: bool, known: &[Option<Tool>]| {
-            let mut raise: Vec<Code> = Vec::new();
+            let mut raise: Vec<Fragment> = Vec::new();
             for past in 0..=depth {
-                let pack = arena.closure(Code::EMPTY, past);
+                let pack = arena.closure(Fragment::EMPTY, past);
                 let mut best = arena.then_tool(pack, holder(shared));
                 if let Some(&nearer) = raise.last() {
                     let beneath = arena.with(nearer, Tool::DIP);
                     best = best.or(arena.then_tool(beneath, Tool::SWAP));
                 }
                 if let Some(known) = known.get(past) {
-                    best = known.map_or(Code::EMPTY, |tool| arena.tool(tool)).or(best);
+                    best = known.map_or(Fragment::EMPTY, |tool| arena.tool(tool)).or(best);
                 }
                 raise.push(best);
             }
@@ -80,7 +80,7 @@ impl Router {
     }
 
     /// Code for `left` and then `right`, which takes the variables of both.
-    pub fn join(&mut self, arena: &mut Arena<'_>, left: &Stretch, right: &Stretch) -> Code {
+    pub fn join(&mut self, arena: &mut Arena<'_>, left: &Stretch, right: &Stretch) -> Fragment {
         let plain = self.held(arena, left, &right.vars);
         let mut code = arena.then(plain, right.code);
         // A quotation on the right takes in its own variables at once, and is held as one item.
@@ -95,7 +95,7 @@ impl Router {
     }
 
     /// Code that runs `left`, and then puts the variables `right` on top.
-    fn held(&mut self, arena: &mut Arena<'_>, left: &Stretch, right: &[u32]) -> Code {
+    fn held(&mut self, arena: &mut Arena<'_>, left: &Stretch, right: &[u32]) -> Fragment {
         self.classify(&left.vars, right);
         if left.pushes == Some(0) && left.vars.first() > right.last() {
             return left.code;
@@ -118,7 +118,7 @@ impl Router {
     }
 
     /// The left code inside all the holds. With `closes`, it is that quotation which is carried.
-    fn nest(&self, arena: &mut Arena<'_>, left: &Stretch, closes: Option<Code>) -> Code {
+    fn nest(&self, arena: &mut Arena<'_>, left: &Stretch, closes: Option<Fragment>) -> Fragment {
         // How many variables the carried quotation has taken in once it is past `hold`.
         let taken = |hold: &Hold| hold.given + usize::from(hold.shared && hold.count == 1);
         let mut code = match self.holds.last() {
@@ -204,12 +204,12 @@ impl Router {
     }
 
     /// Code that runs `inner` without what `hold` holds, or with a copy of it, and puts that back.
-    fn hold(&self, arena: &mut Arena<'_>, mut inner: Code, hold: &Hold) -> Code {
+    fn hold(&self, arena: &mut Arena<'_>, mut inner: Fragment, hold: &Hold) -> Fragment {
         let above = if hold.carried { 1 } else { hold.given };
-        let (mut pack, mut unpack) = (Code::EMPTY, Code::EMPTY);
+        let (mut pack, mut unpack) = (Fragment::EMPTY, Fragment::EMPTY);
         if hold.count > 1 {
-            (pack, unpack) = (arena.closure(Code::EMPTY, hold.count), arena.tool(Tool::I));
-            let mut unpack_copy = if hold.shared { unpack } else { Code::EMPTY };
+            (pack, unpack) = (arena.closure(Fragment::EMPTY, hold.count), arena.tool(Tool::I));
+            let mut unpack_copy = if hold.shared { unpack } else { Fragment::EMPTY };
             if above > 0 {
                 [pack, unpack_copy] = [pack, unpack_copy].map(|code| arena.with(code, Tool::DIP));
             }

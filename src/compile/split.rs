@@ -8,7 +8,7 @@
 use rustc_hash::FxHashMap;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::code::{Arena, Code};
+use super::code::{Arena, Fragment};
 use super::route::{Router, Stretch};
 use super::symbol::{Symbol, Tool};
 use super::toolkit::Toolkit;
@@ -36,18 +36,18 @@ pub(super) struct Part {
 }
 
 impl Part {
-    pub fn closed(code: Code) -> Part {
+    pub fn closed(code: Fragment) -> Part {
         let stretch = Stretch { vars: Vec::new(), code, pushes: None, closes: None };
         Part { stretch, packed: None, source: None, weight: 0 }
     }
 
-    pub fn of_var(var: u32, code: Code, pushes: Option<usize>, source: Vec<Symbol>) -> Part {
+    pub fn of_var(var: u32, code: Fragment, pushes: Option<usize>, source: Vec<Symbol>) -> Part {
         let stretch = Stretch { vars: vec![var], code, pushes, closes: None };
         Part { stretch, packed: None, source: Some(source), weight: 1 }
     }
 
     /// The part that is this one and then `next`, done by `code`.
-    fn then(&self, next: &Part, code: Code) -> Part {
+    fn then(&self, next: &Part, code: Fragment) -> Part {
         let mut vars = [&self.stretch.vars[..], &next.stretch.vars].concat();
         vars.sort();
         vars.dedup();
@@ -105,7 +105,7 @@ impl<'a> Splitter<'a> {
         if parts.len() > 1 {
             return self.split(&parts);
         }
-        Ok(parts.pop().unwrap_or_else(|| Part::closed(Code::EMPTY)))
+        Ok(parts.pop().unwrap_or_else(|| Part::closed(Fragment::EMPTY)))
     }
 
     /// Each call cuts off a fixed share of the weight, so the recursion is logarithmic.
@@ -156,7 +156,7 @@ impl<'a> Splitter<'a> {
     fn cheapest_join<'s>(
         &mut self,
         splits: impl Iterator<Item = (&'s Stretch, &'s Stretch)>,
-    ) -> Option<(usize, Code)> {
+    ) -> Option<(usize, Fragment)> {
         let mark = self.arena.mark();
         let (at, (left, right)) = splits.enumerate().min_by_key(|&(at, (left, right))| {
             let code = self.router.join(&mut self.arena, left, right);
@@ -217,9 +217,9 @@ impl<'a> Splitter<'a> {
     }
 
     /// The code of `whole`, which has every variable: with them loose, or packed first.
-    pub fn entry(&mut self, whole: &Part) -> Code {
+    pub fn entry(&mut self, whole: &Part) -> Fragment {
         let Some(packed) = &whole.packed else { return whole.stretch.code };
-        let pack = self.arena.closure(Code::EMPTY, self.variables);
+        let pack = self.arena.closure(Fragment::EMPTY, self.variables);
         whole.stretch.code.or(self.arena.then(pack, packed.code))
     }
 }

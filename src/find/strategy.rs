@@ -156,7 +156,7 @@ impl<'a> Request<'a> {
             Some(_) => None,
         };
         if let (Some(improver), Some(given)) = (&improver, given) {
-            improver.offer(given.clone());
+            improver.offer(given.clone(), None);
         }
         let mut structured_bound = None;
         let mut start = |limits: &Limits| {

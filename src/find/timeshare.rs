@@ -91,7 +91,7 @@ impl<'t, 'a> Timeshare<'t, 'a> {
         let stopped = match (self.exhaust(first), improver) {
             (Some(Ok(())), _) => Ok(()),
             (stopped, Some(improver)) => {
-                self.search.frontier.best.iter().for_each(|best| improver.keep(best));
+                self.search.frontier.best.iter().for_each(|best| improver.admit(best.clone()));
                 // A compilation of milliseconds is worth having even after a limit, and must not
                 // be lost because the machine is busy.
                 let limits = match improver.compiles_at_once() {
@@ -100,7 +100,7 @@ impl<'t, 'a> Timeshare<'t, 'a> {
                 };
                 improver.compile(&limits);
                 if let Some(program) = start(&self.limits.until(Instant::now() + COMPILING)) {
-                    improver.offer(program);
+                    improver.offer(program, None);
                 }
                 let stopped = stopped.unwrap_or_else(|| self.alternate(improver));
                 self.adopt(improver);

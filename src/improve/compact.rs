@@ -27,6 +27,16 @@ pub(super) fn is_open(token: u8) -> bool {
     token == OPEN || token == OPEN_LITERAL
 }
 
+/// By how much `token` changes the depth of quotations.
+pub(super) fn nesting(token: u8) -> i32 {
+    i32::from(is_open(token)) - i32::from(token == CLOSE)
+}
+
+/// `term` with each hole replaced by its entry in `names`, or left out if that is `None`.
+pub(super) fn with_holes_renamed(term: &[u8], names: &[Option<u8>]) -> impl Iterator<Item = u8> {
+    term.iter().filter_map(|&it| if is_hole(it) { names[usize::from(it - HOLE)] } else { Some(it) })
+}
+
 /// The first `count` variables as they stand on the stack.
 pub(super) fn inputs(count: usize) -> Vec<u8> {
     (0..count as u8).flat_map(|number| [OPEN, VARIABLE + number, CLOSE]).collect()
@@ -41,13 +51,13 @@ pub(super) fn substituted(term: &[u8], token: u8, items: &[u8]) -> Vec<u8> {
 pub(super) fn item_end(term: &[u8], start: usize) -> usize {
     let mut depth = 0;
     let last = term[start..].iter().position(|&token| {
-        depth += i32::from(is_open(token)) - i32::from(token == CLOSE);
+        depth += nesting(token);
         depth <= 0
     });
     last.map_or(term.len(), |last| start + last + 1)
 }
 
-/// Where the items that follow one another from `start` end.
+/// The end of each item from `start` on, up to the end of the enclosing quotation.
 pub(super) fn ends(term: &[u8], start: usize) -> impl Iterator<Item = usize> {
     let next = |&end: &usize| term.get(end).filter(|&&it| it != CLOSE).map(|_| item_end(term, end));
     std::iter::successors(next(&start), next)
@@ -58,7 +68,7 @@ pub(super) fn last_quotation(term: &[u8]) -> Option<usize> {
     let mut depth = 0;
     term.last().filter(|&&token| token == CLOSE)?;
     term.iter().rposition(|&token| {
-        depth += i32::from(token == CLOSE) - i32::from(is_open(token));
+        depth += nesting(token);
         depth == 0
     })
 }
@@ -100,7 +110,7 @@ impl Language {
     }
 }
 
-/// Holds the room that reduction needs.
+/// Keeps its buffer from one reduction to the next.
 #[derive(Debug, Default)]
 pub(super) struct Reducer {
     /// The tokens yet to be read, the next one last.
@@ -108,8 +118,8 @@ pub(super) struct Reducer {
 }
 
 impl Reducer {
-    /// Fires words from left to right, also in quotations if `inside`. Returns whether `term` came
-    /// to rest within `steps` firings and `room` tokens; if not, it is left as far as it got.
+    /// Fires words from left to right, also in quotations if `inside`. Returns whether nothing is
+    /// left to fire within `steps` firings and `room` tokens; if not, it is left as far as it got.
     pub fn reduce(
         &mut self,
         language: &Language,
@@ -121,7 +131,6 @@ impl Reducer {
         let Some(first) = term.iter().position(|&token| token < VARIABLE) else { return true };
         self.pending.clear();
         self.pending.extend(term.drain(first..).rev());
-        let nesting = |token: u8| i32::from(is_open(token)) - i32::from(token == CLOSE);
         let mut depth: i32 = term.iter().map(|&token| nesting(token)).sum();
         let mut bounds = [0; MOST_VARIABLES + 1];
         while let Some(token) = self.pending.pop() {

@@ -1,37 +1,37 @@
-//! Fills a phrasebook, by writing programs with holes in order of size and seeing what they leave.
+//! Fills a phrase table, by writing programs with holes in order of size and seeing what they leave.
 //!
 //! Each step makes one word fire: it writes the word into a hole, and finds its arguments to the
 //! left, where it may write new quotations and end holes. Only the simplest results of each size
-//! are written on, so the exploration gets to sizes that exhaustion cannot.
+//! are expanded, so the exploration gets to sizes that exhaustion cannot.
 
 use rustc_hash::FxHashMap;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::census::{Census, LONGEST_RESULT};
 use super::compact::{
     CLOSE, HOLE, Language, MOST_HOLES, OPEN, Reducer, VARIABLE, inputs, is_hole, last_quotation,
+    nesting, with_holes_renamed,
 };
-use super::likeness::Target;
-use super::meter::Meter;
-use super::phrasebook::{MOST_ARGUMENTS, Phrasebook};
-use super::shortlist::Shortlist;
-use super::tilt::Tilt;
+use super::jitter::Jitter;
+use super::phrase_score::{LONGEST_RESULT, ResultFeatures, Target};
+use super::phrase_table::{MOST_ARGUMENTS, PhraseTable};
+use super::top_k::TopK;
+use super::work_counter::WorkCounter;
 
 /// The most firings that one step may set off.
 const FIRINGS: usize = 16;
 
-/// The work of one step, and the most for each place in a layer. Without that bound, a base whose
+/// The work of one step, and the most for each slot of a layer. Without that bound, a base whose
 /// words take many arguments would be explored ten times as slowly as another.
 const WORK_PER_STEP: u64 = 16;
-const WORK_PER_PLACE: u64 = 24 * WORK_PER_STEP;
+const WORK_PER_SLOT: u64 = 24 * WORK_PER_STEP;
 
-/// The results that are remembered for each place in the beam; past that, those of the last few
-/// layers alone.
-const REMEMBERED_PER_PLACE: usize = 24;
+/// Duplicates are detected among this many results for each slot of the beam. Once there are more,
+/// only those of the last few layers are kept.
+const REMEMBERED_PER_SLOT: usize = 24;
 const RECENT_LAYERS: u32 = 4;
 
-/// The memory that one place in the beam takes over all sizes.
-pub(super) const BYTES_PER_PLACE: usize = 3072;
+/// The memory that one slot of the beam takes over all sizes.
+pub(super) const BYTES_PER_SLOT: usize = 3072;
 
 /// Which phrases are wanted, and how hard to look.
 #[derive(Clone, Copy, Debug)]
@@ -44,11 +44,11 @@ pub(super) struct Exploration<'a> {
     /// Programs are grouped by size into this many `layers`, each `unit` larger than the last.
     pub unit: u32,
     pub layers: usize,
-    /// How many results of each layer are written on.
+    /// How many results of each layer are expanded.
     pub width: usize,
     /// What the results should be like. Without it they should be simple.
     pub target: Option<&'a Target>,
-    pub tilt: Tilt,
+    pub jitter: Jitter,
 }
 
 #[derive(Debug)]
@@ -68,8 +68,10 @@ struct Writing {
     rest: Rest,
 }
 
+/// What becomes of a hole besides its new quotations.
 #[derive(Clone, Copy, Debug)]
 enum Rest {
+    /// The hole is closed, and nothing more can be written there.
     Ended,
     /// The hole stays open before the quotations.
     Before,
@@ -80,52 +82,52 @@ enum Rest {
 struct Explorer<'a> {
     language: &'a Language,
     wanted: Exploration<'a>,
-    book: &'a mut Phrasebook,
-    meter: &'a Meter<'a>,
-    layers: Vec<Shortlist<Entry>>,
-    /// The layer that is being written on.
+    table: &'a mut PhraseTable,
+    counter: &'a WorkCounter<'a>,
+    layers: Vec<TopK<Entry>>,
+    /// The layer that is being expanded.
     current: usize,
-    /// The least cost at which each result has had a place.
+    /// The least cost at which each result has entered the beam.
     costs: FxHashMap<u64, u32>,
     reducer: Reducer,
     writings: Vec<Writing>,
     result: Vec<u8>,
     program: Vec<u8>,
-    /// The meter's reading at which the layer is left.
+    /// The total of work at which the rest of the current layer is skipped.
     until: u64,
 }
 
 impl Exploration<'_> {
-    pub fn run(self, language: &Language, book: &mut Phrasebook, meter: &Meter) {
+    pub fn run(self, language: &Language, table: &mut PhraseTable, counter: &WorkCounter) {
         let mut explorer = Explorer {
             language,
             wanted: self,
-            book,
-            meter,
-            layers: (0..=self.layers).map(|_| Shortlist::new(self.width)).collect(),
+            table,
+            counter,
+            layers: (0..=self.layers).map(|_| TopK::new(self.width)).collect(),
             current: 0,
             costs: FxHashMap::default(),
             reducer: Reducer::default(),
             writings: Vec::new(),
             result: Vec::new(),
             program: Vec::new(),
-            until: meter.spent() + WORK_PER_PLACE * self.width as u64,
+            until: counter.total() + WORK_PER_SLOT * self.width as u64,
         };
         let tokens = [&inputs(MOST_ARGUMENTS)[..], &[HOLE, HOLE]].concat();
         let result_length = tokens.len() - 1;
-        explorer.extend(&Entry { key: 0, cost: 0, tokens: tokens.into(), result_length });
+        explorer.expand(&Entry { key: 0, cost: 0, tokens: tokens.into(), result_length });
         for size in 1..explorer.layers.len() {
             explorer.current = size;
             let costs = &explorer.costs;
             let entries = explorer.layers[size]
                 .take(|it| costs.get(&it.key).is_none_or(|&least| least >= it.cost));
-            explorer.until = meter.spent() + WORK_PER_PLACE * self.width as u64;
+            explorer.until = counter.total() + WORK_PER_SLOT * self.width as u64;
             for entry in &entries {
-                if explorer.is_going() {
-                    explorer.extend(entry);
+                if explorer.may_continue() {
+                    explorer.expand(entry);
                 }
             }
-            if explorer.costs.len() > REMEMBERED_PER_PLACE * self.width {
+            if explorer.costs.len() > REMEMBERED_PER_SLOT * self.width {
                 let recent = (size as u32).saturating_sub(RECENT_LAYERS) * self.unit;
                 explorer.costs.retain(|_, cost| *cost >= recent);
             }
@@ -134,15 +136,15 @@ impl Exploration<'_> {
 }
 
 impl Explorer<'_> {
-    fn is_going(&self) -> bool {
-        self.meter.spent() < self.until && self.meter.is_going()
+    fn may_continue(&self) -> bool {
+        self.counter.total() < self.until && self.counter.may_continue()
     }
 
     /// Takes every step from `entry`.
-    fn extend(&mut self, entry: &Entry) {
+    fn expand(&mut self, entry: &Entry) {
         let (language, mut depth) = (self.language, 0);
         for (at, &token) in entry.tokens[..entry.result_length].iter().enumerate() {
-            depth += i32::from(token == OPEN) - i32::from(token == CLOSE);
+            depth += nesting(token);
             if language.opaque && depth > 0 {
                 continue;
             } else if let Some(word) = language.words.get(usize::from(token)) {
@@ -150,13 +152,11 @@ impl Explorer<'_> {
             } else if is_hole(token) {
                 for (word, number) in language.words.iter().zip(0..) {
                     let (Some(cost), Some(arity)) = (word.cost, word.arity) else { continue };
-                    // With new quotations alone it would leave code that the hole can hold as well.
+                    // At least one argument must be there already. A word that takes only new quotations
+                    // leaves code that could be written into the hole directly.
                     for new in 0..arity.max(1) {
-                        let writing = Writing {
-                            hole: token,
-                            quotations: new as u8,
-                            rest: Rest::Word(number),
-                        };
+                        let (hole, rest) = (token, Rest::Word(number));
+                        let writing = Writing { hole, quotations: new as u8, rest };
                         self.write(entry, writing, at, arity - new, entry.cost + cost);
                     }
                 }
@@ -178,8 +178,11 @@ impl Explorer<'_> {
     fn gather(&mut self, entry: &Entry, end: usize, lacking: usize, cost: u32) {
         let before = &entry.tokens[..end];
         let too_deep = end < 3 * (MOST_ARGUMENTS - self.wanted.arity);
-        self.meter.spend(1);
-        if too_deep || (cost / self.wanted.unit) as usize >= self.layers.len() || !self.is_going() {
+        self.counter.add(1);
+        if too_deep
+            || (cost / self.wanted.unit) as usize >= self.layers.len()
+            || !self.may_continue()
+        {
             return;
         }
         if lacking == 0 {
@@ -198,54 +201,52 @@ impl Explorer<'_> {
         }
     }
 
+    /// Applies the `writings` to `entry`, and enters the result in the table and the beam if it fits.
     fn step(&mut self, entry: &Entry, cost: u32) {
         let (result, program) = entry.tokens.split_at(entry.result_length);
-        self.meter.spend(WORK_PER_STEP);
-        // No result with more holes than this is kept, and no word takes more arguments.
+        self.counter.add(WORK_PER_STEP);
+        // A kept result uses the lower half of the holes' numbers, so new holes take the upper half.
         let first_new = HOLE + MOST_HOLES as u8 / 2;
         written(result, &self.writings, first_new, &mut self.result);
         let inside = !self.language.opaque;
-        if !self.reducer.reduce(
-            self.language,
-            &mut self.result,
-            inside,
-            FIRINGS,
-            2 * LONGEST_RESULT,
-        ) || self.result.len() > LONGEST_RESULT
-        {
+        let room = 2 * LONGEST_RESULT;
+        let is_normal = self.reducer.reduce(self.language, &mut self.result, inside, FIRINGS, room);
+        if !is_normal || self.result.len() > LONGEST_RESULT {
             return;
         }
-        let census = Census::of(&self.result);
-        let drops = MOST_ARGUMENTS as u32 - census.variables;
-        if drops > self.wanted.drops || census.holes > MOST_HOLES as u32 / 2 {
+        let features = ResultFeatures::of(&self.result);
+        let drops = MOST_ARGUMENTS as u32 - features.variables;
+        if drops > self.wanted.drops || features.holes > MOST_HOLES as u32 / 2 {
             return;
         }
-        let is_phrase = census.is_shape() && census.copies <= self.wanted.copies;
+        let is_phrase = features.is_shape() && features.copies <= self.wanted.copies;
         let layer = ((cost / self.wanted.unit) as usize).max(self.current + 1);
         let distance = self.wanted.target.map(|target| target.distance(&self.result));
-        let score = census.score(drops, distance, &self.wanted.tilt);
-        let has_place = self.layers.get(layer).is_some_and(|layer| layer.admits(score));
+        let score = features.score(drops, distance, &self.wanted.jitter);
+        let is_admitted = self.layers.get(layer).is_some_and(|layer| layer.admits(score));
         if is_phrase {
             written(program, &self.writings, first_new, &mut self.program);
-            self.book.enter(census.untouched, &self.result, census.shared, &self.program, cost);
+            self.table.enter(
+                features.untouched,
+                &self.result,
+                features.shared,
+                &self.program,
+                cost,
+            );
         }
-        if !has_place || is_stuck(&self.result, inside) {
+        if !is_admitted || is_stuck(&self.result, inside) {
             return;
         }
-        let numbers = renumber(&mut self.result, census.shared);
+        let numbers = renumber(&mut self.result, features.shared);
         let key = xxh3_64(&self.result);
-        let score = score + self.wanted.tilt.noise(key);
+        let score = score + self.wanted.jitter.noise(key);
         if !self.layers[layer].admits(score) || self.costs.get(&key).is_some_and(|&it| it <= cost) {
             return;
         }
         self.costs.insert(key, cost);
         written(program, &self.writings, first_new, &mut self.program);
-        let renamed = |&token: &u8| match is_hole(token) {
-            true => numbers[usize::from(token - HOLE)],
-            false => Some(token),
-        };
         let result_length = self.result.len();
-        self.result.extend(self.program.iter().filter_map(renamed));
+        self.result.extend(with_holes_renamed(&self.program, &numbers));
         let entry = Entry { key, cost, tokens: self.result[..].into(), result_length };
         self.layers[layer].push(score, entry);
     }
@@ -275,31 +276,35 @@ fn written(term: &[u8], writings: &[Writing], first_new: u8, out: &mut Vec<u8>) 
 /// Whether `result` holds a word that can never fire, or a quotation without a variable that can
 /// never be taken. Inside quotations that counts only if `inside`; else they may yet be dropped.
 fn is_stuck(result: &[u8], inside: bool) -> bool {
-    // Each has a bit for each open sequence. Since its last variable, it has had no hole; it has a
-    // variable at some depth; and since its last code, it has had a quotation without a variable.
-    let (mut walled, mut filled, mut hollow, mut depth) = (1u64, 0u64, 0u64, 0);
+    // Each set has a bit for each open sequence, the innermost lowest. `blocked`: no hole follows its
+    // last unquoted variable (or the term's start), so a word here can get no more arguments.
+    // `has_variable`: it holds one at some depth. `untaken`: no word or hole follows its last
+    // quotation without a variable, so an unquoted variable here shuts that in for good.
+    let (mut blocked, mut has_variable, mut untaken, mut depth) = (1u64, 0u64, 0u64, 0);
     for &token in result {
         let counts = inside || depth == 0;
         match token {
             OPEN => {
-                (walled, filled, hollow, depth) = (walled << 1, filled << 1, hollow << 1, depth + 1)
+                (blocked, has_variable, untaken, depth) =
+                    (blocked << 1, has_variable << 1, untaken << 1, depth + 1)
             }
             CLOSE => {
-                hollow = hollow >> 1 | !filled & 1;
-                (walled, filled, depth) = (walled >> 1, filled >> 1 | filled & 1, depth - 1);
+                untaken = untaken >> 1 | !has_variable & 1;
+                (blocked, has_variable, depth) =
+                    (blocked >> 1, has_variable >> 1 | has_variable & 1, depth - 1);
             }
-            ..VARIABLE if counts && walled & 1 == 1 => return true,
-            ..VARIABLE => hollow &= !1,
-            VARIABLE..HOLE if counts && hollow & 1 == 1 => return true,
-            VARIABLE..HOLE => (walled, filled) = (walled | 1, filled | 1),
-            _ => (walled, hollow) = (walled & !1, hollow & !1),
+            ..VARIABLE if counts && blocked & 1 == 1 => return true,
+            ..VARIABLE => untaken &= !1,
+            VARIABLE..HOLE if counts && untaken & 1 == 1 => return true,
+            VARIABLE..HOLE => (blocked, has_variable) = (blocked | 1, has_variable | 1),
+            _ => (blocked, untaken) = (blocked & !1, untaken & !1),
         }
     }
     false
 }
 
-/// Numbers the holes of `result` as they appear, and gives each one's new token. Of two side by
-/// side that are not `shared`, the first can hold nothing that the second cannot, and is ended.
+/// Numbers the holes of `result` as they appear, and gives each one's new token. Two adjacent holes
+/// that are not `shared` can hold no more than one can, so the first is removed.
 fn renumber(result: &mut Vec<u8>, shared: u64) -> [Option<u8>; MOST_HOLES] {
     let (mut numbers, mut next, mut length) = ([None; MOST_HOLES], HOLE, 0);
     let is_lone = |token: u8| is_hole(token) && shared >> (token - HOLE) & 1 == 0;

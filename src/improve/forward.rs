@@ -1,45 +1,43 @@
-//! A beam that writes programs from the front: at each size, only the most promising terms are written on. It reaches far past
-//! the exhaustive search and proves nothing; but while no size overflows it, it misses nothing.
+//! A beam search that writes programs from the front, as the exhaustive search does, but expands only
+//! the most promising terms of each size. It misses nothing until some size has more than its width.
 
 use rustc_hash::FxHashSet;
 
-use super::meter::Meter;
-use super::score::Outline;
-use super::shortlist::Shortlist;
-use super::tilt::Tilt;
-use crate::search::machine::{Focus, Id, Keys, Machine, Site, Summary, Trail, WILDCARD, flat};
+use super::forward_score::Outline;
+use super::jitter::Jitter;
+use super::top_k::TopK;
+use super::work_counter::WorkCounter;
+use super::worker::Worker;
+use crate::search::machine::{Focus, HoleReducer, Id, Keys, Site, Summary, Trail, WILDCARD, flat};
 use crate::search::problem::{Choice, END};
 use crate::search::prune::Orders;
 use crate::search::{Candidate, Search};
 use crate::term::{Name, Term};
 
-/// One run of the beam.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Sweep<'s> {
-    /// A program with holes in it.
-    pub sketch: &'s Term,
-    pub holes: &'s [Name],
-    /// The most to write into the holes.
-    pub budget: u32,
-    /// How many terms are kept at each size.
-    pub width: usize,
-    pub tilt: Tilt,
-}
+/// The strength of the [`Jitter`] of each run. These weights suit fewer goals than the backward ones.
+const JITTER: f32 = 1.0;
 
-/// A term may grow to this many items beyond twice the sketch.
-const ROOM: u32 = 150;
+/// A term may grow to this many items beyond twice the size of the sketch and the goal together.
+const SPARE_ITEMS: u32 = 150;
 
-/// The memory that one place in the beam takes for each size, at most.
-pub(super) const BYTES_PER_PLACE: usize = 64;
+/// The fuel for reducing a term, for each item that it may have.
+const FUEL_PER_ITEM: i64 = 4;
+
+/// The memory that one slot of the beam takes for each size, at most.
+const BYTES_PER_SLOT: usize = 64;
+/// It also holds whole terms for the next few sizes, which take as much as this many more sizes.
+const SIZES_FOR_WHOLE_TERMS: usize = 30;
 
 /// The work of reducing and judging a term, besides one unit for each item in it.
 const WORK_PER_TERM: u64 = 10;
 
-/// What a random number from 0 to 1 counts against a term.
+/// The most that a random tie-breaker adds to a score.
 const NOISE: f32 = 0.5;
 
-/// Terms count as alike by a hash of this many bits.
-const CELL_BITS: u32 = 16;
+/// Terms with the same order and depths of variables are counted in one bucket of a hash table. Its
+/// index has this many bits more than the beam's width has, up to a cap.
+const SPARE_BUCKET_BITS: u32 = 3;
+const MOST_BUCKET_BITS: u32 = 16;
 
 /// An item that was written, and an index of the one before it.
 #[derive(Clone, Copy, Debug)]
@@ -59,29 +57,33 @@ struct Entry {
 /// The terms of one size.
 #[derive(Debug)]
 struct Layer {
-    entries: Shortlist<Entry>,
-    /// The terms that have had a place.
+    entries: TopK<Entry>,
+    /// The terms that have entered the beam.
     keys: FxHashSet<u64>,
-    /// How many of them there are of each kind.
+    /// How many terms have entered the beam from each bucket.
     alike: Vec<u32>,
 }
 
 impl Layer {
     fn new(width: usize) -> Layer {
-        Layer { entries: Shortlist::new(width), keys: FxHashSet::default(), alike: Vec::new() }
+        Layer { entries: TopK::new(width), keys: FxHashSet::default(), alike: Vec::new() }
     }
 }
 
-struct Beam<'s, 'a> {
+struct ForwardBeam<'s, 'a> {
     search: &'s Search<'a>,
-    sweep: Sweep<'s>,
-    meter: &'s Meter<'s>,
-    machine: Machine<'s>,
+    sketch: &'s Term,
+    holes: &'s [Name],
+    budget: u32,
+    width: usize,
+    jitter: Jitter,
+    counter: &'s WorkCounter<'s>,
+    machine: HoleReducer<'s>,
     outline: Outline,
     keys: Keys,
     orders: Orders,
     layers: Vec<Layer>,
-    /// The terms that have been written on.
+    /// The terms that have been expanded.
     seen: FxHashSet<u64>,
     /// Entry 0 stands before the first item.
     history: Vec<Written>,
@@ -89,47 +91,70 @@ struct Beam<'s, 'a> {
     largest: u32,
 }
 
-impl Sweep<'_> {
-    /// The cheapest way to complete the sketch that the beam comes upon, checked by the judge.
-    pub fn run(self, search: &Search<'_>, meter: &Meter) -> Option<Candidate> {
-        let (sweep, problem) = (self, &search.problem);
-        let start =
-            problem.start.replace(|word| problem.holes.contains(word).then_some(sweep.sketch));
-        let machine = Machine::new(problem);
+impl Worker<'_> {
+    /// A whole program for `search`, as [`Worker::forward`] finds it.
+    pub fn forward_from_nothing(
+        &mut self,
+        search: &Search<'_>,
+        budget: u32,
+        width: usize,
+    ) -> Option<Candidate> {
+        let hole = Name::internal("window");
+        self.forward(search, &Term::word(hole.clone()), &[hole], budget, width)
+    }
+
+    /// The cheapest way that a beam of this `width` finds to fill the `holes` of `sketch` so that it
+    /// solves `search`. What is written costs at most `budget`.
+    pub fn forward(
+        &mut self,
+        search: &Search<'_>,
+        sketch: &Term,
+        holes: &[Name],
+        budget: u32,
+        width: usize,
+    ) -> Option<Candidate> {
+        let (problem, counter) = (&search.problem, self.counter);
+        let sizes = (budget / self.unit()) as usize + SIZES_FOR_WHOLE_TERMS;
+        let width = width.min(self.bytes() / (sizes * BYTES_PER_SLOT)).max(1);
+        let start = problem.start.replace(|word| problem.holes.contains(word).then_some(sketch));
+        let machine = HoleReducer::new(problem);
         let nothing = Written { previous: 0, choice: END, site: Site { hole: 0, inner: 0 } };
-        let mut beam = Beam {
+        let mut beam = ForwardBeam {
             search,
-            sweep,
-            meter,
+            sketch,
+            holes,
+            budget,
+            width,
+            jitter: Jitter::random(&mut self.rng, JITTER),
+            counter,
             outline: Outline::new(problem, &machine.store),
             machine,
             keys: Keys::default(),
             orders: Orders::default(),
-            layers: (0..=sweep.budget).map(|_| Layer::new(sweep.width)).collect(),
+            layers: (0..=budget).map(|_| Layer::new(width)).collect(),
             seen: FxHashSet::default(),
             history: vec![nothing],
             flat: Vec::new(),
-            largest: ROOM + 2 * (start.size() + problem.goal.size()) as u32,
+            largest: SPARE_ITEMS + 2 * (start.size() + problem.goal.size()) as u32,
         };
-        meter.spend(u64::from(sweep.budget) + start.size() as u64);
-        beam.machine.load(&flat(problem, &start, sweep.holes));
-        let found = beam.arrive(0, 0, None);
-        found.or_else(|| {
-            (1..=sweep.budget).take_while(|_| meter.is_going()).find_map(|size| beam.extend(size))
-        })
+        counter.add(u64::from(budget) + start.size() as u64);
+        beam.machine.load(&flat(problem, &start, holes));
+        let mut sizes = (1..=budget).take_while(|_| counter.may_continue());
+        beam.visit(0, 0, None).or_else(|| sizes.find_map(|size| beam.expand(size)))
     }
 }
 
-impl Beam<'_, '_> {
-    /// Writes on from the best terms of `size`, the very best first.
-    fn extend(&mut self, size: u32) -> Option<Candidate> {
+impl ForwardBeam<'_, '_> {
+    /// Expands the terms of `size`, best first.
+    fn expand(&mut self, size: u32) -> Option<Candidate> {
         let mut layer = std::mem::replace(&mut self.layers[size as usize], Layer::new(0));
         let entries = layer.entries.take(|entry| !self.seen.contains(&entry.key));
-        for Entry { flat, last, .. } in entries.into_iter().take_while(|_| self.meter.is_going()) {
+        let counter = self.counter;
+        for Entry { flat, last, .. } in entries.into_iter().take_while(|_| counter.may_continue()) {
             let mark = self.machine.store.mark();
             self.history.push(last);
             self.machine.load(&flat);
-            let found = self.arrive(size, self.history.len() as u32 - 1, None);
+            let found = self.visit(size, self.history.len() as u32 - 1, None);
             self.machine.store.rewind(mark);
             if found.is_some() {
                 return found;
@@ -138,15 +163,16 @@ impl Beam<'_, '_> {
         None
     }
 
-    /// Reduces the term that is queued. If it has just had an item `written`, it applies for a
-    /// place among those of `size`; otherwise it has one, and is written on.
-    fn arrive(&mut self, size: u32, previous: u32, written: Option<Written>) -> Option<Candidate> {
+    /// Reduces the term that is queued. If it has just had an item `written`, it is offered to the
+    /// layer for `size`. Otherwise it comes from that layer, and is expanded.
+    fn visit(&mut self, size: u32, previous: u32, written: Option<Written>) -> Option<Candidate> {
         let start = self.machine.done.len();
-        self.machine.fuel = 4 * i64::from(self.largest);
+        let fuel = FUEL_PER_ITEM * i64::from(self.largest);
+        self.machine.fuel = fuel;
         let settled = self.machine.settle(start);
         self.machine.pending.clear();
-        let burnt = (4 * i64::from(self.largest) - self.machine.fuel.max(0)) as u64;
-        self.meter.spend(WORK_PER_TERM + burnt / 2);
+        let used = (fuel - self.machine.fuel.max(0)) as u64;
+        self.counter.add(WORK_PER_TERM + used / 2);
         let found = settled.ok().and_then(|()| {
             let (problem, store, items) =
                 (self.machine.problem, &self.machine.store, &self.machine.done[start..]);
@@ -157,15 +183,12 @@ impl Beam<'_, '_> {
             {
                 return None;
             }
-            let bound = self.search.bound.cost(self.search.bound.needs(
-                &summary,
-                &problem.target,
-                &mut self.orders,
-            ));
+            let needs = self.search.bound.needs(&summary, &problem.target, &mut self.orders);
+            let bound = self.search.bound.cost(needs);
             match written {
-                _ if size + bound > self.sweep.budget => None,
+                _ if size + bound > self.budget => None,
                 Some(written) => {
-                    self.apply(start, &summary, size, bound, written);
+                    self.offer(start, &summary, size, bound, written);
                     None
                 }
                 None if summary.holes == 0 => self.conclude(start, previous),
@@ -176,6 +199,7 @@ impl Beam<'_, '_> {
         found
     }
 
+    /// Writes each possible item into the next hole.
     fn branch(
         &mut self,
         start: usize,
@@ -184,28 +208,27 @@ impl Beam<'_, '_> {
         previous: u32,
     ) -> Option<Candidate> {
         let (problem, items) = (self.machine.problem, start..self.machine.done.len());
-        let key =
-            self.keys.of(&self.machine.store, &self.machine.done[start..], summary.shared) as u64;
-        let Focus { hole, idle } = self.machine.focus(&self.machine.done[start..], true)?;
-        // A term that has been written on before may still have to be ended: the key does not tell
-        // one hole from two side by side.
+        let term = &self.machine.done[start..];
+        let key = self.keys.of(&self.machine.store, term, summary.shared) as u64;
+        let Focus { hole, idle } = self.machine.focus(term, true)?;
+        // A term that was expanded before is still tried with its hole closed, which is the first move,
+        // because the key does not tell one hole from two adjacent ones.
         let moves =
             if self.seen.insert(key) && !idle { &problem.moves[..] } else { &problem.moves[..1] };
         let site = Site { hole, inner: summary.holes.trailing_ones() };
-        let budget = self.sweep.budget;
-        moves.iter().zip(0..).filter(|(step, _)| size + step.cost <= budget).find_map(
-            |(step, choice)| {
-                let mark = self.machine.store.mark();
-                self.machine.queue_written(items.clone(), site, step.kind, None);
-                let written = (choice != END).then_some(Written { previous, choice, site });
-                let found = self.arrive(size + step.cost, previous, written);
-                self.machine.store.rewind(mark);
-                found
-            },
-        )
+        let budget = self.budget;
+        let mut moves = moves.iter().zip(0..).filter(|(step, _)| size + step.cost <= budget);
+        moves.find_map(|(step, choice)| {
+            let mark = self.machine.store.mark();
+            self.machine.queue_written(items.clone(), site, step.kind, None);
+            let written = (choice != END).then_some(Written { previous, choice, site });
+            let found = self.visit(size + step.cost, previous, written);
+            self.machine.store.rewind(mark);
+            found
+        })
     }
 
-    fn apply(&mut self, start: usize, summary: &Summary, size: u32, bound: u32, last: Written) {
+    fn offer(&mut self, start: usize, summary: &Summary, size: u32, bound: u32, last: Written) {
         let (store, items) = (&self.machine.store, &self.machine.done[start..]);
         let layer = &mut self.layers[size as usize];
         let key = self.keys.of(store, items, summary.shared) as u64;
@@ -214,15 +237,15 @@ impl Beam<'_, '_> {
         }
         self.flat.clear();
         store.flatten(items, &mut self.flat);
-        self.meter.spend(self.flat.len() as u64 / 2);
-        let tilt = &self.sweep.tilt;
-        let mix = |value: u64| tilt.mix(value);
-        let bits = CELL_BITS.min(self.sweep.width.ilog2() + 3);
+        self.counter.add(self.flat.len() as u64 / 2);
+        let jitter = &self.jitter;
+        let mix = |value: u64| jitter.mix(value);
+        let bits = MOST_BUCKET_BITS.min(self.width.ilog2() + SPARE_BUCKET_BITS);
         layer.alike.resize(1 << bits, 0);
         let alike = &mut layer.alike
             [(mix(mix(summary.order).rotate_left(29) ^ summary.depths.0) >> (64 - bits)) as usize];
-        let score = self.outline.score(store, &self.flat, summary, bound, *alike, tilt);
-        let score = score + NOISE * tilt.noise(key);
+        let score = self.outline.score(store, &self.flat, summary, bound, *alike, jitter);
+        let score = score + NOISE * jitter.noise(key);
         if layer.entries.admits(score) {
             *alike += 1;
             layer.keys.insert(key);
@@ -230,6 +253,7 @@ impl Beam<'_, '_> {
         }
     }
 
+    /// The program that the history up to `last` spells, if the term with no holes left is the goal.
     fn conclude(&mut self, start: usize, mut last: u32) -> Option<Candidate> {
         let problem = self.machine.problem;
         if self.machine.term(&self.machine.done[start..]) != problem.goal {
@@ -244,10 +268,9 @@ impl Beam<'_, '_> {
         }
         trail.path.reverse();
         trail.sites.reverse();
-        let fillings = trail.programs(problem, self.sweep.holes.len());
-        let filling = |word: &Name| {
-            self.sweep.holes.iter().position(|hole| hole == word).map(|at| &fillings[at])
-        };
-        self.search.checked(self.sweep.sketch.replace(filling))
+        let fillings = trail.programs(problem, self.holes.len());
+        let filling =
+            |word: &Name| self.holes.iter().position(|hole| hole == word).map(|at| &fillings[at]);
+        self.search.checked(self.sketch.replace(filling))
     }
 }

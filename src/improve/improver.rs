@@ -1,26 +1,39 @@
-//! The improver as the rest of catcomb sees it.
+//! The state that all shortening threads share: the problem, the programs and the phrases.
 
+use std::sync::{Mutex, MutexGuard, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 use std::time::Duration;
 
-use fastrand::Rng;
-
-use super::beams::Beams;
-use super::meter::Meter;
-use super::worker;
-use super::workshop::Workshop;
-use crate::compile::Compiler;
+use super::encoding::Encoding;
+use super::phrase_table::PhraseTable;
+use super::pool::Pool;
+use crate::compile::{Compiled, Compiler};
 use crate::error::Error;
 use crate::limits::Limits;
-use crate::query::SearchOptions;
+use crate::query::{LemmaUse, SearchOptions};
 use crate::rules::{Base, Effect, Rules};
-use crate::search::Candidate;
+use crate::search::{Candidate, Search};
 use crate::term::Term;
 
-/// See [`Improver::compiles_at_once`].
-const SMALL: usize = 40;
+/// The most tokens in a goal that is built from nothing. For a longer one, programs are only rewritten.
+const LONGEST_GOAL: usize = 400;
 
-/// The best program for one goal, and the threads' means to better it.
-pub(crate) struct Improver<'a>(Workshop<'a>);
+/// The largest arity, body and base for which [`Improver::compile`] takes only milliseconds.
+const QUICK_TO_COMPILE: usize = 40;
+
+/// The best programs for one goal. Each thread that calls [`Improver::work`] tries to better them.
+pub(crate) struct Improver<'a> {
+    /// The exhaustive search for the goal. It is never run: it holds the problem and checks programs.
+    pub search: Search<'a>,
+    pub effect: &'a Effect,
+    pub base: &'a Base,
+    pub rules: &'a Rules,
+    pub options: &'a SearchOptions,
+    pub(super) encoding: Encoding,
+    /// The effect's body, if it is short and can be written in bytes.
+    pub goal: Option<Vec<u8>>,
+    pool: Mutex<Pool>,
+    phrases: RwLock<PhraseTable>,
+}
 
 impl<'a> Improver<'a> {
     pub fn new(
@@ -30,47 +43,73 @@ impl<'a> Improver<'a> {
         options: &'a SearchOptions,
         limits: &Limits,
     ) -> Result<Improver<'a>, Error> {
-        Workshop::new(effect, base, rules, options, limits).map(Improver)
+        let search = Search::for_effect(effect, base, rules, options, limits)?;
+        let encoding = Encoding::new(base, rules, options, limits);
+        let body = Some(effect.body().tokens()).filter(|body| body.len() <= LONGEST_GOAL);
+        let goal = body.and_then(|body| encoding.bytes(body, effect.params()));
+        let pool = Mutex::new(Pool::new(encoding.language.cheapest()));
+        let phrases = RwLock::new(PhraseTable::new(0));
+        Ok(Improver { search, effect, base, rules, options, encoding, goal, pool, phrases })
     }
 
     pub fn best(&self) -> Option<Candidate> {
-        self.0.best()
+        self.pool().best.clone()
+    }
+
+    pub fn best_size(&self) -> Option<u32> {
+        self.pool().best.as_ref().map(|best| best.size)
     }
 
     /// The time since the best program was found.
     pub fn idle(&self) -> Duration {
-        self.0.idle()
+        self.pool().improved.elapsed()
     }
 
-    /// Starts from `candidate`, among others.
-    pub fn keep(&self, candidate: &Candidate) {
-        self.0.admit(candidate.clone());
+    /// Adds `candidate`, which is known to be right, to the pool.
+    pub fn admit(&self, candidate: Candidate) {
+        self.pool().join(candidate);
     }
 
-    /// Starts from `program`, among others, if it reaches the goal.
-    pub fn offer(&self, program: Term) {
-        self.0.offer(program, None);
+    /// Adds `program` to the pool, if it reaches the goal.
+    pub fn offer(&self, program: Term, lemmas: Option<LemmaUse>) {
+        if let Some(candidate) = self.search.checked(program) {
+            self.admit(Candidate { lemmas, ..candidate });
+        }
+    }
+
+    pub fn offer_compiled(&self, compiled: Option<Compiled>) {
+        if let Some(Compiled { program, lemmas, .. }) = compiled {
+            self.offer(program, lemmas);
+        }
     }
 
     /// Whether the goal and the base are so small that [`Improver::compile`] takes milliseconds.
     pub fn compiles_at_once(&self) -> bool {
-        let Workshop { effect, base, .. } = self.0;
-        [effect.arity(), effect.body().size(), base.words().len()].iter().all(|&size| size <= SMALL)
+        let sizes = [self.effect.arity(), self.effect.body().size(), self.base.words().len()];
+        sizes.iter().all(|&size| size <= QUICK_TO_COMPILE)
     }
 
-    /// Starts from what the compiler gives without searching.
+    /// Offers the program that the compiler gives without searching.
     pub fn compile(&self, limits: &Limits) {
-        let Workshop { effect, base, rules, options, .. } = self.0;
-        let compiler = Compiler::new(base, rules, options, limits);
-        if let Ok(Some(compiled)) = compiler.and_then(|it| it.program(effect, 0, limits)) {
-            self.0.offer_compiled(compiled);
+        if let Ok(compiler) = Compiler::new(self.base, self.rules, self.options, limits) {
+            self.offer_compiled(compiler.program(self.effect, 0, limits).ok().flatten());
         }
     }
 
-    /// Works while `going` says so, which may make it wait. It is asked after each fixed amount of
-    /// work, a few milliseconds'. `thread` counts from 0.
-    pub fn work(&self, thread: usize, limits: &Limits, going: &dyn Fn() -> bool) {
-        let rng = Rng::with_seed(self.0.options.seed.rotate_left(16) ^ thread as u64);
-        worker::work(Beams { shop: &self.0, limits, meter: &Meter::new(going), rng }, thread == 0);
+    /// What a program that one of the tasks has just made may owe to the lemmas.
+    pub fn lemma_use(&self) -> Option<LemmaUse> {
+        self.pool().has_seen_lemmas.then_some(LemmaUse::Shortened)
+    }
+
+    pub(super) fn pool(&self) -> MutexGuard<'_, Pool> {
+        self.pool.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(super) fn phrases(&self) -> RwLockReadGuard<'_, PhraseTable> {
+        self.phrases.read().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(super) fn phrases_mut(&self) -> RwLockWriteGuard<'_, PhraseTable> {
+        self.phrases.write().unwrap_or_else(PoisonError::into_inner)
     }
 }

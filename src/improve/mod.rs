@@ -1,38 +1,31 @@
-//! Looks for ever shorter programs where exhaustion cannot reach. All of it is guesswork, and none
-//! of it can cause a false claim: it only offers programs, and the reducer checks each.
-//! docs/heuristics.md explains the method.
+//! A local search for ever shorter programs, at sizes that the exhaustive search cannot reach. It
+//! cannot cause a false claim: it only offers programs, and the reducer checks each.
+//! docs/heuristics.md explains the method, and says which numbers here were tuned.
 
 mod compact;
-mod meter;
+mod encoding;
+mod jitter;
+mod phrase_table;
 mod pool;
-mod shortlist;
-mod tilt;
+mod top_k;
+mod work_counter;
 
-mod disorder;
-mod likeness;
-mod phrasebook;
-mod score;
-mod sharing;
-mod spelling;
+mod backward_score;
+mod forward_score;
+mod phrase_score;
+
+mod improver;
+mod worker;
 
 mod backward;
-mod census;
-mod forward;
-
 mod explore;
-mod harvest;
-
-mod workshop;
-
-mod beams;
+mod forward;
+mod sharing;
 
 mod build;
 mod learn;
 mod rewrite;
-
-mod worker;
-
-mod improver;
+mod tasks;
 
 #[cfg(test)]
 mod tests;

@@ -1,14 +1,17 @@
-//! The population: programs that work, and how much has been spent on each in vain.
+//! The population: right programs, each with the work that has failed to shorten it.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use crate::search::Candidate;
 
+/// The most members, and the most tokens in them all unless one program has more.
 const MOST_MEMBERS: usize = 24;
+const MOST_TOKENS: usize = 10_000;
 
-/// A member counts as one cheapest item larger after this much work in vain for each of its tokens,
-/// and as one more each time that doubles.
-const PATIENCE: f64 = 20_000.0;
+/// A member counts as one cheapest item larger after this much fruitless work for each of its tokens,
+/// and as one more each time that work doubles.
+const IDLE_WORK_PER_TOKEN: f64 = 20_000.0;
 
 #[derive(Debug)]
 struct Member {
@@ -18,33 +21,51 @@ struct Member {
     idle: u64,
 }
 
+impl Member {
+    /// The member of lowest rank gets the next turn. `unit` is the cost of the cheapest item.
+    fn rank(&self, unit: f64) -> f64 {
+        let allowance =
+            IDLE_WORK_PER_TOKEN * (1 + self.candidate.programs[0].tokens().len()) as f64;
+        f64::from(self.candidate.size) / unit + (1.0 + self.idle as f64 / allowance).log2()
+    }
+}
+
 #[derive(Debug)]
 pub(super) struct Pool {
     members: Vec<Member>,
     /// The cost of the cheapest item.
     unit: f64,
     joined: u64,
+    /// The smallest program that has been a member, and when it was found.
+    pub best: Option<Candidate>,
+    pub improved: Instant,
+    /// Whether a program that uses the compiler's lemmas has joined. Parts of it may then be in any
+    /// later program, by way of a rewrite or of the phrases taken from it.
+    pub has_seen_lemmas: bool,
 }
 
 impl Pool {
     pub fn new(unit: u32) -> Pool {
-        Pool { members: Vec::new(), unit: unit.into(), joined: 0 }
+        let (members, unit, improved) = (Vec::new(), unit.into(), Instant::now());
+        Pool { members, unit, joined: 0, best: None, improved, has_seen_lemmas: false }
     }
 
-    /// The lower, the sooner a member gets a turn.
-    fn rank(&self, Member { candidate, idle, .. }: &Member) -> f64 {
-        let patience = PATIENCE * (1 + candidate.programs[0].tokens().len()) as f64;
-        f64::from(candidate.size) / self.unit + (1.0 + *idle as f64 / patience).log2()
+    /// Keeps `candidate` if it is the best so far.
+    pub fn record(&mut self, candidate: &Candidate) {
+        if self.best.as_ref().is_none_or(|best| candidate.size < best.size) {
+            (self.best, self.improved) = (Some(candidate.clone()), Instant::now());
+        }
     }
 
     fn sort(&mut self) {
-        let mut members = std::mem::take(&mut self.members);
-        members.sort_by(|a, b| self.rank(a).total_cmp(&self.rank(b)));
-        self.members = members;
+        self.members.sort_by(|a, b| a.rank(self.unit).total_cmp(&b.rank(self.unit)));
     }
 
-    /// Adds `candidate`, unless it is here already, and keeps the best `room` members by rank.
-    pub fn join(&mut self, candidate: Candidate, room: usize) {
+    /// Adds `candidate`, unless it is here already, and keeps the members of best rank that fit.
+    pub fn join(&mut self, candidate: Candidate) {
+        self.has_seen_lemmas |= candidate.lemmas.is_some();
+        self.record(&candidate);
+        let room = MOST_TOKENS / (1 + candidate.programs[0].tokens().len());
         if self.members.iter().all(|member| member.candidate.programs != candidate.programs) {
             self.joined += 1;
             self.members.push(Member { number: self.joined, candidate: candidate.into(), idle: 0 });
@@ -62,9 +83,10 @@ impl Pool {
         self.members.iter().map(|member| member.candidate.clone()).collect()
     }
 
-    /// Ends the turn of the member `number`, which took `work` and may have `rewritten` it. An equal
-    /// will do, as it may shorten where the old one does not.
+    /// Ends the turn of the member `number`, which took `work` and may have `rewritten` it. A program
+    /// of equal size replaces it too, as that may shorten where the old one does not.
     pub fn report(&mut self, number: u64, work: u64, rewritten: Option<Candidate>) {
+        rewritten.iter().for_each(|rewritten| self.record(rewritten));
         if let Some(member) = self.members.iter_mut().find(|member| member.number == number) {
             member.idle += work;
             if let Some(rewritten) = rewritten.filter(|it| it.size <= member.candidate.size) {

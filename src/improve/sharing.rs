@@ -9,14 +9,14 @@ use std::ops::Range;
 
 use fastrand::Rng;
 
+use super::backward_score::{score, settled};
 use super::compact::{
     CLOSE, HOLE, Language, OPEN, Reducer, VARIABLE, ends, inputs, is_variable, item_end,
     substituted,
 };
-use super::disorder::{score, settled};
-use super::tilt::Tilt;
+use super::jitter::Jitter;
 
-/// In an effect, the variable that is shared. There it is a constant, like any code.
+/// Stands for the shared variable in the shared code's effect, where it is a constant.
 const SHARED: u8 = HOLE;
 
 /// Stands for the shared code at its first use, while the second is sought.
@@ -24,11 +24,15 @@ const FIRST_USE: u8 = HOLE + 1;
 
 /// The most arguments that the shared code takes, and the most tokens in a goal that is looked at.
 const MOST_ARGUMENTS: usize = 4;
-const LONGEST: usize = 30;
+const LONGEST_GOAL: usize = 30;
 
 /// The most steps for which a program is followed, and the most tokens that it may come to.
 const STEPS: usize = 100;
-const ROOM: usize = 400;
+const MOST_TOKENS: usize = 400;
+
+/// An argument that starts with a quotation is taken once in this many times. Otherwise the brackets
+/// go into the effect, which mostly saves wrapping the quotation in another.
+const QUOTED_ARGUMENT_PERIOD: u8 = 3;
 
 /// Gives a program that leaves a result, from a number of inputs, within a budget.
 pub(super) type Solver<'a> = dyn FnMut(&[u8], usize, u32) -> Option<Vec<u8>> + 'a;
@@ -71,7 +75,7 @@ pub(super) struct Sharing {
 impl Sharing {
     /// A random way to share code in `goal`, if the guess works out.
     pub fn guess(goal: &[u8], language: &Language, rng: &mut Rng) -> Option<Sharing> {
-        let goal = Some(goal).filter(|goal| goal.len() <= LONGEST)?;
+        let goal = (goal.len() <= LONGEST_GOAL).then_some(goal)?;
         let is_twice = |&at: &usize| is_variable(goal[at]) && count(goal, goal[at]) == 2;
         let place = rng.choice((0..goal.len()).filter(is_twice).collect::<Vec<usize>>())?;
         let (variable, inside) = (goal[place], !language.opaque);
@@ -93,12 +97,12 @@ impl Sharing {
         Some(Sharing { variable, effect, arity, term, second })
     }
 
-    /// The lower, the less is likely to be left to write besides the code, for `arity` inputs.
-    pub fn disorder(&self, arity: usize, tilt: &Tilt) -> f32 {
+    /// An estimate of what is left to write besides the shared code, for a goal of `arity` inputs.
+    pub fn score(&self, arity: usize, jitter: &Jitter) -> f32 {
         let call = self.second.call(&self.term, self.arity, self.variable);
         let mut skeleton = self.second.replaced(&self.term, &call);
         skeleton.retain(|&token| token >= VARIABLE);
-        score(&skeleton, settled(&skeleton), arity, tilt)
+        score(&skeleton, settled(&skeleton), arity, jitter)
     }
 
     /// A program for the goal, which has `arity` inputs.
@@ -114,11 +118,13 @@ impl Sharing {
         let left = budget.checked_sub(language.size(&code)?)?;
         let calls = self.calls(left, rng, solve)?;
         let mut term = [inputs(arity), solve(&calls, arity, left)?].concat();
-        // That program takes the code as an input. It is put in at some stage before it is copied.
+        // That program takes the code as an input. Run it step by step while it has one copy of that
+        // input, put the code in at one of those stages, and build a program for the result.
         let (mut stages, mut reducer) = (Vec::new(), Reducer::default());
-        while count(&term, self.variable) == 1 && stages.len() < STEPS && term.len() <= ROOM {
+        while count(&term, self.variable) == 1 && stages.len() < STEPS && term.len() <= MOST_TOKENS
+        {
             stages.push(term.clone());
-            reducer.reduce(language, &mut term, false, 1, ROOM);
+            reducer.reduce(language, &mut term, false, 1, MOST_TOKENS);
         }
         stages.dedup();
         let stage = if rng.bool() { stages.last() } else { rng.choice(&stages) }?;
@@ -170,8 +176,7 @@ fn read(
     while at < stretch.end {
         let fits = |&end: &usize| end <= stretch.end && !(at..end).contains(&place);
         let end = rng.choice(ends(term, at).take_while(fits).collect::<Vec<usize>>());
-        // Most quotations are better passed as they are than wrapped in another.
-        match end.filter(|_| term[at] != OPEN || rng.u8(..3) == 0) {
+        match end.filter(|_| term[at] != OPEN || rng.u8(..QUOTED_ARGUMENT_PERIOD) == 0) {
             Some(end) => {
                 effect.push(VARIABLE + arguments.len() as u8);
                 arguments.push(at..end);

@@ -4,16 +4,15 @@ use std::cell::Cell;
 
 use fastrand::Rng;
 
-use super::Improver;
-use super::beams::Beams;
-use super::meter::Meter;
-use super::workshop::Workshop;
+use super::improver::Improver;
+use super::work_counter::WorkCounter;
+use super::worker::Worker;
 use super::{build, learn};
 use crate::goal::Goal;
 use crate::limits::Limits;
 use crate::query::{LemmaUse, SearchOptions};
 use crate::reduce::Quotations;
-use crate::rules::{Base, Effect, Rule, Rules};
+use crate::rules::{Base, Effect, Rules};
 use crate::search::Candidate;
 use crate::term::Term;
 
@@ -41,56 +40,50 @@ impl Question {
         Question { effect, base: Base::parse(base, &rules).unwrap(), rules, options, limits }
     }
 
-    /// The best program after `glances` times the meter's interval, from `given` or the compiler.
-    fn shortened(&self, given: Option<&str>, glances: u32) -> Option<Term> {
-        self.best(given, glances)?.programs.pop()
+    /// The best program after `polls` intervals of work, from `given` or the compiler.
+    fn shortened(&self, given: Option<&str>, polls: u32) -> Option<Term> {
+        self.best(given, polls)?.programs.pop()
     }
 
-    fn best(&self, given: Option<&str>, glances: u32) -> Option<Candidate> {
+    fn best(&self, given: Option<&str>, polls: u32) -> Option<Candidate> {
         let Question { effect, base, rules, options, limits } = self;
         let improver = Improver::new(effect, base, rules, options, limits).unwrap();
         match given {
-            Some(given) => improver.offer(given.parse().unwrap()),
+            Some(given) => improver.offer(given.parse().unwrap(), None),
             None => improver.compile(limits),
         }
         let asked = Cell::new(0);
-        improver.work(0, limits, &|| asked.replace(asked.get() + 1) < glances);
-        assert_eq!(asked.get(), glances + 1, "it stops at the first refusal");
+        improver.work(0, limits, &|| asked.replace(asked.get() + 1) < polls);
+        assert_eq!(asked.get(), polls + 1, "it stops when first told to");
         improver.best()
     }
 
-    fn size(&self, given: Option<&str>, glances: u32) -> usize {
-        self.options.size(&self.shortened(given, glances).expect("a program"))
+    fn size(&self, given: Option<&str>, polls: u32) -> usize {
+        self.options.size(&self.shortened(given, polls).expect("a program"))
     }
 
     /// The sizes of the programs that `task` builds in `turns` turns. Each must be right.
-    fn built(&self, turns: usize, task: fn(&mut Beams<'_, '_>) -> Option<Term>) -> Vec<u32> {
+    fn built(&self, turns: usize, task: fn(&mut Worker<'_>) -> Option<Term>) -> Vec<u32> {
         let Question { effect, base, rules, options, limits } = self;
-        let shop = &Workshop::new(effect, base, rules, options, limits).unwrap();
-        let meter = &Meter::new(&|| true);
-        let mut beams = Beams { shop, limits, meter, rng: Rng::with_seed(options.seed) };
-        (0..3).for_each(|_| learn::simple_phrases(&mut beams, 4_000_000));
+        let improver = &Improver::new(effect, base, rules, options, limits).unwrap();
+        let counter = &WorkCounter::new(&|| true);
+        let mut worker = Worker { improver, limits, counter, rng: Rng::with_seed(options.seed) };
+        (0..3).for_each(|_| learn::simple_phrases(&mut worker, 4_000_000));
         let judge = |program: Term| {
-            let candidate = shop.search.checked(program.clone());
+            let candidate = improver.search.checked(program.clone());
             let candidate =
                 candidate.unwrap_or_else(|| panic!("{program} for {effect} over {base}"));
-            shop.record(&candidate);
+            improver.pool().record(&candidate);
             candidate.size
         };
-        (0..turns).filter_map(|_| task(&mut beams)).map(judge).collect()
+        (0..turns).filter_map(|_| task(&mut worker)).map(judge).collect()
     }
 }
 
 #[test]
 fn abstraction_builds_only_right_programs() {
-    let goals = [
-        "s'",
-        "j",
-        "cake",
-        "poke",
-        "[C] [B] [A] -- [[A] [A C]] C [[]]",
-        "( a b c d e f -- f b a a )",
-    ];
+    let (nested, wide) = ("[C] [B] [A] -- [[A] [A C]] C [[]]", "( a b c d e f -- f b a a )");
+    let goals = ["s'", "j", "cake", "poke", nested, wide];
     let bases = [
         ("mlatu", golf()),
         ("mlatu", SearchOptions::default()),
@@ -99,7 +92,7 @@ fn abstraction_builds_only_right_programs() {
     for (base, options) in bases {
         for goal in goals {
             let question = Question::new(goal, base, options.clone());
-            let sizes = question.built(5, |beams| build::backward(beams, 0));
+            let sizes = question.built(5, |worker| build::backward(worker, 0));
             assert!(!sizes.is_empty(), "{goal} over {base}");
         }
     }
@@ -109,8 +102,8 @@ fn abstraction_builds_only_right_programs() {
 fn shared_code_beats_what_abstraction_alone_builds() {
     let question = Question::new("j'", "mlatu", golf());
     let least = |sizes: Vec<u32>| sizes.into_iter().min().unwrap();
-    let alone = least(question.built(20, |beams| build::backward(beams, 0)));
-    let shared = least(question.built(300, build::with_shared_code));
+    let alone = least(question.built(20, |worker| build::backward(worker, 0)));
+    let shared = least(question.built(300, |worker| build::with_shared_code(worker, 0)));
     assert!(shared <= 22 && shared < alone, "{shared} against {alone}");
 }
 
@@ -143,10 +136,7 @@ fn a_long_program_with_too_many_inputs_for_bytes_is_shortened_in_parts() {
 #[test]
 fn a_flat_search_gets_a_program_without_the_compiler() {
     let mut rules = Rules::builtin();
-    let effect = |params: &[&str], body: &str| {
-        Effect::from_parts(params.iter().copied(), body.parse().unwrap()).unwrap()
-    };
-    rules.define(Rule::new("nothing", effect(&[], "[]")));
+    rules.load("nothing == []").unwrap();
     let options = SearchOptions { flat: true, ..SearchOptions::default() };
     let question = Question::with_rules("s", "nothing cons swap dup cat i", options, rules);
     let program = question.shortened(None, 200).expect("a program");
@@ -170,9 +160,9 @@ fn it_still_gains_in_little_memory() {
 
 #[test]
 fn a_shortened_program_says_whether_lemmas_went_into_it() {
-    let lemma_use = |lemmas, glances| {
+    let lemma_use = |lemmas, polls| {
         let options = SearchOptions { lemmas, ..SearchOptions::default() };
-        Question::new("j", "s' k", options).best(None, glances).expect("a program").lemmas
+        Question::new("j", "s' k", options).best(None, polls).expect("a program").lemmas
     };
     assert_eq!(lemma_use(true, 0), Some(LemmaUse::Built));
     assert_eq!(lemma_use(true, 200), Some(LemmaUse::Shortened));

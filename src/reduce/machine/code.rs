@@ -90,7 +90,7 @@ pub(super) struct Label {
 }
 
 #[derive(Default)]
-pub(super) struct Code {
+pub(super) struct Templates {
     pub templates: Vec<Template>,
     /// One for each template.
     pub labels: Vec<Label>,
@@ -126,7 +126,7 @@ struct Body {
     joins: usize,
 }
 
-impl Code {
+impl Templates {
     pub fn bytes(&self) -> usize {
         let Draft { bodies, items, quotations, loads, joins, captured } = &self.draft;
         let draft = bytes(bodies) + bytes(items) + bytes(quotations) + bytes(captured);

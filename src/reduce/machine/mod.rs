@@ -10,7 +10,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use self::code::Code;
+use self::code::Templates;
 use self::heap::{Heap, Kind, Packed};
 use self::upkeep::{FUEL, Watch};
 use super::{Quotations, Reduced};
@@ -30,12 +30,12 @@ pub(super) enum Mode {
     Frozen,
 }
 
-struct Machine<'a> {
+struct FastReducer<'a> {
     rules: &'a Rules,
     limits: &'a Limits,
     /// The bytes that the machine's own tables may take.
     room: usize,
-    code: Code,
+    code: Templates,
     heap: Heap,
 
     /// The term being reduced is `stack`, then `continuation` from its last item to its first.
@@ -56,7 +56,7 @@ struct Machine<'a> {
     known: FxHashMap<Packed, (Range<usize>, u64)>,
 
     steps: u64,
-    /// The work left before the next [`Machine::upkeep`].
+    /// The work left before the next [`FastReducer::upkeep`].
     fuel: isize,
     /// The work done up to the last one.
     work: u64,
@@ -92,11 +92,11 @@ pub(super) fn normalise(
     limits.poll()?;
     // A quarter is left for the program itself, and for what the allocator holds back.
     let room = (limits.memory / 4 * 3).saturating_sub(size_of_val(term.tokens()));
-    let mut machine = Machine {
+    let mut machine = FastReducer {
         rules,
         limits,
         room,
-        code: Code::default(),
+        code: Templates::default(),
         heap: Heap::default(),
         stack: Vec::new(),
         continuation: Vec::new(),
@@ -121,7 +121,7 @@ pub(super) fn normalise(
     Ok(reduced)
 }
 
-impl Machine<'_> {
+impl FastReducer<'_> {
     /// Reduces `item` but for the insides of its quotations, and makes it the next to be written.
     fn descend(&mut self, item: Packed, mode: Mode) -> Result<(), Limit> {
         self.run(item, mode)?;

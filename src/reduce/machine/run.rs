@@ -5,7 +5,7 @@ use std::mem::take;
 use super::code::{Join, Load, NEVER, Operand, Template};
 use super::heap::{Heap, Kind, Packed};
 use super::upkeep::FUEL;
-use super::{Machine, Mode, push_reserved};
+use super::{FastReducer, Mode, push_reserved};
 use crate::limits::Limit;
 
 /// The value of `operand`, when the registers start at `stack[base]`.
@@ -70,7 +70,7 @@ fn rewrite(
     rest
 }
 
-impl Machine<'_> {
+impl FastReducer<'_> {
     /// Reduces `item` onto the empty stack, without looking inside quotations.
     pub(super) fn run(&mut self, mut item: Packed, mode: Mode) -> Result<(), Limit> {
         self.watch.reset();
@@ -190,7 +190,7 @@ impl Machine<'_> {
         let cost = self.code.templates[template].cost;
         self.fuel -= cost;
         self.reserve(cost);
-        let Machine { code, heap, stack, continuation, .. } = self;
+        let FastReducer { code, heap, stack, continuation, .. } = self;
         let template = &code.templates[template];
         let base = stack.len() - template.arity;
         stack.resize(stack.len() + template.loads.len() + template.joins.len(), Packed::EMPTY);

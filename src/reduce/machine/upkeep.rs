@@ -1,7 +1,7 @@
 //! What the machine does now and then: keeps to its limits, frees memory, and looks for a loop.
 
 use super::heap::Packed;
-use super::{Machine, bytes};
+use super::{FastReducer, bytes};
 use crate::limits::Limit;
 
 /// The work between two upkeeps. A unit is about one item moved.
@@ -35,7 +35,7 @@ impl Watch {
     }
 }
 
-impl Machine<'_> {
+impl FastReducer<'_> {
     /// Every item in use must be in one of the machine's tables, as items move.
     #[cold]
     pub(super) fn upkeep(&mut self) -> Result<(), Limit> {
@@ -67,7 +67,7 @@ impl Machine<'_> {
     }
 
     fn roots(&mut self) -> impl Iterator<Item = &mut Packed> {
-        let Machine { stack, continuation, unwritten, open, watch, code, .. } = self;
+        let FastReducer { stack, continuation, unwritten, open, watch, code, .. } = self;
         let items = [stack, continuation, unwritten, &mut watch.state].into_iter().flatten();
         items.chain(open.iter_mut().map(|open| &mut open.quotation)).chain(code.constants())
     }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::attempts::Attempt;
 use super::classes::{Class, Classes, Part, Place};
-use crate::search::machine::{HOLES, Id, Kind, Machine, Store};
+use crate::search::machine::{HOLES, HoleReducer, Id, Kind, Store};
 use crate::search::problem::Op;
 
 /// Quotations of the term that nest deeper than this are not taken over.
@@ -34,14 +34,14 @@ impl AbstractCode {
     /// Forgets all else, and takes over the sequence at which `machine` stalled; `None` if the `fuel` runs out.
     pub fn take_over(
         &mut self,
-        machine: &Machine<'_>,
+        machine: &HoleReducer<'_>,
         attempt: &Attempt,
         fuel: &mut i64,
     ) -> Option<TakenOver> {
         self.classes.clear();
         self.imported.clear();
         self.scratch.clear();
-        let Machine { store, done, pending, stalled_at: (start, floor), .. } = machine;
+        let HoleReducer { store, done, pending, stalled_at: (start, floor), .. } = machine;
         let (done, mut pending) = (&done[*start..], &pending[*floor..]);
         let mut blocker = done.iter().rposition(|&item| item < store.junk);
         let mut is_sealed = blocker.is_none_or(|at| store.node(done[at]).kind == Kind::Inert);

@@ -34,7 +34,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::abstract_code::AbstractCode;
 use super::attempts::Attempt;
 use super::classes::{Class, Classes, Form, OUTERMOST, Part, Place, Point, SEALED, UNSEALED};
-use crate::search::machine::{HOLES, Id, Kind, Machine};
+use crate::search::machine::{HOLES, HoleReducer, Id, Kind};
 use crate::search::problem::{Extent, MoveKind};
 
 /// Stands for the point after the whole reduction.
@@ -78,7 +78,7 @@ pub(super) struct States {
 }
 
 struct AbstractRun<'r, 'a> {
-    machine: &'r Machine<'a>,
+    machine: &'r HoleReducer<'a>,
     attempt: &'r Attempt,
     code: &'r mut AbstractCode,
     space: &'r mut States,
@@ -97,7 +97,7 @@ impl States {
     pub fn refute(
         &mut self,
         code: &mut AbstractCode,
-        machine: &Machine<'_>,
+        machine: &HoleReducer<'_>,
         start: usize,
         items_left: u32,
         attempt: &Attempt,
@@ -272,7 +272,7 @@ impl AbstractRun<'_, '_> {
     }
 
     fn run(&mut self, stack: Class, [place, call]: Point) -> Option<()> {
-        let Machine { store, problem, .. } = self.machine;
+        let HoleReducer { store, problem, .. } = self.machine;
         let (stack, place) = self.push_all(stack, place, None);
         let (parts, next) = (&self.code.classes.parts[place as usize..], [place + 1, call]);
         match *parts {
@@ -307,7 +307,7 @@ impl AbstractRun<'_, '_> {
 
     /// Runs every program that costs no more than so many of the cheapest `items`.
     fn run_any(&mut self, items: u32, stack: Class, next: Point) {
-        let Machine { store, problem, .. } = self.machine;
+        let HoleReducer { store, problem, .. } = self.machine;
         self.reach(stack, next);
         for step in &problem.moves[1..] {
             // Rounding each cost down lets in more programs, never fewer.

@@ -17,7 +17,7 @@
 //! quotation gains an `i` at every turn. But `[[i] cat dup i *] [i] cat dup i`, with `*` for the
 //! wildcard, leads to an instance of itself before `*` is reached.
 
-use crate::search::machine::{Halt, Id, Kind, Machine, Store, WILDCARD};
+use crate::search::machine::{Halt, HoleReducer, Id, Kind, Store, WILDCARD};
 
 /// The longest period that is looked for, in steps.
 const LONGEST_PERIOD: usize = 24;
@@ -41,7 +41,7 @@ pub(crate) struct Cycles {
 
 impl Cycles {
     /// Runs a stalled machine a little further, and says whether it repeats itself or dies.
-    pub fn doomed(&mut self, machine: &mut Machine<'_>) -> bool {
+    pub fn doomed(&mut self, machine: &mut HoleReducer<'_>) -> bool {
         let (start, floor) = machine.stalled_at;
         self.stack.clear();
         self.stack.extend_from_slice(&machine.done[start..]);
@@ -58,7 +58,7 @@ impl Cycles {
             // The word about to fire has been looked at too.
             ahead_unseen = ahead_unseen.min(self.ahead.len() - 1).min(machine.pending.len() - 1);
             let (stack, ahead) = (&self.stack[stack_unseen..], &self.ahead[ahead_unseen..]);
-            let Machine { store, done, pending, .. } = machine;
+            let HoleReducer { store, done, pending, .. } = machine;
             // What was not looked at may not stand in for what was: it will run out.
             let (Some(new_stack), Some(new_ahead)) =
                 (last(&done[start + stack_unseen..], stack), last(&pending[ahead_unseen..], ahead))
@@ -90,7 +90,7 @@ impl Cycles {
 
 /// Fires the next word and reads on to the one after it. Gives the height of the stack beneath the
 /// arguments; or, if the reduction cannot be followed, whether that is because it died.
-fn step(machine: &mut Machine<'_>, start: usize, floor: usize) -> Result<usize, bool> {
+fn step(machine: &mut HoleReducer<'_>, start: usize, floor: usize) -> Result<usize, bool> {
     let arity = machine.store.node(*machine.pending[floor..].last().ok_or(false)?).len as usize;
     let below =
         machine.done.len().checked_sub(arity).filter(|&below| below >= start).ok_or(false)?;
@@ -137,7 +137,7 @@ fn generalise(store: &mut Store<'_>, old: Id, new: Id, depth: usize, out: &mut V
 
 /// Whether `period` steps lead from the pattern to an instance of it. A quotation that the store
 /// takes for junk on account of a wildcard is never run here, so it stands for any quotation.
-fn recurs(machine: &mut Machine<'_>, stack: &[Id], ahead: &[Id], period: usize) -> bool {
+fn recurs(machine: &mut HoleReducer<'_>, stack: &[Id], ahead: &[Id], period: usize) -> bool {
     let (start, floor, stalled_at) =
         (machine.done.len(), machine.pending.len(), machine.stalled_at);
     machine.done.extend_from_slice(stack);

@@ -4,7 +4,7 @@ use super::attempts::{Attempt, ROUNDS};
 use super::cycle::Cycles;
 use super::workspace::Workspace;
 use crate::limits::Limits;
-use crate::search::machine::{HOLES, Halt, Id, Machine};
+use crate::search::machine::{HOLES, Halt, HoleReducer, Id};
 use crate::search::problem::{Comparison, Extent};
 use crate::search::prune::{Bound, Doubt, Doubts, Effort, Endgame, Ending, Orders, State};
 use crate::search::tally::Tally;
@@ -73,7 +73,7 @@ pub(crate) struct LongRun<'q, 'a> {
     /// Where it begins in the machine.
     pub start: usize,
     /// Sets it up afresh.
-    pub queue: &'q dyn Fn(&mut Machine<'a>),
+    pub queue: &'q dyn Fn(&mut HoleReducer<'a>),
     /// What can still be written into its holes, and the automaton's state at each.
     pub budget: u32,
     pub contexts: &'q [State],
@@ -103,7 +103,7 @@ impl<'a> Provers<'a> {
     /// Brings a term that `machine` has just stalled on to rest, or shows that it fails, by the early
     /// rounds of attempts.
     #[cold]
-    pub fn resolve(&mut self, machine: &mut Machine<'a>, run: LongRun<'_, 'a>) -> Fate {
+    pub fn resolve(&mut self, machine: &mut HoleReducer<'a>, run: LongRun<'_, 'a>) -> Fate {
         if let Some(extent) = self.doomed(machine, run) {
             return Fate::Fails(extent);
         }
@@ -136,7 +136,7 @@ impl<'a> Provers<'a> {
     #[cold]
     pub fn persist(
         &mut self,
-        machine: &mut Machine<'a>,
+        machine: &mut HoleReducer<'a>,
         endgame: Option<&mut Endgame<'a>>,
         run: LongRun<'_, 'a>,
     ) -> Fate {
@@ -152,7 +152,7 @@ impl<'a> Provers<'a> {
 
     fn try_round(
         &mut self,
-        machine: &mut Machine<'a>,
+        machine: &mut HoleReducer<'a>,
         run: LongRun<'_, 'a>,
         round: usize,
     ) -> Option<Extent> {
@@ -161,7 +161,7 @@ impl<'a> Provers<'a> {
 
     fn try_last_round(
         &mut self,
-        machine: &mut Machine<'a>,
+        machine: &mut HoleReducer<'a>,
         run: LongRun<'_, 'a>,
     ) -> Option<Extent> {
         (run.care == Care::Utmost).then(|| self.try_round(machine, run, FUEL_AFTER.len()))?
@@ -171,7 +171,7 @@ impl<'a> Provers<'a> {
     /// provers get those that are still running. `None` if there are too many.
     fn follow(
         &mut self,
-        machine: &mut Machine<'a>,
+        machine: &mut HoleReducer<'a>,
         endgame: &mut Endgame<'a>,
         run: LongRun<'_, 'a>,
     ) -> Option<Fate> {
@@ -211,7 +211,7 @@ impl<'a> Provers<'a> {
     }
 
     /// Counts the steps of a term whose completions were not tried. Only those before any hole count.
-    fn count_steps(&mut self, machine: &mut Machine<'a>, run: LongRun<'_, 'a>) -> Fate {
+    fn count_steps(&mut self, machine: &mut HoleReducer<'a>, run: LongRun<'_, 'a>) -> Fate {
         if machine.problem.comparison != Comparison::Exact {
             return Fate::UNKNOWN;
         }
@@ -226,7 +226,7 @@ impl<'a> Provers<'a> {
     /// The fewest steps in which a term can reach the goal, however its holes are filled: those that
     /// the full machine has taken, and those that it takes to be rid of the items that are waiting. The
     /// bare machine is slow where quotations have been joined very many times; this one is not.
-    fn least_steps(&mut self, machine: &mut Machine<'a>, run: LongRun<'_, 'a>) -> u64 {
+    fn least_steps(&mut self, machine: &mut HoleReducer<'a>, run: LongRun<'_, 'a>) -> u64 {
         let problem = machine.problem;
         let widest = problem.words.widest();
         let mut least = 0;
@@ -246,8 +246,13 @@ impl<'a> Provers<'a> {
     }
 
     /// The index of the first of `doubts` that is not shown to fail, or else their number.
-    pub fn first_open(&mut self, machine: &mut Machine<'a>, doubts: &Doubts, care: Care) -> usize {
-        let mut fails = |machine: &mut Machine<'a>, run: LongRun<'_, 'a>| {
+    pub fn first_open(
+        &mut self,
+        machine: &mut HoleReducer<'a>,
+        doubts: &Doubts,
+        care: Care,
+    ) -> usize {
+        let mut fails = |machine: &mut HoleReducer<'a>, run: LongRun<'_, 'a>| {
             self.tally.work += QUICK_FUEL as u64;
             let fate = match run.again(machine, QUICK_FUEL) {
                 Ok(()) => Fate::AtRest,
@@ -266,7 +271,7 @@ impl<'a> Provers<'a> {
     }
 
     /// The quick proofs, for a term that `machine` has just stalled on.
-    fn doomed(&mut self, machine: &mut Machine<'a>, run: LongRun<'_, 'a>) -> Option<Extent> {
+    fn doomed(&mut self, machine: &mut HoleReducer<'a>, run: LongRun<'_, 'a>) -> Option<Extent> {
         if !machine.problem.pruning.loops {
             return None;
         }
@@ -277,7 +282,7 @@ impl<'a> Provers<'a> {
 
     fn attempt(
         &mut self,
-        machine: &mut Machine<'a>,
+        machine: &mut HoleReducer<'a>,
         run: LongRun<'_, 'a>,
         attempt: &Attempt,
     ) -> Option<Extent> {
@@ -291,8 +296,8 @@ impl<'a> Provers<'a> {
 
     /// Whether a term that is at rest, or stalled at its top level, fails alignment or the bound.
     /// Both hold of unreduced terms too.
-    fn hopeless(&mut self, machine: &mut Machine<'a>, run: LongRun<'_, 'a>) -> Option<Extent> {
-        let Machine { done, pending, store, problem, .. } = machine;
+    fn hopeless(&mut self, machine: &mut HoleReducer<'a>, run: LongRun<'_, 'a>) -> Option<Extent> {
+        let HoleReducer { done, pending, store, problem, .. } = machine;
         let stalled = done.len();
         done.extend(pending.iter().rev());
         let summary = store.summarise(&done[run.start..]);
@@ -309,14 +314,14 @@ impl<'a> Provers<'a> {
 
 /// Has `look` look at the term of `doubt`, and leaves `machine` as it was.
 fn with_doubt<'a, T>(
-    machine: &mut Machine<'a>,
+    machine: &mut HoleReducer<'a>,
     doubts: &Doubts,
     doubt: &Doubt,
     care: Care,
-    look: impl FnOnce(&mut Machine<'a>, LongRun<'_, 'a>) -> T,
+    look: impl FnOnce(&mut HoleReducer<'a>, LongRun<'_, 'a>) -> T,
 ) -> T {
     let (start, mark) = (machine.done.len(), machine.store.mark());
-    let queue = &|machine: &mut Machine<'a>| machine.load(&doubts.tokens[doubt.tokens.clone()]);
+    let queue = &|machine: &mut HoleReducer<'a>| machine.load(&doubts.tokens[doubt.tokens.clone()]);
     let seen = look(machine, LongRun { start, queue, budget: doubt.budget, contexts: &[], care });
     machine.done.truncate(start);
     machine.pending.clear();
@@ -325,7 +330,7 @@ fn with_doubt<'a, T>(
 }
 
 impl<'a> LongRun<'_, 'a> {
-    fn again(&self, machine: &mut Machine<'a>, fuel: i64) -> Result<(), Halt> {
+    fn again(&self, machine: &mut HoleReducer<'a>, fuel: i64) -> Result<(), Halt> {
         machine.done.truncate(self.start);
         machine.pending.clear();
         (machine.fuel, machine.steps) = (fuel, 0);

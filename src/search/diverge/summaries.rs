@@ -41,7 +41,7 @@ use super::abstract_code::{AbstractCode, TakenOver};
 use super::attempts::Attempt;
 use super::classes::{Class, Part, Place};
 use super::frame::Frame;
-use crate::search::machine::{HOLES, Id, Kind, Machine};
+use crate::search::machine::{HOLES, HoleReducer, Id, Kind};
 
 /// The most items that one call may take from beneath its frame.
 const MOST_TAKEN: u32 = 10;
@@ -93,7 +93,7 @@ pub(super) struct Summaries {
 }
 
 struct Proof<'r, 'a> {
-    machine: &'r Machine<'a>,
+    machine: &'r HoleReducer<'a>,
     attempt: &'r Attempt,
     code: &'r mut AbstractCode,
     memory: &'r mut Summaries,
@@ -106,7 +106,7 @@ impl Summaries {
     pub fn refute(
         &mut self,
         code: &mut AbstractCode,
-        machine: &Machine<'_>,
+        machine: &HoleReducer<'_>,
         attempt: &Attempt,
         fuel: &mut i64,
     ) -> bool {
@@ -211,7 +211,7 @@ impl Proof<'_, '_> {
 
     /// Takes the arguments of `word` off `frame`, and gives its body.
     fn fire(&mut self, word: Id, frame: &mut Frame) -> Option<Place> {
-        let Machine { store, problem, .. } = self.machine;
+        let HoleReducer { store, problem, .. } = self.machine;
         let Summaries { arguments, bodies, .. } = &mut *self.memory;
         let mut taken = Frame::EMPTY;
         arguments.clear();

@@ -4,7 +4,7 @@ use super::abstract_code::AbstractCode;
 use super::abstract_run::States;
 use super::attempts::Attempt;
 use super::summaries::Summaries;
-use crate::search::machine::Machine;
+use crate::search::machine::HoleReducer;
 use crate::search::problem::Extent;
 
 /// The memory of a proof with more states than this is not kept, as it would slow the small ones.
@@ -22,7 +22,7 @@ impl Workspace {
     /// The whole term begins at `start`. Adds the cost to `work`.
     pub fn refute(
         &mut self,
-        machine: &Machine<'_>,
+        machine: &HoleReducer<'_>,
         start: usize,
         items_left: u32,
         attempt: &Attempt,

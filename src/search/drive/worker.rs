@@ -7,7 +7,7 @@ use super::frontier::{Candidate, Harvest, Task, Undecided};
 use super::outcome::Outcome;
 use super::round::{Allowance, Round};
 use crate::search::diverge::{Care, Fate, LongRun, Provers, QUICK_FUEL};
-use crate::search::machine::{Focus, HOLES, Halt, Key, Keys, LARGEST_TERM, Machine};
+use crate::search::machine::{Focus, HOLES, Halt, HoleReducer, Key, Keys, LARGEST_TERM};
 use crate::search::machine::{Id, Path, Site, Summary, Trail, WILDCARD, flat};
 use crate::search::problem::{Abilities, Choice, Comparison, END, Extent, Problem, Ruling};
 use crate::search::prune::{Bound, Doubts, Effort, Endgame, Ending, Needs, Orders};
@@ -69,7 +69,7 @@ struct Arrival {
 pub(crate) struct Worker<'a> {
     round: &'a Round<'a>,
     problem: &'a Problem,
-    machine: Machine<'a>,
+    machine: HoleReducer<'a>,
     /// The problem's start, written out flat.
     start: Vec<Id>,
     keys: Keys,
@@ -101,7 +101,7 @@ impl<'a> Worker<'a> {
         Worker {
             round,
             problem: round.problem,
-            machine: Machine::new(round.problem),
+            machine: HoleReducer::new(round.problem),
             start: flat(round.problem, &round.problem.start, &round.problem.holes),
             keys: Keys::default(),
             endgame: None,
@@ -135,7 +135,7 @@ impl<'a> Worker<'a> {
 
     /// Searches on from the term that `queue` sets up.
     #[inline]
-    fn visit(&mut self, mut arrival: Arrival, queue: impl Fn(&mut Machine<'a>)) -> Outcome {
+    fn visit(&mut self, mut arrival: Arrival, queue: impl Fn(&mut HoleReducer<'a>)) -> Outcome {
         debug_assert_eq!(
             self.spent() + arrival.budget,
             self.round.size,
@@ -183,7 +183,7 @@ impl<'a> Worker<'a> {
         &mut self,
         start: usize,
         Arrival { origin, budget, steps, .. }: Arrival,
-        queue: &dyn Fn(&mut Machine<'a>),
+        queue: &dyn Fn(&mut HoleReducer<'a>),
         stalled: bool,
     ) -> Fate {
         let (round, table) = (self.round, self.round.table);

@@ -18,7 +18,7 @@
 //! **Example.** The goal is `[B] A`, and the term `[B] A ?`. Only the end of the hole is tried.
 
 use super::node::{Id, Kind};
-use super::run::Machine;
+use super::run::HoleReducer;
 
 /// The hole to write into next.
 #[derive(Clone, Copy, Debug)]
@@ -28,7 +28,7 @@ pub(crate) struct Focus {
     pub idle: bool,
 }
 
-impl Machine<'_> {
+impl HoleReducer<'_> {
     /// The hole of the reduced sequence `items` that the result depends on first: an idle one if
     /// there is any, else the leftmost that is not in a quotation that code could still take.
     /// `runs` is false for a sequence that is compared as written.

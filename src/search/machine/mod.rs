@@ -16,7 +16,7 @@ mod focus;
 pub(crate) use focus::Focus;
 pub(crate) use key::{Key, Keys};
 pub(crate) use node::{CLOSE, HOLES, Id, JUNK, Kind, OPEN, Summary, WILDCARD, flat};
-pub(crate) use run::{Halt, LARGEST_TERM, Machine};
+pub(crate) use run::{Halt, HoleReducer, LARGEST_TERM};
 pub(crate) use store::Store;
 pub(crate) use surface::Surface;
 pub(crate) use trail::{Path, Site, Trail};

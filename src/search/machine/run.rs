@@ -33,7 +33,7 @@ struct Filling<'a> {
     ending: u64,
 }
 
-pub(crate) struct Machine<'a> {
+pub(crate) struct HoleReducer<'a> {
     pub problem: &'a Problem,
     pub store: Store<'a>,
     /// The items passed so far, as a stack of sequences.
@@ -50,9 +50,9 @@ pub(crate) struct Machine<'a> {
     pub stalled_at: (usize, usize),
 }
 
-impl<'a> Machine<'a> {
-    pub fn new(problem: &'a Problem) -> Machine<'a> {
-        Machine {
+impl<'a> HoleReducer<'a> {
+    pub fn new(problem: &'a Problem) -> HoleReducer<'a> {
+        HoleReducer {
             problem,
             store: Store::new(problem),
             done: Vec::new(),

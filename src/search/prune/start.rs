@@ -9,7 +9,7 @@
 
 use super::bound::{Bound, Orders};
 use crate::obstacle::{Change, Miscount, Obstacle};
-use crate::search::machine::{Halt, Machine};
+use crate::search::machine::{Halt, HoleReducer};
 use crate::search::problem::{Abilities, MoveKind, Problem};
 use crate::term::{Name, Term};
 
@@ -36,7 +36,7 @@ pub(crate) fn obstacle(problem: &Problem, spell: &dyn Fn(&Name) -> Name) -> Opti
 
     let words = problem.words.all().iter().zip(&reachable).filter(|(_, reachable)| **reachable);
     let abilities = words.fold(Abilities::NONE, |all, (word, _)| all | word.abilities);
-    let mut machine = Machine::new(problem);
+    let mut machine = HoleReducer::new(problem);
     machine.load_start();
     let start: Vec<_> = machine.pending.iter().rev().copied().collect();
     let summary = machine.store.summarise(&start);
@@ -64,7 +64,7 @@ pub(crate) fn obstacle(problem: &Problem, spell: &dyn Fn(&Name) -> Name) -> Opti
 
 /// Why the term that `machine` has queued is lost before any hole is run, if it is.
 fn lost_before_any_hole(
-    machine: &mut Machine<'_>,
+    machine: &mut HoleReducer<'_>,
     spell: &dyn Fn(&Name) -> Name,
 ) -> Option<Obstacle> {
     let problem = machine.problem;

@@ -3,7 +3,7 @@
 use proptest::sample::select;
 
 use super::super::diverge::{Care, Cycles, Fate, LongRun, Provers, ROUNDS, Workspace};
-use super::super::machine::{HOLES, Halt, Machine};
+use super::super::machine::{HOLES, Halt, HoleReducer};
 use super::super::problem::{Comparison, Problem, Sketch};
 use super::super::prune::{Automaton, Bound, Endgame, START, Table};
 use super::*;
@@ -55,7 +55,7 @@ fn check_provers((base, again, body, tail, filling, [opaque, inside, spare]): Ca
     let options = SearchOptions { quotations, ..SearchOptions::default() };
     let Ok(problem) = Problem::new(sketch, &base, &rules, &options, &limits) else { return 0 };
     let stalled = |fuel: i64| {
-        let mut machine = Machine::new(&problem);
+        let mut machine = HoleReducer::new(&problem);
         machine.load_start();
         machine.fuel = fuel;
         let settled = machine.settle(0);
@@ -66,7 +66,7 @@ fn check_provers((base, again, body, tail, filling, [opaque, inside, spare]): Ca
     check_steps(&problem, filling.size() as u32, steps);
     let turn = filled.size() % 3;
     let stops = [0, 10, 25, 60, 150].into_iter().filter_map(stalled);
-    let check = |mut machine: Machine<'_>| {
+    let check = |mut machine: HoleReducer<'_>| {
         // Every kind of attempt is tried, but none for long.
         for attempt in ROUNDS.concat().into_iter().skip(turn).step_by(3) {
             let attempt = attempt.within(4_000);
@@ -81,11 +81,11 @@ fn check_provers((base, again, body, tail, filling, [opaque, inside, spare]): Ca
 /// Some filling within `budget` reaches the goal in so many `steps`, so no claim may go that far.
 fn check_steps(problem: &Problem, budget: u32, steps: u64) {
     let (bound, automaton) = (Bound::new(problem), Automaton::new(problem));
-    let (limits, mut machine) = (Limits::default(), Machine::new(problem));
+    let (limits, mut machine) = (Limits::default(), HoleReducer::new(problem));
     let mut provers = Provers::new(&bound, &limits, 500, steps + 5);
     let contexts = &[START; HOLES as usize];
     let run =
-        LongRun { start: 0, queue: &Machine::load_start, budget, contexts, care: Care::Brief };
+        LongRun { start: 0, queue: &HoleReducer::load_start, budget, contexts, care: Care::Brief };
     let mut fates = vec![provers.persist(&mut machine, None, run)];
     if let Some(mut endgame) = Endgame::new(problem, &bound, &automaton).filter(|_| budget <= 3) {
         fates.push(provers.persist(&mut machine, Some(&mut endgame), run));
@@ -110,11 +110,11 @@ fn runs_through_many_joins_get_all_their_steps() {
         let problem = posed(program, "[[Z] Y] [Z] X");
         let (bound, automaton) = (Bound::new(&problem), Automaton::new(&problem));
         let mut endgame = Endgame::new(&problem, &bound, &automaton);
-        let queue = &Machine::load_start;
+        let queue = &HoleReducer::load_start;
         let run = LongRun { start: 0, queue, budget: 0, contexts: &[], care: Care::Brief };
         let limits = Limits::default();
         Provers::new(&bound, &limits, 500, 10_000).persist(
-            &mut Machine::new(&problem),
+            &mut HoleReducer::new(&problem),
             endgame.as_mut(),
             run,
         )
@@ -132,7 +132,7 @@ fn runs_through_many_joins_get_all_their_steps() {
 fn is_refuted_by_frames(program: &str, goal: &str) -> bool {
     let problem = posed(program, goal);
     ROUNDS.concat().iter().filter(|attempt| attempt.keeps_frames()).any(|attempt| {
-        let mut machine = Machine::new(&problem);
+        let mut machine = HoleReducer::new(&problem);
         machine.load_start();
         machine.fuel = attempt.lead;
         machine.settle(0) == Err(Halt::Stalled)

@@ -8,7 +8,7 @@ use proptest::collection::vec;
 
 use super::super::diverge::{Care, Cycles, ROUNDS, Workspace};
 use super::super::drive::{Allowance, Round, Task, Worker};
-use super::super::machine::{Focus, HOLES, Halt, Machine, Path, Site};
+use super::super::machine::{Focus, HOLES, Halt, HoleReducer, Path, Site};
 use super::super::problem::{Choice, Comparison, MoveKind, bits, items};
 use super::super::prune::{Automaton, Doubts, Effort, Endgame, Ending, Orders, START, Table};
 use super::*;
@@ -86,7 +86,7 @@ fn walk(search: &Search<'_>, programs: &[Term], probe: usize) -> Option<(Path, u
     // What is left to write into each hole.
     let mut unwritten: Vec<VecDeque<Term>> = programs.iter().map(split).collect();
     unwritten.resize(HOLES as usize, VecDeque::new());
-    let (mut machine, mut orders) = (Machine::new(problem), Orders::default());
+    let (mut machine, mut orders) = (HoleReducer::new(problem), Orders::default());
     let (mut path, mut cost, mut left) = (Path::new(), 0, u32::MAX);
     let mut workspace = Workspace::default();
     machine.load_start();

@@ -1,7 +1,7 @@
 //! Tries every completion of a term on the bare machine.
 
-use super::code::{Code, MOST_ITEMS, Op, WIDEST, hole_at, room};
-use super::moves::{ENDING, MASKED, Moves, Opening, Selection, Step};
+use super::code::{Instructions, MOST_ITEMS, Op, WIDEST, hole_at, room};
+use super::moves::{CompiledMove, ENDING, MASKED, Moves, Opening, Selection};
 use super::outlook::Outlook;
 use super::run::{LAST_LINK, Link, Pause, Registers, Run};
 use super::tail::Tail;
@@ -71,7 +71,7 @@ pub(crate) struct Doubts {
 pub(crate) struct Endgame<'a> {
     problem: &'a Problem,
     automaton: &'a Automaton,
-    code: Code,
+    code: Instructions,
     links: Vec<Link>,
     moves: Moves,
     /// The holes that the runs under way have ended, with the automaton's state at each.
@@ -106,7 +106,7 @@ impl<'a> Endgame<'a> {
         if remains || problem.words.widest() > WIDEST {
             return None;
         }
-        let code = Some(Code::new(problem)).filter(|code| code.most_links <= MOST_LINKS)?;
+        let code = Some(Instructions::new(problem)).filter(|code| code.most_links <= MOST_LINKS)?;
         Some(Endgame {
             problem,
             automaton,
@@ -280,7 +280,7 @@ impl Attempt<'_, '_> {
             endgame.moves.select(&endgame.code, &endgame.links, at, opening);
         for choice in bits(moves & !ENDING).chain(MASKED..endgame.moves.steps.len()) {
             let Endgame { problem, moves, automaton, code, nodes, .. } = &mut *self.endgame;
-            let Step { kind, cost, ref rule, .. } = moves.steps[choice];
+            let CompiledMove { kind, cost, ref rule, .. } = moves.steps[choice];
             let next = automaton.after(context, choice as Choice);
             let Some(left) = budget.checked_sub(cost).filter(|_| next != REJECT) else { continue };
             let slot = at.code as usize;

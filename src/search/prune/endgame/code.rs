@@ -80,7 +80,7 @@ pub(super) struct Rule {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Code {
+pub(super) struct Instructions {
     pub ops: Vec<Op>,
     /// One for each of `ops`.
     pub ahead: Vec<Ahead>,
@@ -114,10 +114,11 @@ pub(super) fn hole_at(at: u32) -> u32 {
     at / (MOST_ITEMS + 1)
 }
 
-impl Code {
-    pub fn new(problem: &Problem) -> Code {
+impl Instructions {
+    pub fn new(problem: &Problem) -> Instructions {
         let end = room(HOLES + MOST_ITEMS + 1);
-        let mut code = Code { ops: vec![Op::End; end as usize + 1], end, ..Code::default() };
+        let mut code =
+            Instructions { ops: vec![Op::End; end as usize + 1], end, ..Instructions::default() };
         code.ahead = vec![Ahead { surface: Surface::HOLE, ..Ahead::default() }; end as usize];
         code.lay_out_goal(problem);
         code.ahead.resize(code.ops.len(), Ahead::default());

@@ -1,6 +1,6 @@
 //! Which moves are worth making where the bare machine has come to a hole.
 
-use super::code::{Ahead, Code, Op, Rule, WIDEST};
+use super::code::{Ahead, Instructions, Op, Rule, WIDEST};
 use super::outlook::{Outlook, Prices};
 use super::run::{LAST_LINK, Link, Registers};
 use super::tail::{Misfits, Position};
@@ -16,7 +16,7 @@ pub(super) const ENDING: u64 = 1 << END;
 
 /// A move, as the bare machine makes it.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Step {
+pub(super) struct CompiledMove {
     pub kind: MoveKind,
     pub cost: u32,
     pub rule: Rule,
@@ -44,7 +44,7 @@ pub(super) struct Selection {
 }
 
 pub(super) struct Moves {
-    pub steps: Vec<Step>,
+    pub steps: Vec<CompiledMove>,
     /// The most parameters that a rule has, and at least 1.
     pub widest: u32,
     /// For each height of the stack up to that, the moves that find their arguments.
@@ -59,7 +59,7 @@ pub(super) struct Moves {
 }
 
 impl Moves {
-    pub fn new(problem: &Problem, bound: &Bound, code: &Code) -> Moves {
+    pub fn new(problem: &Problem, bound: &Bound, code: &Instructions) -> Moves {
         let steps = problem.moves.iter().map(|step| {
             let (rule, ahead) = match step.kind {
                 MoveKind::Word(word) => {
@@ -69,10 +69,11 @@ impl Moves {
                 MoveKind::Quote => (Rule { pushes: 1, ..Rule::default() }, Ahead::default()),
                 MoveKind::End => Default::default(),
             };
-            Step { kind: step.kind, cost: step.cost, rule, surface: ahead.surface }
+            CompiledMove { kind: step.kind, cost: step.cost, rule, surface: ahead.surface }
         });
-        let (steps, widest): (Vec<Step>, u32) = (steps.collect(), problem.words.widest() as u32);
-        let mask = |test: &dyn Fn(&Step) -> bool| {
+        let (steps, widest): (Vec<CompiledMove>, u32) =
+            (steps.collect(), problem.words.widest() as u32);
+        let mask = |test: &dyn Fn(&CompiledMove) -> bool| {
             let masked = steps.iter().take(MASKED).enumerate();
             masked.fold(0, |mask, (choice, step)| mask | u64::from(test(step)) << choice)
         };
@@ -95,7 +96,7 @@ impl Moves {
     #[inline(always)]
     pub fn select(
         &self,
-        code: &Code,
+        code: &Instructions,
         links: &[Link],
         at: &Registers,
         opening: Opening,
@@ -119,7 +120,7 @@ impl Moves {
         if at.next == LAST_LINK {
             // Nothing comes after this hole, so a last move that runs nothing leaves the result.
             for choice in bits(moves & self.runs_nothing) {
-                let Step { kind, cost, ref rule, .. } = self.steps[choice];
+                let CompiledMove { kind, cost, ref rule, .. } = self.steps[choice];
                 let is_last = (kind == MoveKind::End) | (cost + self.cheapest > budget);
                 let is_right =
                     (at.height + rule.pushes - rule.arity) as usize == segment.quotes.len();

@@ -2,7 +2,7 @@
 //! remains to be run are linked lists in one array. No link is ever changed, so going back is going on
 //! from a copy of the registers.
 
-use super::code::{Code, Op};
+use super::code::{Instructions, Op};
 use super::outlook::Outlook;
 use crate::search::machine::Surface;
 use crate::search::problem::bits;
@@ -55,8 +55,8 @@ pub(super) enum Pause {
 
 /// One stretch of a run. Unless it is `WRITING`, every hole ends where it stands.
 pub(super) struct Run<'r, const WRITING: bool> {
-    pub code: &'r Code,
-    /// Has room for [`Code::most_links`] more links for each instruction to be run.
+    pub code: &'r Instructions,
+    /// Has room for [`Instructions::most_links`] more links for each instruction to be run.
     pub links: &'r mut [Link],
     pub at: Registers,
 }

@@ -7,39 +7,39 @@ use crate::reduce::Quotations;
 use crate::rules::{Base, Rules};
 use crate::term::{Name, Term, Token};
 
-/// The most tokens in a rule that is followed.
+/// A word whose rule has more tokens is taken as inert.
 const LONGEST_RULE: usize = 200;
 
-/// The words of a base, and those that their rules lead to, as far as bytes can number them.
+/// The words of a base, and those that their rules mention, up to the 128 that a byte can number.
 #[derive(Debug)]
-pub(super) struct Spelling {
+pub(super) struct Encoding {
     names: Vec<Name>,
     pub language: Language,
 }
 
-impl Spelling {
+impl Encoding {
     /// A word whose rule cannot be written in bytes is taken as inert, which only loses programs.
-    pub fn new(base: &Base, rules: &Rules, options: &SearchOptions, limits: &Limits) -> Spelling {
+    pub fn new(base: &Base, rules: &Rules, options: &SearchOptions, limits: &Limits) -> Encoding {
         let language = Language {
             words: Vec::new(),
             quote_cost: (!options.flat).then_some(options.quote_cost as u32),
             opaque: options.quotations == Quotations::Opaque,
         };
-        let mut spelling = Spelling { names: Vec::new(), language };
-        base.words().iter().for_each(|name| spelling.number(name));
-        while let Some(name) = spelling.names.get(spelling.language.words.len()).cloned() {
+        let mut encoding = Encoding { names: Vec::new(), language };
+        base.words().iter().for_each(|name| encoding.number(name));
+        while let Some(name) = encoding.names.get(encoding.language.words.len()).cloned() {
             let rule = rules.get(&name, limits).ok().flatten();
             let effect = rule.as_ref().map(|rule| &rule.effect);
             let rule =
                 effect.filter(|it| it.body().tokens().len() <= LONGEST_RULE).and_then(|it| {
-                    it.free_words().for_each(|word| spelling.number(word));
-                    Some((it.arity(), spelling.bytes(it.body().tokens(), it.params())?))
+                    it.free_words().for_each(|word| encoding.number(word));
+                    Some((it.arity(), encoding.bytes(it.body().tokens(), it.params())?))
                 });
             let (arity, body) = rule.unzip();
             let cost = base.words().contains(&name).then(|| options.cost(&name) as u32);
-            spelling.language.words.push(Word { arity, body: body.unwrap_or_default(), cost });
+            encoding.language.words.push(Word { arity, body: body.unwrap_or_default(), cost });
         }
-        spelling
+        encoding
     }
 
     fn number(&mut self, name: &Name) {

@@ -1,17 +1,17 @@
 //! The terms that a beam keeps for one size.
 
-/// Holds the `width` entries of lowest score, and for a while some more.
+/// The `width` entries of lowest score. Up to half as many again are held, so that trimming is rare.
 #[derive(Debug)]
-pub(super) struct Shortlist<T> {
+pub(super) struct TopK<T> {
     entries: Vec<(f32, T)>,
     width: usize,
     /// The score that an entry must beat.
     threshold: f32,
 }
 
-impl<T> Shortlist<T> {
+impl<T> TopK<T> {
     pub fn new(width: usize) -> Self {
-        Shortlist { entries: Vec::new(), width, threshold: f32::INFINITY }
+        TopK { entries: Vec::new(), width, threshold: f32::INFINITY }
     }
 
     pub fn admits(&self, score: f32) -> bool {
@@ -34,7 +34,7 @@ impl<T> Shortlist<T> {
         }
     }
 
-    /// Hands over the best entries among those that are still `wanted`, the very best first.
+    /// Removes and returns the best entries among those that are still `wanted`, lowest score first.
     pub fn take(&mut self, mut wanted: impl FnMut(&T) -> bool) -> Vec<T> {
         self.entries.retain(|(_, entry)| wanted(entry));
         self.trim();

@@ -4,8 +4,10 @@
 //! brackets and arguments alone, with the holes in the gaps between those tokens. `[?] cons` leaves
 //! `[[A] ?]`: the shape `[[A]]`, with a hole in gap 4. Whatever code stands in that gap can be put in the hole.
 
-use super::compact::{CLOSE, HOLE, MOST_HOLES, OPEN, VARIABLE, is_hole, is_variable};
-use super::meter::Meter;
+use super::compact::{
+    CLOSE, HOLE, MOST_HOLES, OPEN, VARIABLE, is_hole, is_variable, with_holes_renamed,
+};
+use super::work_counter::WorkCounter;
 
 /// The most arguments that a phrase takes.
 pub(super) const MOST_ARGUMENTS: usize = 5;
@@ -36,21 +38,21 @@ impl Phrase {
     }
 }
 
-/// The shapes that begin with some tokens.
+/// A node of the trie, which stands for the tokens on the way to it.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Prefix {
-    /// What an opening bracket, a closing one, and each argument lead to; 0 if to nothing.
+    /// The child for an opening bracket, a closing one, and each argument; 0 where there is none.
     next: [u32; 2 + MOST_ARGUMENTS],
-    /// The phrases that leave just these tokens, cheapest first. None has a better one beside it.
+    /// The phrases that leave just these tokens, cheapest first. None is dominated by another.
     pub phrases: Vec<Phrase>,
 }
 
 /// A trie of shapes.
 #[derive(Debug)]
-pub(super) struct Phrasebook {
+pub(super) struct PhraseTable {
     prefixes: Vec<Prefix>,
-    /// About how much memory it takes, and how much it may. Once it is full, a phrase comes in only
-    /// in the place of a worse one.
+    /// About how much memory it takes, and how much it may. Once it is full, a new phrase can only
+    /// replace a worse one.
     bytes: usize,
     room: usize,
 }
@@ -66,17 +68,17 @@ fn branch(token: u8) -> usize {
     }
 }
 
-impl Phrasebook {
-    /// An empty book that may take `room` bytes.
-    pub fn new(room: usize) -> Phrasebook {
-        Phrasebook { prefixes: vec![Prefix::default()], bytes: 0, room }
+impl PhraseTable {
+    /// An empty table that may take `room` bytes.
+    pub fn new(room: usize) -> PhraseTable {
+        PhraseTable { prefixes: vec![Prefix::default()], bytes: 0, room }
     }
 
     pub fn root(&self) -> &Prefix {
         &self.prefixes[0]
     }
 
-    /// Goes on by a bracket, or by the number of an argument.
+    /// The child of `prefix` for `token`, which is a bracket or the number of an argument.
     pub fn after(&self, prefix: &Prefix, token: u8) -> Option<&Prefix> {
         let next = *prefix.next.get(branch(token))?;
         (next != 0).then(|| &self.prefixes[next as usize])
@@ -92,8 +94,9 @@ impl Phrasebook {
         Some(self.prefixes[at].next[branch] as usize).filter(|&next| next != 0)
     }
 
-    /// Enters `program`, which leaves `result` of [`MOST_ARGUMENTS`] inputs, and the first of them
-    /// `untouched`. The holes `ended` are left empty; any other occurs at most once in `result`.
+    /// Enters `program`, which turns [`MOST_ARGUMENTS`] inputs into `result` and leaves the deepest
+    /// `untouched` of them alone. The holes in the set `ended` are dropped from the phrase; any other
+    /// occurs at most once in `result`.
     pub fn enter(
         &mut self,
         untouched: usize,
@@ -105,7 +108,7 @@ impl Phrasebook {
         let mut arguments = [DROPPED; MOST_ARGUMENTS];
         let mut gap_of = [None; MOST_HOLES];
         let (mut at, mut length, mut named, mut gaps) = (0, 0, 0, 0u32);
-        // Code that follows the shape simply follows the phrase.
+        // Holes after the shape are not needed: such code can be written after the phrase.
         let end = result.iter().rposition(|&token| !is_hole(token)).map_or(0, |last| last + 1);
         for &(mut token) in &result[3 * untouched..end] {
             if length == LONGEST_SHAPE {
@@ -126,36 +129,33 @@ impl Phrasebook {
             let Some(next) = self.grow(at, branch(token)) else { return };
             (at, length) = (next, length + 1);
         }
-        let renamed = |&token: &u8| match is_hole(token) {
-            true => gap_of[usize::from(token - HOLE)],
-            false => Some(token),
-        };
         let arity = (MOST_ARGUMENTS - untouched) as u8;
         let phrase = Phrase { program: Box::default(), cost, gaps, order: 0, arity, arguments };
-        self.place(at, &phrase, false, || program.iter().filter_map(renamed).collect());
+        self.store(at, &phrase, false, || with_holes_renamed(program, &gap_of).collect());
     }
 
-    /// Puts a phrase like `new` at the prefix `at`, unless a better one is there, or one as good
-    /// and not `on_ties`.
-    fn place(
+    /// Stores `new`, with the text that `program` gives, at the prefix `at`, unless a phrase there with
+    /// the same arguments dominates it: costs no more, and has a hole in each of its gaps. If each
+    /// dominates the other, `new` wins just if `wins_ties`.
+    fn store(
         &mut self,
         at: usize,
         new: &Phrase,
-        on_ties: bool,
+        wins_ties: bool,
         program: impl FnOnce() -> Box<[u8]>,
     ) {
         let phrases = &mut self.prefixes[at].phrases;
-        let alike = |it: &Phrase| it.arity == new.arity && it.arguments == new.arguments;
-        let covers =
+        let same_arguments = |it: &Phrase| it.arity == new.arity && it.arguments == new.arguments;
+        let dominates =
             |one: &Phrase, other: &Phrase| one.cost <= other.cost && other.gaps & !one.gaps == 0;
-        let is_better = |it: &Phrase| covers(it, new) && !(on_ties && covers(new, it));
-        if new.arity == 0 || phrases.iter().any(|it| alike(it) && is_better(it)) {
+        let is_better = |it: &Phrase| dominates(it, new) && !(wins_ties && dominates(new, it));
+        if new.arity == 0 || phrases.iter().any(|it| same_arguments(it) && is_better(it)) {
             return;
         }
         let unused = || phrases.iter().map(|it| it.order + 1).max().unwrap_or(0);
-        let order = phrases.iter().find(|it| alike(it)).map_or_else(unused, |it| it.order);
+        let order = phrases.iter().find(|it| same_arguments(it)).map_or_else(unused, |it| it.order);
         let count = phrases.len();
-        phrases.retain(|it| !(alike(it) && covers(new, it)));
+        phrases.retain(|it| !(same_arguments(it) && dominates(new, it)));
         let is_extra = phrases.len() == count;
         if u32::from(order) < u128::BITS && (!is_extra || self.bytes < self.room) {
             let program = program();
@@ -165,14 +165,14 @@ impl Phrasebook {
         }
     }
 
-    /// Enters the phrases of `other`, short shapes first. They displace their equals, so that
-    /// programs vary. From now on the book may take `room` bytes.
-    pub fn merge(&mut self, other: &Phrasebook, room: usize, meter: &Meter) {
+    /// Enters the phrases of `other`, short shapes first. They win ties, so that
+    /// programs vary. From now on the table may take `room` bytes.
+    pub fn merge(&mut self, other: &PhraseTable, room: usize, counter: &WorkCounter) {
         self.room = room;
         let mut pairs = std::collections::VecDeque::from([(0, other.root())]);
-        while let Some((at, prefix)) = pairs.pop_front().filter(|_| meter.is_going()) {
-            meter.spend(WORK_PER_PHRASE * (1 + prefix.phrases.len() as u64));
-            prefix.phrases.iter().for_each(|it| self.place(at, it, true, || it.program.clone()));
+        while let Some((at, prefix)) = pairs.pop_front().filter(|_| counter.may_continue()) {
+            counter.add(WORK_PER_PHRASE * (1 + prefix.phrases.len() as u64));
+            prefix.phrases.iter().for_each(|it| self.store(at, it, true, || it.program.clone()));
             for (branch, &next) in prefix.next.iter().enumerate().filter(|(_, next)| **next != 0) {
                 pairs.extend(self.grow(at, branch).map(|at| (at, &other.prefixes[next as usize])));
             }

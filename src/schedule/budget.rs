@@ -1,6 +1,12 @@
 //! The limits that all the searches for one goal share.
 
+use std::time::{Duration, Instant};
+
 use crate::limits::{Limit, Limits};
+
+/// About what it takes to check, convert and print one step of an answer. Measured on a Forth program
+/// of five million words, which shuffles 3,000 items.
+const OUTPUT_TIME_PER_STEP: Duration = Duration::from_nanos(300);
 
 /// The caller's limits, and what has been used of them.
 pub(super) struct Budget<'a> {
@@ -16,6 +22,13 @@ pub(super) struct Budget<'a> {
 impl<'a> Budget<'a> {
     pub fn new(limits: &'a Limits) -> Self {
         Budget { limits, threads: 1, nodes: 0, most_nodes: u64::MAX, held: 0 }
+    }
+
+    /// As [`Limits::poll`], but the time is up early enough to give out a program of `steps` steps.
+    pub fn poll_holding(&self, steps: usize) -> Result<(), Limit> {
+        self.limits.poll()?;
+        let is_late = |end| Instant::now() + OUTPUT_TIME_PER_STEP.mul_f64(steps as f64) >= end;
+        if self.limits.deadline.is_some_and(is_late) { Err(Limit::Time) } else { Ok(()) }
     }
 
     /// How many more states may be expanded, if any may.

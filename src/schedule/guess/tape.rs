@@ -99,7 +99,7 @@ impl<'a, 'b> Tape<'a, 'b> {
         self.program.extend_from_slice(steps);
         if self.program.len() >= self.next_poll {
             self.next_poll = self.program.len() + STEPS_BETWEEN_POLLS;
-            self.budget.limits.poll()?;
+            self.budget.poll_holding(self.program.len())?;
             // The program is copied while it is shortened and when it is handed over.
             self.budget.admit(3 * size_of_val(&self.program[..]))?;
         }

@@ -61,7 +61,7 @@ pub fn shorten(
     let end = budget.nodes.saturating_add(effort);
     let mut pass = || {
         while !ahead.is_empty() && budget.nodes + looked < end {
-            budget.limits.poll()?;
+            budget.poll_holding(program.len() + ahead.len())?;
             looked += 1;
             window.clear();
             window.extend(ahead.iter().rev().take(width).cloned());

@@ -1,7 +1,7 @@
 //! What happens when a search cannot finish.
 
 use std::sync::atomic::Ordering;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::*;
 use crate::limits::Limit;
@@ -62,6 +62,14 @@ fn a_deadline_that_has_passed_proves_nothing() {
     let found = schedule(&reversal(5), shipped("forth"), &Options::default(), &limits, &mut |_| {});
     let found = found.unwrap();
     assert_eq!((found.limit, found.minimal, found.obstacle), (Some(Limit::Time), false, None));
+}
+
+#[test]
+fn the_time_to_print_a_long_program_is_kept_back() {
+    let deadline = Some(Instant::now() + Duration::from_secs(3_600));
+    let limits = Limits { deadline, ..Limits::default() };
+    let polls = [1_000, usize::MAX].map(|steps| budget::Budget::new(&limits).poll_holding(steps));
+    assert_eq!(polls, [Ok(()), Err(Limit::Time)]);
 }
 
 #[test]

@@ -54,15 +54,15 @@ impl Code {
     pub fn dataflow(&self, machine: &Machine, rules: &Rules) -> Dataflow {
         let node = |node: &crate::schedule::Node| DataflowNode {
             word: machine.show(&self.term(&node.operation.name), rules),
-            operands: node.operands.clone(),
-            results: node.results.clone(),
-            after: node.after.clone(),
+            operands: node.operands.iter().map(|it| it.index()).collect(),
+            results: node.results.iter().map(|it| it.index()).collect(),
+            after: node.after.iter().map(|it| it.index()).collect(),
         };
         let graph = self.graph.pruned();
         Dataflow {
             inputs: self.input_names(),
             nodes: graph.nodes().iter().map(node).collect(),
-            outputs: graph.outputs().data.clone(),
+            outputs: graph.output_indices(),
         }
     }
 }

@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 use super::machine::Machine;
 use crate::limits::{Limit, Limits};
 use crate::rules::{DIP, Rules, USER};
-use crate::schedule::{Builder, Graph, Operation, Step};
+use crate::schedule::{Builder, Graph, Operation, Step, Value};
 use crate::term::{Name, Term, Token, partners};
 
 /// The steps in which a user's word must show its effect.
@@ -379,9 +379,9 @@ impl Run<'_> {
             }
         }
         let (count, mut results) = (self.inputs.len(), Vec::new());
-        let values = |slots: &[Slot], results: &[usize]| -> Vec<usize> {
+        let values = |slots: &[Slot], results: &[Value]| -> Vec<Value> {
             let value = |slot: &Slot| match *slot {
-                Slot::Input(from_top) => count - 1 - from_top,
+                Slot::Input(from_top) => Value::new(count - 1 - from_top),
                 Slot::Result(at) | Slot::Quotation(at) => results[at],
             };
             slots.iter().map(value).collect()

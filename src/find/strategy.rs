@@ -81,7 +81,7 @@ impl<'a> Request<'a> {
             // the same, and the general search cannot.
             Some(code) => {
                 let effect =
-                    Effect::from_shuffle(code.graph.inputs().data, &code.graph.outputs().data)?;
+                    Effect::from_shuffle(code.graph.inputs().data, &code.graph.output_indices())?;
                 if !is_kept && !code.graph.nodes().is_empty() {
                     let (straight, swap) = Compiler::scheduler(code, base, rules, options, limits)?;
                     let is_restricted = options.flat || options.structured || straight.covers_all();

@@ -15,7 +15,7 @@ pub(super) struct Budget<'a> {
     /// The states expanded so far.
     pub nodes: u64,
     pub most_nodes: u64,
-    /// The bytes that are taken by what is set aside while the present work runs.
+    /// The bytes held by paused searches and by the best program, which the running search may not use.
     pub held: usize,
 }
 
@@ -40,12 +40,12 @@ impl<'a> Budget<'a> {
         }
     }
 
-    /// The bytes that the present work may take.
+    /// The bytes that the running search may take.
     pub fn room(&self) -> usize {
         self.limits.memory.saturating_sub(self.held)
     }
 
-    /// Fails if the present work may not take `bytes`.
+    /// Fails if the running search may not take `bytes`.
     pub fn admit(&self, bytes: usize) -> Result<(), Limit> {
         if bytes > self.room() { Err(self.out_of_memory()) } else { Ok(()) }
     }

@@ -1,11 +1,11 @@
-//! The one place that chooses what to try: the exact search takes turns with building and shortening.
+//! Chooses what to try: the exact search takes turns with the heuristics.
 //!
 //! Turns are measured in states and never by the clock, so a run that finishes is repeatable.
 
 use super::budget::Budget;
-use super::exact::{Obstacle, Problem, Search, Words, obstacle, without_useless_nodes};
+use super::exact::{Infeasibility, Problem, Search, Words, infeasibility, without_useless_nodes};
 use super::graph::Graph;
-use super::guess::{Solver, beam, build, shorten};
+use super::heuristic::{Solver, beam, build, shorten};
 use super::machine::Machine;
 use super::run::check;
 use super::step::Step;
@@ -38,7 +38,7 @@ pub struct Progress<'a> {
     pub best: Option<(&'a [Step], usize)>,
 }
 
-/// What a search found. It has programs, or an obstacle, or a limit; with programs it may have a limit too.
+/// What a search found. It has programs, a proof that none exists, or a limit; or programs and a limit.
 #[derive(Clone, Debug, Default)]
 pub struct Schedule {
     /// The smallest programs known. Each has passed [`check`].
@@ -53,34 +53,34 @@ pub struct Schedule {
     /// What stopped the search before it had its proof, or all the ties.
     pub limit: Option<Limit>,
     /// Why no program exists.
-    pub obstacle: Option<Obstacle>,
+    pub infeasibility: Option<Infeasibility>,
 }
 
 /// The exact search's first turn, in states times the graph's values. Most lines of real code end
-/// within it, and so never pay for guessing.
+/// within it, and so never run a heuristic.
 const FIRST_TURN: u64 = 1 << 14;
-/// The rounds after that: the states that the exact search gets, and the width of the windows. The
-/// beam and the windows then get a share of as many states. Tuned as the beam's weights were.
+/// For each round after the first turn: the states that the exact search gets, and the width of the
+/// windows. Tuned on random Forth formulas, small matrix products, and shuffles of 8 to 12 items.
 const ROUNDS: [(u64, usize); 5] =
     [(1 << 11, 6), (1 << 14, 8), (1 << 17, 11), (1 << 19, 14), (1 << 21, 17)];
-/// That share is one in this many.
-const GUESSING_SHARE: u64 = 4;
+/// In a round, the beam and the windows get the exact search's states divided by this.
+const HEURISTIC_SHARE: u64 = 4;
 /// A graph with more values and outputs than this is only worked on in windows after the first turn,
 /// since the work for one state grows with the graph.
 const MOST_VALUES: usize = 400;
-/// The passes over the program for such a graph: the width of the windows, their solver, and the
-/// states that the pass may take for each operation or output. They are set so that a graph of 1,000
-/// operations takes about half a second.
+/// The passes over the program for a graph above [`MOST_VALUES`]: the width of the windows, their
+/// solver, and the states that the pass may take for each operation or output. They are set so that a
+/// graph of 1,000 operations takes about half a second.
 const PASSES: [(usize, Solver, u64); 4] = [
     (5, Solver::Exact(100), 15),
     (96, Solver::Beam(12), 50),
     (61, Solver::Beam(12), 40),
     (7, Solver::Exact(100), 20),
 ];
-/// The exact search goes on with such a graph only if the best program is within this many steps of
-/// the lower bound, which is twice the gap that the proof of a cross product closes.
+/// Above [`MOST_VALUES`], the exact search resumes only if the best program is within this many steps
+/// of the lower bound. That is twice the gap that it closes for a vector cross product in Forth.
 const WIDEST_GAP: usize = 24;
-/// Progress is reported after this many states, besides whenever there is news.
+/// Progress is reported after this many states, and whenever the bound or the best program improves.
 const NODES_BETWEEN_REPORTS: u64 = 1 << 14;
 
 /// Finds the smallest programs for `graph` over the base of `machine` and the graph's own operations.
@@ -97,8 +97,8 @@ pub fn schedule(
 ) -> Result<Schedule, Error> {
     let words = Words::new(machine, graph);
     let problem = Problem::new(&without_useless_nodes(graph, &words), &words);
-    if let Some(obstacle) = obstacle(&problem) {
-        return Ok(Schedule { obstacle: Some(obstacle), ..Schedule::default() });
+    if let Some(infeasibility) = infeasibility(&problem) {
+        return Ok(Schedule { infeasibility: Some(infeasibility), ..Schedule::default() });
     }
     if let Some((word, fault)) = problem.unwieldy_word() {
         let message = format!("`{}` {fault} to search with", excerpt(word));
@@ -137,7 +137,7 @@ pub fn may_need_unused_operations(graph: &Graph, machine: &Machine) -> bool {
     graph
         .nodes()
         .iter()
-        .zip(graph.needed())
+        .zip(graph.needed(|_| false))
         .any(|(node, needed)| !needed && !node.operands.is_empty())
 }
 
@@ -160,9 +160,9 @@ impl Driver<'_> {
     fn take_turns(&mut self) -> Result<(), Limit> {
         let values = self.graph.values() + self.graph.outputs().row().count();
         let first_turn = (FIRST_TURN / (values as u64 + 1)).min(self.budget.most_nodes / 2);
-        // If the exact search runs out of memory, there may still be room to guess.
+        // If the exact search runs out of memory, there may still be room for the heuristics.
         let mut stopped = self.search_for(first_turn).err();
-        self.guess(|driver| build(driver.graph, driver.words, &mut driver.budget))?;
+        self.run_heuristic(|driver| build(driver.graph, driver.words, &mut driver.budget))?;
         if values > MOST_VALUES {
             let results = self.graph.nodes().len().max(self.graph.outputs().row().count());
             for (width, solver, effort) in PASSES {
@@ -176,7 +176,7 @@ impl Driver<'_> {
             }
         } else {
             for (nodes, width) in ROUNDS {
-                self.improve(nodes / GUESSING_SHARE, width)?;
+                self.improve(nodes / HEURISTIC_SHARE, width)?;
                 stopped = stopped.or_else(|| self.search_for(nodes).err());
             }
         }
@@ -188,13 +188,13 @@ impl Driver<'_> {
         let stages = self.graph.nodes().len() + self.graph.outputs().row().count() + 1;
         let ceiling = self.best.as_ref().map_or(usize::MAX, |(_, size)| size.saturating_sub(1));
         let beam_width = (effort as usize).div_ceil(stages);
-        self.guess(|driver| beam(driver.problem, beam_width, ceiling, &mut driver.budget))?;
+        self.run_heuristic(|driver| beam(driver.problem, beam_width, ceiling, &mut driver.budget))?;
         let windows = self.best.as_ref().map_or(0, |(best, _)| best.len()) as u64 + 1;
         self.shorten(width, Solver::Exact(effort.div_ceil(windows)), 2 * effort)
     }
 
     /// Offers what `attempt` finds, unless the exact search has finished.
-    fn guess(
+    fn run_heuristic(
         &mut self,
         attempt: impl FnOnce(&mut Self) -> Result<Option<Vec<Step>>, Limit>,
     ) -> Result<(), Limit> {
@@ -204,7 +204,7 @@ impl Driver<'_> {
         self.budget.held = self.search.pause() + self.best_bytes();
         match attempt(self) {
             Ok(program) => program.into_iter().for_each(|program| self.offer(program)),
-            // A guess that finds no room is no reason to keep the exact search from its turn.
+            // The exact search may still fit in the memory that this heuristic ran out of.
             Err(Limit::Memory(_)) if self.best.is_some() => {}
             Err(limit) => return Err(limit),
         }
@@ -212,7 +212,7 @@ impl Driver<'_> {
     }
 
     fn shorten(&mut self, width: usize, solver: Solver, effort: u64) -> Result<(), Limit> {
-        self.guess(|driver| {
+        self.run_heuristic(|driver| {
             driver.budget.held += driver.best_bytes();
             driver.budget.nodes_left().and(driver.budget.admit(1))?;
             let Some((mut program, _)) = driver.best.take() else { return Ok(None) };
@@ -232,11 +232,7 @@ impl Driver<'_> {
         let end = self.budget.nodes.saturating_add(nodes);
         let mut reported = (self.search.lower_bound(), self.budget.nodes);
         loop {
-            if self.search.size().is_some_and(|size| self.is_better(size))
-                && let Some(program) = self.search.program()
-            {
-                self.offer(program);
-            }
+            self.offer_exact_program();
             if self.search.is_finished() || self.budget.nodes >= end {
                 return Ok(());
             }
@@ -247,6 +243,12 @@ impl Driver<'_> {
                 reported = now;
                 self.report();
             }
+        }
+    }
+
+    fn offer_exact_program(&mut self) {
+        if self.search.size().is_some_and(|size| self.is_better(size)) {
+            self.search.program().into_iter().for_each(|program| self.offer(program));
         }
     }
 
@@ -274,9 +276,7 @@ impl Driver<'_> {
     }
 
     fn conclude(mut self, limit: Option<Limit>) -> Schedule {
-        if self.search.size().is_some_and(|size| self.is_better(size)) {
-            self.search.program().into_iter().for_each(|program| self.offer(program));
-        }
+        self.offer_exact_program();
         let (lower_bound, nodes) = (self.search.lower_bound(), self.budget.nodes);
         let mut schedule = Schedule { lower_bound, nodes, limit, ..Schedule::default() };
         match self.best.filter(|(_, size)| *size <= self.most) {
@@ -292,7 +292,8 @@ impl Driver<'_> {
             }
             None if schedule.limit.is_some() => {}
             None if lower_bound == usize::MAX => {
-                (schedule.lower_bound, schedule.obstacle) = (0, Some(Obstacle::Exhausted));
+                (schedule.lower_bound, schedule.infeasibility) =
+                    (0, Some(Infeasibility::Exhausted));
             }
             None => schedule.limit = Some(Limit::Size(self.most)),
         }

@@ -1,17 +1,14 @@
-//! Dataflow graphs: what a straight-line program computes, with no word on where items are kept.
+//! Dataflow graphs: what a straight-line program computes, without saying where items are kept.
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::index::{NodeId, Value};
 use super::operation::{Kind, Operation};
 use super::step::{Shuffle, Stacks, Step};
 use crate::error::{Diagnostic, Error, excerpt};
 use crate::term::Name;
-
-/// An input or a result, by its number. The inputs come first: the data stack's from its bottom,
-/// then the second stack's.
-pub type Value = usize;
 
 /// One use of an operation.
 #[derive(Clone, Debug)]
@@ -24,7 +21,18 @@ pub struct Node {
     pub results: Vec<Value>,
     /// The earlier nodes that must run before this one, whether or not it uses their results.
     /// It is empty for a pure node, and never holds one.
-    pub after: Vec<usize>,
+    pub after: Vec<NodeId>,
+}
+
+impl Node {
+    /// The ways to run it, each with its operands: as written, and by its mirror if that differs.
+    pub fn variants(&self) -> impl Iterator<Item = (Arc<Operation>, Vec<Value>)> {
+        let written = (self.operation.clone(), self.operands.clone());
+        let exchanged = || self.operands.iter().rev().copied().collect();
+        let mirror = self.operation.mirrored().map(|mirror| (Arc::new(mirror), exchanged()));
+        let mirror = mirror.filter(|mirror| *mirror != written);
+        [written].into_iter().chain(mirror)
+    }
 }
 
 /// Inputs, operations, the order that they must keep, and outputs.
@@ -53,8 +61,8 @@ pub(super) fn call(operation: &Operation, operands: &[Value]) -> Call {
 
 impl Graph {
     /// The graph with no operations that turns `inputs` items into those numbered in `outputs`.
-    pub fn shuffle(inputs: usize, outputs: &[Value]) -> Result<Graph, Error> {
-        Builder::new(inputs).finish(outputs)
+    pub fn shuffle(inputs: usize, outputs: &[usize]) -> Result<Graph, Error> {
+        Builder::new(inputs).finish(&values(outputs.iter().copied()))
     }
 
     /// How many items it takes from each stack.
@@ -64,7 +72,18 @@ impl Graph {
 
     /// The stacks at the start.
     pub fn start(&self) -> Stacks<Vec<Value>> {
-        numbered(self.inputs)
+        let Stacks { data, second } = self.inputs;
+        Stacks { data: values(0..data), second: values(data..data + second) }
+    }
+
+    /// Whether it takes items from the second stack, or leaves any there.
+    pub(super) fn uses_second(&self) -> bool {
+        self.inputs.second + self.outputs.second.len() > 0
+    }
+
+    /// The index of the input or result in each output on the data stack.
+    pub fn output_indices(&self) -> Vec<usize> {
+        self.outputs.data.iter().map(|value| value.index()).collect()
     }
 
     pub fn nodes(&self) -> &[Node] {
@@ -76,16 +95,16 @@ impl Graph {
         &self.outputs
     }
 
-    /// How many values there are; each is a number below this.
+    /// How many values there are; each has an index below this.
     pub fn values(&self) -> usize {
         self.values
     }
 
     /// For each value, the first node that makes it; `None` for an input.
-    pub fn makers(&self) -> Vec<Option<usize>> {
+    pub fn makers(&self) -> Vec<Option<NodeId>> {
         let mut makers = vec![None; self.values];
         for (index, node) in self.nodes.iter().enumerate().rev() {
-            node.results.iter().for_each(|&result| makers[result] = Some(index));
+            node.results.iter().for_each(|&result| makers[result] = Some(NodeId::new(index)));
         }
         makers
     }
@@ -98,13 +117,9 @@ impl Graph {
         uses
     }
 
-    /// For each node, whether every program must run it, which is to say that it is not unused.
-    pub(super) fn needed(&self) -> Vec<bool> {
-        self.needed_with(|_| false)
-    }
-
-    /// As [`Graph::needed`], where the unused nodes that pass `is_wanted` count as needed.
-    fn needed_with(&self, is_wanted: impl Fn(&Node) -> bool) -> Vec<bool> {
+    /// For each node, whether it is needed: it is not pure, or passes `is_wanted`, or makes a value
+    /// that is an output or an operand of a needed node.
+    pub(super) fn needed(&self, is_wanted: impl Fn(&Node) -> bool) -> Vec<bool> {
         let mut used = vec![false; self.values];
         self.outputs.row().for_each(|&value| used[value] = true);
         let mut needed = vec![false; self.nodes.len()];
@@ -125,7 +140,7 @@ impl Graph {
 
     /// As [`Graph::pruned`], but the nodes that pass `is_wanted` stay, with those that they depend on.
     pub(super) fn retaining(&self, is_wanted: impl Fn(&Node) -> bool) -> Graph {
-        let (stays, mut graph) = (self.needed_with(is_wanted), self.clone());
+        let (stays, mut graph) = (self.needed(is_wanted), self.clone());
         let mut kept = vec![false; graph.values];
         kept[..graph.inputs.data + graph.inputs.second].fill(true);
         let places = ranks(&stays);
@@ -133,7 +148,7 @@ impl Graph {
         graph.nodes.retain(|_| stays.next() == Some(true));
         for node in &mut graph.nodes {
             node.results.iter().for_each(|&result| kept[result] = true);
-            node.after.iter_mut().for_each(|earlier| *earlier = places[*earlier]);
+            node.after.iter_mut().for_each(|earlier| *earlier = NodeId::new(places[*earlier]));
         }
         let numbers = ranks(&kept);
         graph.renumber(|value| numbers[value]);
@@ -141,7 +156,7 @@ impl Graph {
         graph
     }
 
-    /// The graph as one operation called `name`, as free to move as all those in it.
+    /// The graph as one operation called `name`, with the ordering constraints of all those in it.
     pub fn as_operation(&self, name: &Name) -> Operation {
         let (mut reads, mut writes, mut ordered) = (Vec::new(), Vec::new(), false);
         for node in &self.nodes {
@@ -167,17 +182,17 @@ impl Graph {
     }
 
     /// The graph as one word called `name`, if it keeps to the data stack and is of modest size.
-    /// A word that does nothing is a stub or a hook, which is there to be given a meaning.
+    /// An empty graph gives `None`, since an empty definition is usually a stub to be filled in.
     pub fn as_word(&self, name: &Name) -> Option<Step> {
         let graph = self.pruned();
         if graph.values == 0 && graph.nodes.is_empty() {
             return None;
         }
         let step: Step = match graph.nodes.is_empty() {
-            true => Shuffle::new(name.clone(), self.inputs.data, self.outputs.data.clone()).into(),
+            true => Shuffle::new(name.clone(), self.inputs.data, self.output_indices()).into(),
             false => self.as_operation(name).into(),
         };
-        (self.inputs.second + self.outputs.second.len() == 0 && step.is_modest()).then_some(step)
+        (!self.uses_second() && step.is_modest()).then_some(step)
     }
 
     /// The same graph over at least `inputs` items. The new ones lie beneath, and stay there.
@@ -186,18 +201,20 @@ impl Graph {
         let data = inputs.data.saturating_sub(self.inputs.data);
         let second = inputs.second.saturating_sub(self.inputs.second);
         let inputs = Stacks { data: self.inputs.data + data, second: self.inputs.second + second };
-        let shift = |value| value + data + if value < self.inputs.data { 0 } else { second };
+        let shift = |value: Value| {
+            value.index() + data + if value.index() < self.inputs.data { 0 } else { second }
+        };
         let mut graph = self.clone();
         graph.renumber(shift);
-        graph.outputs.data.splice(..0, 0..data);
-        graph.outputs.second.splice(..0, inputs.data..inputs.data + second);
+        graph.outputs.data.splice(..0, values(0..data));
+        graph.outputs.second.splice(..0, values(inputs.data..inputs.data + second));
         Graph { inputs, values: self.values + data + second, ..graph }
     }
 
-    fn renumber(&mut self, number: impl Fn(Value) -> Value) {
+    fn renumber(&mut self, number: impl Fn(Value) -> usize) {
         let nodes = self.nodes.iter_mut().flat_map(|node| [&mut node.operands, &mut node.results]);
         let lists = nodes.chain([&mut self.outputs.data, &mut self.outputs.second]);
-        lists.flatten().for_each(|value| *value = number(*value));
+        lists.flatten().for_each(|value| *value = Value::new(number(*value)));
     }
 
     /// Whether the two compute the same, up to commutativity, mirrors, unused pure values, the
@@ -208,16 +225,15 @@ impl Graph {
     pub fn same_as(&self, other: &Graph) -> bool {
         let (this, other) =
             (self.pruned().widened(other.inputs), other.pruned().widened(self.inputs));
-        let known: FxHashMap<(Call, Vec<usize>), usize> = (this.nodes.iter().enumerate())
+        let known: FxHashMap<(Call, Vec<NodeId>), NodeId> = (this.nodes.iter().enumerate())
             .map(|(index, node)| {
-                ((call(&node.operation, &node.operands), node.after.clone()), index)
+                ((call(&node.operation, &node.operands), node.after.clone()), NodeId::new(index))
             })
             .collect();
-        let mut values: Vec<Value> = (0..other.values).collect();
-        let mut nodes: Vec<usize> = Vec::new();
+        let (mut values, mut nodes) = (values(0..other.values), Vec::new());
         for node in &other.nodes {
             let operands: Vec<Value> = node.operands.iter().map(|&value| values[value]).collect();
-            let mut after: Vec<usize> = node.after.iter().map(|&earlier| nodes[earlier]).collect();
+            let mut after: Vec<NodeId> = node.after.iter().map(|&earlier| nodes[earlier]).collect();
             after.sort_unstable();
             let Some(&index) = known.get(&(call(&node.operation, &operands), after)) else {
                 return false;
@@ -233,16 +249,15 @@ impl Graph {
     }
 }
 
-fn numbered(inputs: Stacks<usize>) -> Stacks<Vec<Value>> {
-    let second = (inputs.data..inputs.data + inputs.second).collect();
-    Stacks { data: (0..inputs.data).collect(), second }
+fn values(indices: impl Iterator<Item = usize>) -> Vec<Value> {
+    indices.map(Value::new).collect()
 }
 
 /// The accesses to one store since the last ordered operation.
 #[derive(Default)]
 struct Store {
-    write: Option<usize>,
-    reads_since: Vec<usize>,
+    write: Option<NodeId>,
+    reads_since: Vec<NodeId>,
 }
 
 /// Makes a graph from operations, given in the order in which the source runs them.
@@ -252,8 +267,8 @@ struct Store {
 pub struct Builder {
     graph: Graph,
     /// The latest node for each pure call, and for each read with the nodes that it follows.
-    shared: FxHashMap<(Call, Vec<usize>), usize>,
-    last_ordered: Option<usize>,
+    shared: FxHashMap<(Call, Vec<NodeId>), NodeId>,
+    last_ordered: Option<NodeId>,
     stores: FxHashMap<Name, Store>,
 }
 
@@ -300,7 +315,7 @@ impl Builder {
             return Err(fault("sees the second stack, which this code takes from".into()).into());
         }
         self.known(operands.iter())?;
-        let index = self.graph.nodes.len();
+        let index = NodeId::new(self.graph.nodes.len());
         let mut after = self.order(&operation.kind, index);
         let repeatable = match &operation.kind {
             Kind::Pure => true,
@@ -311,7 +326,7 @@ impl Builder {
         if repeatable {
             let key = (call(operation, operands), after.clone());
             let latest = self.shared.entry(key).or_insert(index);
-            if let Some(equal) = self.graph.nodes.get(*latest) {
+            if let Some(equal) = self.graph.nodes.get(latest.index()) {
                 if equal.results.len() != operation.outputs {
                     return Err(fault("is used with two different effects".into()).into());
                 }
@@ -325,7 +340,7 @@ impl Builder {
         }
         let results = results.unwrap_or_else(|| {
             self.graph.values += operation.outputs;
-            (self.graph.values - operation.outputs..self.graph.values).collect()
+            values(self.graph.values - operation.outputs..self.graph.values)
         });
         let (operation, operands) = (operation.clone(), operands.to_vec());
         self.graph.nodes.push(Node { operation, operands, results: results.clone(), after });
@@ -333,7 +348,7 @@ impl Builder {
     }
 
     /// Records the node `index`, and gives the latest nodes that it conflicts with, in order.
-    fn order(&mut self, kind: &Kind, index: usize) -> Vec<usize> {
+    fn order(&mut self, kind: &Kind, index: NodeId) -> Vec<NodeId> {
         let mut after = Vec::new();
         match kind {
             Kind::Pure => {}
@@ -363,8 +378,8 @@ impl Builder {
         after
     }
 
-    fn known<'a>(&self, mut values: impl Iterator<Item = &'a Value>) -> Result<(), Error> {
-        match values.find(|&&value| value >= self.graph.values) {
+    fn known<'a>(&self, values: impl Iterator<Item = &'a Value>) -> Result<(), Error> {
+        match values.map(|value| value.index()).find(|&value| value >= self.graph.values) {
             Some(value) => Err(Diagnostic::new(format!("there is no value {value}")).into()),
             None => Ok(()),
         }

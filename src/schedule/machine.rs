@@ -44,7 +44,7 @@ pub struct Machine {
     /// The members of each indexed family, under the family's name without the index.
     pub(super) families: FxHashMap<Name, Vec<Name>>,
     pub(super) base: Vec<Name>,
-    /// What joins the base for a goal that has operations.
+    /// The words that are added to the base for a goal that has operations.
     pub(super) with_operations: Vec<Name>,
     /// Never empty. The first is the one in use.
     pub(super) measures: Vec<Measure>,
@@ -52,13 +52,8 @@ pub struct Machine {
 
 impl Default for Machine {
     fn default() -> Self {
-        Machine {
-            words: FxHashMap::default(),
-            families: FxHashMap::default(),
-            base: Vec::new(),
-            with_operations: Vec::new(),
-            measures: vec![Measure::new("length")],
-        }
+        let (words, families, base, with_operations) = Default::default();
+        Machine { words, families, base, with_operations, measures: vec![Measure::new("length")] }
     }
 }
 
@@ -87,8 +82,8 @@ impl Machine {
         self.words.values()
     }
 
-    /// Forgets a word or a family, as when a source file redefines it. It leaves the base, and is no longer
-    /// another word's mirror.
+    /// Forgets a word or a family, as when a source file redefines it. It leaves the base, and is no
+    /// longer another word's mirror.
     pub fn remove(&mut self, name: &str) {
         let (old, members) = (self.words.remove(name), self.families.remove(name));
         if old.is_none() && members.is_none() {
@@ -231,9 +226,7 @@ impl Machine {
 
     /// Sets the cost of a word, of each member of a family, or of the literal spelt `name`.
     pub fn set_cost(&mut self, name: &str, cost: usize) -> Result<(), Error> {
-        if !(1..=MOST_COST).contains(&cost) {
-            return Err(about(name, &format!("must cost from 1 to {MOST_COST}")));
-        }
+        check_cost(name, cost)?;
         let names = self.members(name).into_iter().chain([name.into()]);
         self.measures[0].words.extend(names.map(|name| (name, cost)));
         Ok(())
@@ -241,9 +234,7 @@ impl Machine {
 
     /// Sets what a quotation costs besides its contents and its word.
     pub fn set_quote_cost(&mut self, cost: usize) -> Result<(), Error> {
-        if !(1..=MOST_COST).contains(&cost) {
-            return Err(about("[ ]", &format!("must cost from 1 to {MOST_COST}")));
-        }
+        check_cost("[ ]", cost)?;
         self.measures[0].quotation = cost;
         Ok(())
     }
@@ -275,6 +266,11 @@ impl Machine {
     pub fn size(&self, program: &[Step]) -> usize {
         program.iter().map(|step| self.cost(step)).sum()
     }
+}
+
+fn check_cost(word: &str, cost: usize) -> Result<(), Error> {
+    let fault = || about(word, &format!("must cost from 1 to {MOST_COST}"));
+    (1..=MOST_COST).contains(&cost).then_some(()).ok_or_else(fault)
 }
 
 fn about(word: &str, fault: &str) -> Error {

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::line::{Effect, Line, Token};
+use super::line_parser::{Effect, LineParser, Token};
 use super::machine::{MOST_COST, Machine, Measure};
 use super::operation::{ATTRIBUTES, Kind, Operation};
 use super::step::{Form, Shuffle, Stacks};
@@ -17,28 +17,28 @@ const INDEX: &str = "{n}";
 impl Machine {
     /// Reads the text of a `.machine` file. An error points at its place.
     pub fn parse(source: &str) -> Result<Machine, Error> {
-        let mut reader = Reader { machine: Machine::default(), started: false };
+        let mut parser = MachineParser { machine: Machine::default(), started: false };
         let mut start = if source.starts_with('\u{feff}') { '\u{feff}'.len_utf8() } else { 0 };
         for text in source[start..].split_inclusive(['\n', '\r']) {
-            let mut line = Line::new(source, start..start + text.len());
+            let mut line = LineParser::new(source, start..start + text.len());
             start += text.len();
             if line.peek().is_some() {
-                reader.declaration(&mut line)?;
-                reader.started = true;
+                parser.declaration(&mut line)?;
+                parser.started = true;
             }
         }
-        Ok(reader.machine)
+        Ok(parser.machine)
     }
 }
 
-struct Reader {
+struct MachineParser {
     machine: Machine,
     /// Whether anything has been declared.
     started: bool,
 }
 
-impl Reader {
-    fn declaration(&mut self, line: &mut Line) -> Result<(), Error> {
+impl MachineParser {
+    fn declaration(&mut self, line: &mut LineParser) -> Result<(), Error> {
         let wanted = "`shuffle`, `family`, `quotation`, `operation`, `barrier`, `literals`, \
                       `brackets`, `base`, `with-operations` or `measures`";
         let keyword = line.word(wanted)?;
@@ -62,7 +62,7 @@ impl Reader {
         })
     }
 
-    fn measures(&mut self, line: &mut Line, keyword: &Token) -> Result<(), Error> {
+    fn measures(&mut self, line: &mut LineParser, keyword: &Token) -> Result<(), Error> {
         if self.started {
             return Err(line.error(keyword, "`measures` must be the first declaration"));
         }
@@ -73,7 +73,7 @@ impl Reader {
         Ok(())
     }
 
-    fn base(&mut self, line: &mut Line, always: bool) -> Result<(), Error> {
+    fn base(&mut self, line: &mut LineParser, always: bool) -> Result<(), Error> {
         let machine = &mut self.machine;
         let mut base = if always { machine.base.clone() } else { machine.with_operations.clone() };
         while line.peek().is_some() {
@@ -85,7 +85,11 @@ impl Reader {
     }
 
     /// Reads the end of a line: `cost`, then measures, each with a number.
-    fn costs(&mut self, line: &mut Line, set: impl Fn(&mut Measure, usize)) -> Result<(), Error> {
+    fn costs(
+        &mut self,
+        line: &mut LineParser,
+        set: impl Fn(&mut Measure, usize),
+    ) -> Result<(), Error> {
         if !line.accept("cost") {
             return line.finish("`cost` or the end of the line");
         }
@@ -103,15 +107,15 @@ impl Reader {
         }
     }
 
-    /// `name`, unless a word or a family has it already; `token` is to blame then.
-    fn fresh(&self, line: &Line, token: &Token, name: &str) -> Result<Name, Error> {
+    /// `name`, unless a word or a family has it already; the error then points at `token`.
+    fn fresh(&self, line: &LineParser, token: &Token, name: &str) -> Result<Name, Error> {
         if self.machine.word(name).is_some() || self.machine.families.contains_key(name) {
             return Err(line.error(token, format!("`{}` is declared twice", excerpt(name))));
         }
         Ok(name.into())
     }
 
-    fn operation(&mut self, line: &mut Line) -> Result<Name, Error> {
+    fn operation(&mut self, line: &mut LineParser) -> Result<Name, Error> {
         let token = line.upcoming("the operation's name")?;
         let operation = Operation::read(line)?;
         if line.peek() != Some("cost") {
@@ -130,7 +134,7 @@ impl Reader {
         Ok(name)
     }
 
-    fn barrier(&mut self, line: &mut Line) -> Result<Name, Error> {
+    fn barrier(&mut self, line: &mut LineParser) -> Result<Name, Error> {
         let token = line.word("the barrier's name")?;
         let (name, effect) = (self.fresh(line, &token, token.text)?, line.effect()?);
         let ordered =
@@ -139,7 +143,7 @@ impl Reader {
         Ok(name)
     }
 
-    fn shuffle(&mut self, line: &mut Line) -> Result<Name, Error> {
+    fn shuffle(&mut self, line: &mut LineParser) -> Result<Name, Error> {
         let token = line.word("the shuffle's name")?;
         let name = self.fresh(line, &token, token.text)?;
         let data = line.effect()?;
@@ -165,7 +169,7 @@ impl Reader {
         Ok(name)
     }
 
-    fn form(&mut self, line: &mut Line) -> Result<Name, Error> {
+    fn form(&mut self, line: &mut LineParser) -> Result<Name, Error> {
         let token = line.word("the word's name")?;
         let name = self.fresh(line, &token, token.text)?;
         let keeps = line.accept("keeps");
@@ -178,20 +182,20 @@ impl Reader {
     }
 
     /// Reads a family such as `{n} pick copies n for 0..31`.
-    fn family(&mut self, line: &mut Line) -> Result<Vec<Name>, Error> {
-        const DEEDS: [&str; 4] = ["copies", "raises", "buries", "exchanges"];
+    fn family(&mut self, line: &mut LineParser) -> Result<Vec<Name>, Error> {
+        const ACTIONS: [&str; 4] = ["copies", "raises", "buries", "exchanges"];
         let token = line.word("the family's name")?;
         let mut pattern = token.text.to_owned();
-        if let Some(more) = line.peek().filter(|text| !DEEDS.contains(text)) {
+        if let Some(more) = line.peek().filter(|text| !ACTIONS.contains(text)) {
             line.accept(more);
             pattern = format!("{pattern} {more}");
         }
         if !pattern.contains(INDEX) {
             return Err(line.error(&token, format!("a family's name needs `{INDEX}` in it")));
         }
-        let deed = DEEDS.into_iter().find(|deed| line.accept(deed));
-        let deed =
-            deed.ok_or_else(|| line.expected("`copies`, `raises`, `buries` or `exchanges`"))?;
+        let action = ACTIONS.into_iter().find(|action| line.accept(action));
+        let action =
+            action.ok_or_else(|| line.expected("`copies`, `raises`, `buries` or `exchanges`"))?;
         let offset = ["n-1", "n", "n+1"].into_iter().position(|depth| line.accept(depth));
         let offset = offset.ok_or_else(|| line.expected("the depth `n`, `n-1` or `n+1`"))?;
         if !line.accept("for") {
@@ -210,7 +214,7 @@ impl Reader {
             let name = self.fresh(line, &token, &pattern.replace(INDEX, &index.to_string()))?;
             let takes = index + offset;
             let mut leaves: Vec<usize> = (0..takes).collect();
-            match deed {
+            match action {
                 "copies" => leaves.push(0),
                 "raises" => leaves.rotate_left(1),
                 "buries" => leaves.rotate_right(1),

@@ -17,10 +17,11 @@
 //! A list of all ties leaves out those that run a pure operation only to throw its results away
 //! where a shuffle would do as cheaply, such as `+ drop` for `drop drop`.
 //!
-//! `exact` proves, `guess` only guesses, and `drive` lets them take turns. `docs/scheduler.md` has
-//! the arguments in one place.
+//! `exact` finds proofs, `heuristic` only finds good programs, and `drive` alternates between them.
+//! `docs/scheduler.md` has the arguments in one place.
 
-mod line;
+mod index;
+mod line_parser;
 mod operation;
 mod step;
 
@@ -32,7 +33,7 @@ mod run;
 
 mod budget;
 mod exact;
-mod guess;
+mod heuristic;
 
 mod drive;
 
@@ -40,11 +41,12 @@ mod drive;
 mod tests;
 
 pub use drive::{Options, Progress, may_need_unused_operations, schedule};
-pub use exact::Obstacle;
+pub use exact::{Infeasibility, Infeasibility as Obstacle};
 pub use graph::{Builder, Graph, Node};
+pub use index::Value;
 pub use machine::{MOST_COST, Machine};
 pub use operation::{Kind, Operation};
 pub use run::{check, trace};
 pub use step::{Form, Shuffle, Stacks, Step};
 #[cfg(test)]
-use {drive::Schedule, graph::Value, run::arity, tests::notation::show};
+use {drive::Schedule, run::arity, tests::notation::show};

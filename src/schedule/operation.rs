@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
-use super::line::Line;
+use super::line_parser::LineParser;
 use crate::error::Error;
 use crate::term::Name;
 
@@ -53,7 +53,7 @@ impl Operation {
     /// Reads a declaration such as `operation mac ( a b c -- d ) pure` from the bytes `span` of
     /// `source`. An error points into `source`.
     pub fn parse(source: &str, span: Range<usize>) -> Result<Operation, Error> {
-        let mut line = Line::new(source, span);
+        let mut line = LineParser::new(source, span);
         if !line.accept("operation") {
             return Err(line.expected("`operation`"));
         }
@@ -63,7 +63,7 @@ impl Operation {
     }
 
     /// Reads what follows the word `operation`, as far as it is understood.
-    pub(super) fn read(line: &mut Line) -> Result<Operation, Error> {
+    pub(super) fn read(line: &mut LineParser) -> Result<Operation, Error> {
         let name = line.word("the operation's name")?.text;
         let effect = line.effect()?;
         let mut operation =

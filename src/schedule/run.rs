@@ -6,7 +6,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::graph::{Builder, Call, Graph, Node, Value, call};
+use super::graph::{Builder, Call, Graph, Node, call};
+use super::index::Value;
 use super::operation::Operation;
 use super::step::{Form, Stacks, Step};
 use crate::error::{Diagnostic, Error, excerpt};
@@ -48,8 +49,7 @@ struct Runner {
 }
 
 impl Runner {
-    fn new(stacks: Stacks<Vec<Value>>) -> Runner {
-        let second_at_start = stacks.second.clone();
+    fn new(stacks: Stacks<Vec<Value>>, second_at_start: Vec<Value>) -> Runner {
         Runner { stacks, second_at_start, open: Vec::new(), taken: Vec::new() }
     }
 
@@ -115,22 +115,14 @@ impl Runner {
 
 impl Builder {
     /// Runs `program` on `stacks`, adding its operations, and gives the stacks that it leaves.
-    /// A reader of locals can push their values between such runs.
+    /// `visit` sees the stacks after each step.
     pub fn run(
-        &mut self,
-        program: &[Step],
-        stacks: Stacks<Vec<Value>>,
-    ) -> Result<Stacks<Vec<Value>>, Fault> {
-        self.run_visiting(program, stacks, |_| {})
-    }
-
-    fn run_visiting(
         &mut self,
         program: &[Step],
         stacks: Stacks<Vec<Value>>,
         visit: impl FnMut(&Stacks<Vec<Value>>),
     ) -> Result<Stacks<Vec<Value>>, Fault> {
-        let runner = Runner { second_at_start: self.start().second, ..Runner::new(stacks) };
+        let runner = Runner::new(stacks, self.start().second);
         let apply = |operation: &Arc<Operation>, operands: &[Value]| {
             self.apply(operation, operands).map_err(|error| error.to_string())
         };
@@ -142,7 +134,7 @@ impl Graph {
     /// The graph of `program`, over as many inputs as it needs.
     pub fn of(program: &[Step]) -> Result<Graph, Fault> {
         let mut builder = Builder::over(arity(program));
-        let outputs = builder.run(program, builder.start())?;
+        let outputs = builder.run(program, builder.start(), |_| {})?;
         let fault = |error: Error| Fault { step: program.len(), message: error.to_string() };
         builder.finish_with(outputs).map_err(fault)
     }
@@ -161,7 +153,7 @@ pub struct Trace {
 pub fn trace(program: &[Step], inputs: Stacks<usize>) -> Result<Trace, Fault> {
     let mut builder = Builder::over(inputs);
     let mut stacks = vec![builder.start()];
-    builder.run_visiting(program, builder.start(), |now| stacks.push(now.clone()))?;
+    builder.run(program, builder.start(), |now| stacks.push(now.clone()))?;
     Ok(Trace { stacks, nodes: builder.nodes().to_vec() })
 }
 
@@ -192,7 +184,7 @@ pub fn check(program: &[Step], graph: &Graph) -> Result<(), Fault> {
         done[index] = true;
         Ok(node.results.clone())
     };
-    let stacks = Runner::new(graph.start()).run(program, apply, |_| {})?;
+    let stacks = Runner::new(graph.start(), graph.start().second).run(program, apply, |_| {})?;
     let message =
         match nodes.iter().zip(done).find(|(node, done)| !done && !node.operation.is_pure()) {
             Some((node, _)) => format!("`{}` never runs", excerpt(&node.operation.name)),

@@ -8,7 +8,7 @@ use crate::limits::Limits;
 use crate::query::SearchOptions;
 use crate::reduce::{Quotations, reduce};
 use crate::rules::{Base, Rules};
-use crate::schedule::{self, Graph, Node, Stacks, Step};
+use crate::schedule::{self, Graph, Node, Stacks, Step, Value};
 use crate::term::{Term, partners};
 
 /// A longer formula is called `t1`, `t2` and so on.
@@ -70,8 +70,8 @@ pub fn listing(
         true => node.operation.name.rsplit(' ').next().unwrap_or_default().to_lowercase(),
         false => spell(&node.operation.name),
     });
-    let stack = |stacks: &Stacks<Vec<usize>>| {
-        let list = |stack: &[usize]| Vec::from_iter(stack.iter().map(|&it| &*values[it])).join(" ");
+    let stack = |stacks: &Stacks<Vec<Value>>| {
+        let list = |stack: &[Value]| Vec::from_iter(stack.iter().map(|&it| &*values[it])).join(" ");
         match &stacks.second[..] {
             _ if top_first => {
                 format!(
@@ -127,7 +127,9 @@ fn value_names<'n>(
         };
         // Equal reads have the same results, which are named once.
         let known = names.len();
-        for (place, _) in node.results.iter().enumerate().filter(|(_, value)| **value >= known) {
+        for (place, _) in
+            node.results.iter().enumerate().filter(|(_, value)| value.index() >= known)
+        {
             let (name, strength) = match node.results.len() {
                 _ if formula.chars().count() > LONGEST_FORMULA || formula.contains('\n') => {
                     temporaries += 1;

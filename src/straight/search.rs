@@ -155,7 +155,7 @@ impl<'a> Straight<'a> {
         };
         let answer = schedule(&code.graph, &target.machine, &asked, limits, &mut report)?;
         let (covers, nodes) = (self.covers, answer.nodes);
-        if let Some(obstacle) = answer.obstacle {
+        if let Some(obstacle) = answer.infeasibility {
             return Ok(Found { covers, nodes, ..Found::none(&self.obstacle(obstacle)) });
         }
         let programs = answer.programs.iter().map(|program| self.term(program, limits));
@@ -173,7 +173,7 @@ impl<'a> Straight<'a> {
         })
     }
 
-    fn obstacle(&self, obstacle: schedule::Obstacle) -> Obstacle {
+    fn obstacle(&self, obstacle: schedule::Infeasibility) -> Obstacle {
         let (graph, names) = (&self.code.graph, &self.code.inputs);
         let input = |graph: &Graph, fits: fn(usize) -> bool| {
             let uses = graph.uses();
@@ -181,18 +181,18 @@ impl<'a> Straight<'a> {
             named.and_then(|(name, _)| name.clone())
         };
         match obstacle {
-            schedule::Obstacle::Copy => {
+            schedule::Infeasibility::Copy => {
                 Obstacle::Miscount(Miscount::Copied(input(&graph.pruned(), |uses| uses > 1)))
             }
-            schedule::Obstacle::Drop => {
+            schedule::Infeasibility::Drop => {
                 let dropped = |graph: &Graph| input(graph, |uses| uses == 0);
                 Obstacle::Miscount(Miscount::Dropped(
                     dropped(graph).or_else(|| dropped(&graph.pruned())),
                 ))
             }
-            schedule::Obstacle::Reorder => Obstacle::Needs(Change::Reorder),
-            schedule::Obstacle::Reach => Obstacle::OutOfReach,
-            schedule::Obstacle::Exhausted => Obstacle::Arrangements,
+            schedule::Infeasibility::Reorder => Obstacle::Needs(Change::Reorder),
+            schedule::Infeasibility::Reach => Obstacle::OutOfReach,
+            schedule::Infeasibility::Exhausted => Obstacle::Arrangements,
         }
     }
 

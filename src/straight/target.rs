@@ -8,7 +8,7 @@ use crate::goal::Goal;
 use crate::limits::{Limit, Limits};
 use crate::query::SearchOptions;
 use crate::rules::{Base, DIP, Effect, FETCH, Fetch, Rules};
-use crate::schedule::{self, Form, MOST_COST, Operation, Shuffle, Stacks, Step};
+use crate::schedule::{self, Form, MOST_COST, Node, Operation, Shuffle, Stacks, Step};
 use crate::term::{Name, Term, Token, partners};
 
 /// A word's rule has this many steps to show that it is a shuffle.
@@ -190,10 +190,9 @@ impl Target {
     /// The program for `term`, if it has only this machine's words and the operations of `code`.
     /// `copies` are the words that make an `r@` of the `r>` and the `>r` around them.
     pub fn program(&self, term: &Term, code: &Code, copies: &[&str]) -> Option<Vec<Step>> {
-        let operations = code.graph.nodes().iter().map(|node| Operation::clone(&node.operation));
-        let operations = operations.flat_map(|it| [it.mirrored(), Some(it)]).flatten();
+        let variants = code.graph.nodes().iter().flat_map(Node::variants);
         let operations: rustc_hash::FxHashMap<Name, Arc<Operation>> =
-            operations.map(|it| (it.name.clone(), Arc::new(it))).collect();
+            variants.map(|(operation, _)| (operation.name.clone(), operation)).collect();
         let step = |name: &Name| {
             operations
                 .get(name)

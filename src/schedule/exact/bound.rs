@@ -1,20 +1,21 @@
 //! What a program must at least spend after a state, and before it, by counting.
 //!
-//! Each bound is a sum of debts: operations to run, copies to make or [pairs](super::order) to
-//! reorder, junk to drop, and items to move to and from the second stack. Each debt has a rate, and
-//! the rates are so low that no move pays off more than it costs. So a bound falls by at most the
-//! cost of a move, which is to say that it is *consistent*. As it is 0 at its own end of the path,
-//! it is never more than the true cost.
+//! Each bound is a sum of debts: operations to run, copies to make or [pairs](super::order) to reorder,
+//! dead items to drop, and items to move to and from the second stack. Each debt has a rate, and the
+//! rates are so low that no move pays off more than it costs. So a bound falls by at most the cost of a
+//! move, which is to say that it is *consistent*. As it is 0 at its own end of the path, it is never
+//! more than the true cost.
 //!
 //! Example, in Forth, from `a b` to `a+b a-b`: two operations and two copies are due. `2dup` makes
 //! two copies with one word, so a copy's rate is a half, and the bound is 3. The true cost is 5.
 
 use super::problem::Problem;
-use super::rates::{NEVER, PARTS, count};
-use super::state::{Item, State};
+use super::rates::{INFINITE, SCALE, count};
+use super::state::State;
 use super::task::Task;
+use crate::schedule::index::Item;
 
-/// The debts of operations and copies, in [`PARTS`]. They depend only on which live items there
+/// The debts of operations and copies, in [`SCALE`]. They depend only on which live items there
 /// are and which events have run, so most moves leave them as they are.
 #[derive(Clone, Copy, Default)]
 pub struct Work {
@@ -26,29 +27,29 @@ pub struct Work {
 #[derive(Clone, Copy, Default)]
 pub struct Debts {
     pub operations: u64,
-    /// How many of those operations are not constants. No bound uses this.
+    /// How many of the operations that are owed are not constants. Only the beam search uses this.
     pub tasks: usize,
     pub copies: u64,
     pub pairs: u64,
     pub drops: u64,
     /// For moving items to and from the second stack.
-    pub climb: u64,
+    pub transfers: u64,
 }
 
 impl Debts {
     fn charge(&mut self, task: &Task, wanted: &mut [u32], made: &mut [u32]) {
-        task.operands.iter().for_each(|&operand| wanted[operand as usize] += 1);
-        task.results.iter().for_each(|&result| made[result as usize] += 1);
-        self.operations += task.cost as u64 * PARTS;
+        task.operands.iter().for_each(|&operand| wanted[operand] += 1);
+        task.results.iter().for_each(|&result| made[result] += 1);
+        self.operations += task.cost as u64 * SCALE;
         self.tasks += usize::from(!task.is_constant());
     }
 
     /// The least that paying them costs; `None` if it cannot be done. The larger of two consistent
     /// sums is consistent. So is a sum that is rounded up, as costs are whole numbers.
     pub fn bound(&self) -> Option<usize> {
-        let parts = [self.copies.max(self.pairs), self.drops, self.climb];
+        let parts = [self.copies.max(self.pairs), self.drops, self.transfers];
         let sum = parts.into_iter().fold(self.operations, u64::saturating_add);
-        (sum < NEVER).then(|| sum.div_ceil(PARTS) as usize)
+        (sum < INFINITE).then(|| sum.div_ceil(SCALE) as usize)
     }
 }
 
@@ -58,51 +59,51 @@ pub type Bounds = [usize; 2];
 
 /// Counts debts. It holds only scratch space.
 #[derive(Default)]
-pub struct Census {
+pub struct DebtCounter {
     held: Vec<u32>,
     wanted: Vec<u32>,
     made: Vec<u32>,
 }
 
-impl Census {
+impl DebtCounter {
     pub fn work(&mut self, problem: &Problem, state: &State) -> Work {
         count(state, problem.items, &mut self.held);
         let behind = self.behind(problem, state);
         Work { ahead: self.ahead(problem, state), behind }
     }
 
-    /// As [`Census::work`], but only what came before `state`.
+    /// As [`Self::work`], but only what came before `state`.
     pub fn past_work(&mut self, problem: &Problem, state: &State) -> Work {
         count(state, problem.items, &mut self.held);
         Work { behind: self.behind(problem, state), ..Work::default() }
     }
 
-    /// Right after either of those: how often the state holds each item.
+    /// How often the state that was counted last holds each item.
     pub fn held(&self) -> &[u32] {
         &self.held
     }
 
-    /// Right after [`Census::past_work`]: how often each item is held, or was certainly an operand.
+    /// Right after [`Self::past_work`]: how often each item is held, or was certainly an operand.
     pub fn past_uses(&self) -> &[u32] {
         &self.wanted
     }
 
-    /// Right after [`Census::work`]: whether the state holds `item`.
+    /// Right after [`Self::work`]: whether the state holds `item`.
     pub fn holds(&self, item: Item) -> bool {
-        self.held[item as usize] > 0
+        self.held[item] > 0
     }
 
-    /// Right after [`Census::work`]: whether `task` must run after `state`.
+    /// Right after [`Self::work`]: whether `task` must run after `state`.
     pub fn is_due(&self, task: &Task, state: &State) -> bool {
-        let lacking = |&result: &Item| self.wanted[result as usize] > 0 && !self.holds(result);
+        let lacking = |&result: &Item| self.wanted[result] > 0 && !self.holds(result);
         match task.event {
             Some(event) => !state.has_run(event),
             None => task.results.iter().any(lacking),
         }
     }
 
-    /// Right after [`Census::work`]: how many more live copies of each item the tasks that are due
-    /// want. That is fewer than [`Census::spare`] if a task could run again, so it proves nothing.
+    /// Right after [`Self::work`]: how many more live copies of each item the tasks that are due
+    /// want. That is fewer than [`Self::spare`] if a task could run again, so it proves nothing.
     pub fn shortfall(&self) -> impl Iterator<Item = u32> {
         self.wanted.iter().zip(&self.held).map(|(wanted, &held)| wanted.saturating_sub(held))
     }
@@ -129,7 +130,7 @@ impl Census {
                 debts.charge(task, &mut self.wanted, &mut self.made);
             }
         }
-        let held = problem.optional_inputs.iter().map(|&input| self.held[input as usize]);
+        let held = problem.optional_inputs.iter().map(|&input| self.held[input]);
         let drops = problem.prices.optional_input * u64::from(held.sum::<u32>());
         Debts { copies: self.copies(problem), drops, ..debts }
     }
@@ -148,32 +149,32 @@ impl Census {
     /// drop or by a task that is not counted. A task that ceases to be counted takes its cost off
     /// the sum, which is at least the rate for the optional inputs that it took.
     fn behind(&mut self, problem: &Problem, state: &State) -> Debts {
-        let Census { held, wanted, made } = self;
+        let DebtCounter { held, wanted, made } = self;
         wanted.clone_from(held);
         made.clone_from(&problem.prices.inputs);
         let mut debts = Debts::default();
         for task in problem.tasks.iter().rev() {
             let counted = match task.event {
                 Some(event) => state.has_run(event),
-                None => task.results.iter().any(|&result| wanted[result as usize] > 0),
+                None => task.results.iter().any(|&result| wanted[result] > 0),
             };
             if counted {
                 debts.charge(task, wanted, made);
             }
         }
-        let gone = problem.optional_inputs.iter().filter(|&&input| wanted[input as usize] == 0);
+        let gone = problem.optional_inputs.iter().filter(|&&input| wanted[input] == 0);
         let drops = problem.prices.optional_input * gone.count() as u64;
         Debts { copies: self.copies(problem), drops, ..debts }
     }
 
     /// The cost of the copies that are wanted. A value that is not there to copy cannot be had.
     fn copies(&self, problem: &Problem) -> u64 {
-        let values = problem.words.first_value as usize..;
+        let values = problem.words.first_value.index()..;
         let counts = self.wanted[values.clone()].iter().zip(&self.made[values.clone()]);
         let mut sum: u64 = 0;
         for ((&wanted, &made), &rate) in counts.zip(&problem.prices.copy[values]) {
             if wanted > made {
-                let rate = if made == 0 { NEVER } else { rate };
+                let rate = if made == 0 { INFINITE } else { rate };
                 sum = sum.saturating_add(rate.saturating_mul(u64::from(wanted - made)));
             }
         }
@@ -192,72 +193,73 @@ impl Census {
     ///
     /// Example: for `a b +`, `dup` is tried with either copy live, but never with both.
     pub fn spare(&mut self, problem: &Problem, state: &State, spare: &mut Vec<u32>) -> bool {
-        const PLENTY: u32 = u32::MAX / 2;
+        const UNLIMITED: u32 = u32::MAX / 2;
         spare.clone_from(&problem.prices.outputs);
         if problem.wasteful {
-            spare.fill(PLENTY);
+            spare.fill(UNLIMITED);
             return true;
         }
         count(state, problem.items, &mut self.held);
         let less_held =
-            |uses: u32, held| if uses == PLENTY { uses } else { uses.saturating_sub(held) };
+            |uses: u32, held| if uses == UNLIMITED { uses } else { uses.saturating_sub(held) };
         for task in problem.tasks.iter().rev() {
-            let unused = |&item: &u32| less_held(spare[item as usize], self.held[item as usize]);
+            let unused = |&item: &Item| less_held(spare[item], self.held[item]);
             let runs = match task.event {
                 Some(event) => u32::from(!state.has_run(event)),
-                None => task.results.iter().map(unused).fold(0, |sum, more| PLENTY.min(sum + more)),
+                None => {
+                    task.results.iter().map(unused).fold(0, |sum, more| UNLIMITED.min(sum + more))
+                }
             };
             for &operand in &task.operands {
-                spare[operand as usize] = PLENTY.min(spare[operand as usize] + runs);
+                spare[operand] = UNLIMITED.min(spare[operand] + runs);
             }
         }
-        let mut values = spare.iter_mut().zip(&self.held).skip(problem.words.first_value as usize);
+        let mut values = spare.iter_mut().zip(&self.held).skip(problem.words.first_value.index());
         values.all(|(uses, &held)| std::mem::replace(uses, less_held(*uses, held)) >= held)
     }
 }
 
 impl Work {
-    /// The operations, copies and drops before `state`, and apart from them the cost of making its
-    /// junk. Only a shuffle drops junk, so the difference from the start's was made or dropped earlier.
+    /// The operations, copies and drops before `state`, and separately the cost of making its dead
+    /// items. Any more of those than the start has were made, and any fewer were dropped.
     pub fn past_counts(self, problem: &Problem, state: &State) -> (Debts, u64) {
-        let (then, now) = (problem.prices.junk_at_start as u64, state.junk() as u64);
+        let (then, now) = (problem.prices.dead_at_start as u64, state.dead_items() as u64);
         let drops = problem.words.rates.drop.saturating_mul(then.saturating_sub(now));
-        let litter = problem.prices.litter.saturating_mul(now.saturating_sub(then));
-        (Debts { drops: drops.saturating_add(self.behind.drops), ..self.behind }, litter)
+        let making_dead = problem.prices.dead_item.saturating_mul(now.saturating_sub(then));
+        (Debts { drops: drops.saturating_add(self.behind.drops), ..self.behind }, making_dead)
     }
 
-    /// All the debts after `state` and before it, where this is its work.
+    /// All the debts after `state` and before it. `self` must have been counted for its live items.
     ///
-    /// Only a shuffle drops junk, since operands are live. So the junk that is held must be dropped
-    /// later. Only a rewrite changes
-    /// the second stack's height, which must go by way of the peak that [`reach`](super::reach) asks for.
+    /// Operands are live, so each dead item that is held must be dropped by a shuffle. Only a rewrite
+    /// changes the second stack's height, which must pass the peak that [`reach`](super::reach) gives.
     pub fn debts(self, problem: &Problem, state: &State) -> [Debts; 2] {
         let rates = &problem.words.rates;
         let times = |rate: u64, count: usize| rate.saturating_mul(count as u64);
-        let climb = |from: usize, peak: usize, to: usize| {
+        let transfers = |from: usize, peak: usize, to: usize| {
             let peak = peak.max(from).max(to);
             times(rates.push, peak - from).saturating_add(times(rates.pop, peak - to))
         };
-        let (behind, litter) = self.past_counts(problem, state);
+        let (behind, making_dead) = self.past_counts(problem, state);
         let [first, now, last] = [&problem.start, state, &problem.goal].map(State::second_height);
         let peaks = problem.reach.heights(problem.words, state);
         let pairs = problem.order.changes(state);
         let ahead = Debts {
             pairs: times(rates.pair, pairs[0]),
-            drops: times(rates.drop, state.junk()).saturating_add(self.ahead.drops),
-            climb: climb(now, peaks[0], last),
+            drops: times(rates.drop, state.dead_items()).saturating_add(self.ahead.drops),
+            transfers: transfers(now, peaks[0], last),
             ..self.ahead
         };
         let behind = Debts {
-            copies: behind.copies.saturating_add(litter),
+            copies: behind.copies.saturating_add(making_dead),
             pairs: times(rates.pair, pairs[1]),
-            climb: climb(first, peaks[1], now),
+            transfers: transfers(first, peaks[1], now),
             ..behind
         };
         [ahead, behind]
     }
 
-    /// The bounds for `state`, whose work this is; `None` if no program goes through it.
+    /// The bounds that [`Work::debts`] gives; `None` if no program goes through it.
     pub fn bounds(self, problem: &Problem, state: &State) -> Option<Bounds> {
         let [ahead, behind] = self.debts(problem, state);
         Some([ahead.bound()?, behind.bound()?])

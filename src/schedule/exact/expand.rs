@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use super::bound::{Bounds, Census};
-use super::gauge::{Gauge, Rank, rank};
-use super::moves::{Move, Mover};
+use super::bound::{Bounds, DebtCounter};
+use super::estimator::{Estimators, Rank, rank};
+use super::moves::{Move, MoveGenerator};
 use super::problem::Problem;
 use super::state::{Side, State};
-use super::table::{Entry, PREFETCHED, Table, hash};
+use super::table::{Entry, PREFETCHED, Table};
 use crate::limits::{Limit, Limits};
 
 /// A state that a move has reached.
@@ -25,7 +25,7 @@ pub struct Batch<'a> {
     pub table: &'a Table,
     pub limits: &'a Limits,
     pub side: Side,
-    /// The rank that the states were filed under.
+    /// The rank that the states were queued under.
     pub rank: Rank,
     /// No program that costs more is wanted.
     pub ceiling: usize,
@@ -42,10 +42,9 @@ pub struct Expander {
     pub packed: Vec<u32>,
     state: State,
     spare: Vec<u32>,
-    mover: Mover,
-    census: Census,
-    /// For the state that is being expanded, and for one with other live items that it leads to.
-    gauges: [Gauge; 2],
+    moves: MoveGenerator,
+    counter: DebtCounter,
+    estimators: Estimators,
 }
 
 /// The clock is read after about this many items have been handled.
@@ -58,8 +57,7 @@ impl Expander {
 
     /// Finds where the moves from `entries` lead, leaving out what the table makes useless.
     pub fn expand(&mut self, batch: &Batch, entries: &[Entry]) -> Result<(), Limit> {
-        let Expander { arrivals, packed, state, spare, mover, census, gauges: [same, other] } =
-            self;
+        let Expander { arrivals, packed, state, spare, moves, counter, estimators } = self;
         let &Batch { problem, table, side, ceiling, .. } = batch;
         arrivals.clear();
         packed.clear();
@@ -67,17 +65,18 @@ impl Expander {
         for &entry in entries {
             problem.packing.unpack(table.packed(entry), state);
             let cost = table.cost(entry);
-            same.prepare(problem, state);
-            // A state that got cheaper is filed under its old rank too.
+            estimators.parent.prepare(problem, state);
+            // A state that got cheaper is still queued under its old rank too, and is skipped there.
             let current = |&bounds: &Bounds| rank(problem, side, cost, bounds) == batch.rank;
-            let bounds =
-                ceiling.checked_sub(cost).and_then(|left| same.bounds(problem, state, side, left));
+            let bounds = ceiling
+                .checked_sub(cost)
+                .and_then(|left| estimators.parent.bounds(problem, state, side, left));
             if bounds.filter(current).is_none()
-                || (side == Side::Forward && !census.spare(problem, state, spare))
+                || (side == Side::Forward && !counter.spare(problem, state, spare))
             {
                 continue;
             }
-            mover.each(problem, side, state, spare, &mut |next: &State, made: Move| {
+            moves.each(problem, side, state, spare, &mut |next: &State, made: Move| {
                 handled += next.row.len() + problem.items;
                 if handled > ITEMS_BETWEEN_POLLS {
                     handled = 0;
@@ -86,21 +85,17 @@ impl Expander {
                         return Err(Limit::Memory(batch.limits.memory));
                     }
                 }
-                if !made.keeps_live_items {
-                    other.prepare(problem, next);
-                }
-                let gauge = if made.keeps_live_items { &mut *same } else { &mut *other };
-                // No bound is more than the true cost, so what this cuts is dearer than the ceiling.
+                // No bound is more than the true cost, so what this cuts costs more than the ceiling.
                 let cost = cost + made.cost;
                 if let Some(left) = ceiling.checked_sub(cost)
-                    && let Some(bounds) = gauge.bounds(problem, next, side, left)
+                    && let Some(bounds) =
+                        estimators.after(problem, next, made).bounds(problem, next, side, left)
                 {
-                    let start = packed.len();
-                    problem.packing.pack(next, packed);
-                    let (place, rank) = (start..packed.len(), rank(problem, side, cost, bounds));
+                    let (place, hash) = problem.packing.pack(next, packed);
+                    let rank = rank(problem, side, cost, bounds);
                     let is_two_sided = problem.exchanges.is_none();
                     debug_assert!(!is_two_sided || rank >= batch.rank, "a bound is not consistent");
-                    arrivals.push(Arrival { hash: hash(&packed[start..]), place, cost, rank });
+                    arrivals.push(Arrival { hash, place, cost, rank });
                 }
                 Ok(())
             })?;

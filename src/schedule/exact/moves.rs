@@ -2,25 +2,25 @@
 
 use super::problem::Problem;
 use super::rewrite::{Rewrite, Slot, Window};
-use super::state::{Item, JUNK, Side, State};
-use super::task::Spelling;
+use super::state::{DEAD, Side, State};
+use super::task::Variant;
 use crate::limits::Limit;
+use crate::schedule::index::{Item, NodeId, WordId};
 
 /// A move that was made.
 #[derive(Clone, Copy)]
 pub struct Move {
-    /// See [`Problem`].
-    pub number: usize,
+    pub word: WordId,
     pub cost: usize,
-    /// Whether it only moved live items, and made, moved or dropped junk.
+    /// Whether the same live items are held afterwards, and the same events have run.
     pub keeps_live_items: bool,
     /// The task that it runs, if it is an operation.
-    pub task: Option<usize>,
+    pub task: Option<NodeId>,
 }
 
-/// Makes moves. It holds only scratch space.
+/// Lists the moves from a state. It holds only scratch space.
 #[derive(Default)]
-pub struct Mover {
+pub struct MoveGenerator {
     next: State,
     taken: Vec<Item>,
     /// For each live item that a word copied: its entry in [`Rewrite::copied`], the item, and how
@@ -28,7 +28,7 @@ pub struct Mover {
     choices: Vec<(usize, Item, usize)>,
 }
 
-impl Mover {
+impl MoveGenerator {
     /// Calls `visit` with each state that is one move from `state`, until it fails.
     ///
     /// Going forwards, `spare` says how many more live copies of each item could be used.
@@ -42,7 +42,12 @@ impl Mover {
     ) -> Result<(), Limit> {
         self.next.done.clone_from(&state.done);
         for (number, rewrite) in problem.words.rewrites.iter().enumerate() {
-            let made = Move { number, cost: rewrite.cost, keeps_live_items: true, task: None };
+            let made = Move {
+                word: WordId::new(number),
+                cost: rewrite.cost,
+                keeps_live_items: true,
+                task: None,
+            };
             let (from, to) = match side {
                 Side::Forward => (&rewrite.before, &rewrite.after),
                 Side::Backward => (&rewrite.after, &rewrite.before),
@@ -51,7 +56,7 @@ impl Mover {
             let mut made = Move { keeps_live_items: !merged, ..made };
             if side == Side::Forward {
                 let dropped = rewrite.dropped.iter().map(|&item| self.taken[item]);
-                let mut live = dropped.filter(|&item| item != JUNK).peekable();
+                let mut live = dropped.filter(|&item| item != DEAD).peekable();
                 made.keeps_live_items = live.peek().is_none();
                 if !live.all(|item| may_drop(problem, state, item)) {
                     continue;
@@ -66,7 +71,7 @@ impl Mover {
                 replace(&mut self.next, state, start, from.slots.len(), to.slots.iter().map(item));
                 self.next.top = start + to.data;
                 if side == Side::Forward && !rewrite.copied.is_empty() {
-                    self.each_fate(rewrite, start, spare, made, visit)?;
+                    self.each_liveness(rewrite, start, spare, made, visit)?;
                 } else {
                     visit(&self.next, made)?;
                 }
@@ -77,10 +82,10 @@ impl Mover {
             }
         }
         let by_top = &problem.by_top[side as usize];
-        let with_top = state.row[..state.top].last().map(|&top| &by_top.with[top as usize]);
+        let with_top = state.row[..state.top].last().map(|&top| &by_top.with[top]);
         for &index in with_top.into_iter().flatten().chain(&by_top.always) {
-            let spelling = &problem.spellings[index];
-            let task = &problem.tasks[spelling.task];
+            let variant = &problem.variants[index];
+            let task = &problem.tasks[variant.task];
             let ready = match side {
                 Side::Forward => task.earlier.iter().all(|&event| state.has_run(event)),
                 Side::Backward => !task.later.iter().any(|&event| state.has_run(event)),
@@ -93,8 +98,8 @@ impl Mover {
             }
             task.event.inspect(|&event| self.next.toggle(event));
             match side {
-                Side::Forward => self.run(problem, spelling, state, spare, visit)?,
-                Side::Backward => self.undo(problem, spelling, state, visit)?,
+                Side::Forward => self.run(problem, variant, state, spare, visit)?,
+                Side::Backward => self.undo(problem, variant, state, visit)?,
             }
             task.event.inspect(|&event| self.next.toggle(event));
         }
@@ -102,7 +107,7 @@ impl Mover {
     }
 
     /// Going backwards, puts in `taken` the next choice of what `rewrite` dropped to reach `state`.
-    /// Each dropped item was junk, or an optional input that is live nowhere else. It is false after
+    /// Each dropped item was dead, or an optional input that is live nowhere else. It is false after
     /// the last choice.
     fn next_dropped(&mut self, problem: &Problem, state: &State, rewrite: &Rewrite) -> bool {
         let inputs = &problem.optional_inputs;
@@ -110,7 +115,7 @@ impl Mover {
             return false;
         }
         for &item in &rewrite.dropped {
-            let last = std::mem::replace(&mut self.taken[item], JUNK);
+            let last = std::mem::replace(&mut self.taken[item], DEAD);
             let mut later = inputs[inputs.partition_point(|&input| input <= last)..].iter();
             let is_free = |input: &&Item| !state.row.contains(input) && !self.taken.contains(input);
             if let Some(&input) = later.find(is_free) {
@@ -121,7 +126,7 @@ impl Mover {
         false
     }
 
-    /// Matches `window` against `state`, and fills `taken`. An item that the window lacks is junk.
+    /// Matches `window` against `state`, and fills `taken`. An item that the window lacks is dead.
     /// One that it holds several times must be the same value wherever it is live; the result says
     /// whether that happened.
     fn take(
@@ -134,15 +139,15 @@ impl Mover {
         let start = state.top.checked_sub(window.data)?;
         let found = state.row.get(start..start + window.slots.len())?;
         self.taken.clear();
-        self.taken.resize(items, JUNK);
+        self.taken.resize(items, DEAD);
         let mut merged = false;
         for (slot, &item) in window.slots.iter().zip(found) {
             match *slot {
                 Slot::Mark(mark) if mark == item => {}
                 Slot::Mark(_) => return None,
-                Slot::Item(_) if item == JUNK => {}
+                Slot::Item(_) if item == DEAD => {}
                 Slot::Item(_) if problem.words.is_mark(item) => return None,
-                Slot::Item(number) if self.taken[number] == JUNK => self.taken[number] = item,
+                Slot::Item(number) if self.taken[number] == DEAD => self.taken[number] = item,
                 Slot::Item(number) if self.taken[number] == item => merged = true,
                 Slot::Item(_) => return None,
             }
@@ -150,9 +155,9 @@ impl Mover {
         Some(merged)
     }
 
-    /// Visits each way to tell the copies that `rewrite` made at `start` into live ones and junk.
+    /// Visits each way to mark the copies that `rewrite` made at `start` as live or dead.
     /// Of a live item, at least one copy is live.
-    fn each_fate(
+    fn each_liveness(
         &mut self,
         rewrite: &Rewrite,
         start: usize,
@@ -164,9 +169,9 @@ impl Mover {
         self.choices.clear();
         for (group, places) in rewrite.copied.iter().enumerate() {
             let item = row[places[0]];
-            if item != JUNK {
+            if item != DEAD {
                 self.choices.push((group, item, 1));
-                places[1..].iter().for_each(|&place| row[place] = JUNK);
+                places[1..].iter().for_each(|&place| row[place] = DEAD);
             }
         }
         loop {
@@ -175,7 +180,7 @@ impl Mover {
             visit(&self.next, Move { keeps_live_items, ..made })?;
             let row = &mut self.next.row[start..];
             let advance = |(group, item, live): &mut (usize, Item, usize)| {
-                let (places, most) = (&rewrite.copied[*group], spare[*item as usize] as usize + 1);
+                let (places, most) = (&rewrite.copied[*group], spare[*item] as usize + 1);
                 let wrapped = !next_subset(row, places, *item, live, most);
                 if wrapped {
                     (row[places[0]], *live) = (*item, 1);
@@ -191,70 +196,59 @@ impl Mover {
     fn run(
         &mut self,
         problem: &Problem,
-        spelling: &Spelling,
+        variant: &Variant,
         state: &State,
         spare: &[u32],
         visit: &mut impl FnMut(&State, Move) -> Result<(), Limit>,
     ) -> Result<(), Limit> {
-        if !state.row[..state.top].ends_with(&spelling.operands) {
+        if !state.row[..state.top].ends_with(&variant.operands) {
             return Ok(());
         }
-        let results = &problem.tasks[spelling.task].results;
-        let start = state.top - spelling.operands.len();
-        replace(
-            &mut self.next,
-            state,
-            start,
-            spelling.operands.len(),
-            results.iter().map(|_| JUNK),
-        );
+        let results = &problem.tasks[variant.task].results;
+        let start = state.top - variant.operands.len();
+        replace(&mut self.next, state, start, variant.operands.len(), results.iter().map(|_| DEAD));
         self.next.top = start + results.len();
-        if state.top < spelling.wasted_below {
-            visit(&self.next, spelling.as_move())?;
+        if state.top < variant.wasted_below {
+            visit(&self.next, variant.as_move())?;
         }
         // Counts in binary through the sets of results that are live.
         loop {
             let places = self.next.row[start..].iter_mut().zip(results);
             let advance = |(place, &result): (&mut Item, &Item)| {
-                *place = if *place == JUNK { result } else { JUNK };
+                *place = if *place == DEAD { result } else { DEAD };
                 *place == result
             };
-            if !places.filter(|&(_, &result)| spare[result as usize] > 0).any(advance) {
+            if !places.filter(|&(_, &result)| spare[result] > 0).any(advance) {
                 return Ok(());
             }
-            visit(&self.next, spelling.as_move())?;
+            visit(&self.next, variant.as_move())?;
         }
     }
 
     fn undo(
         &mut self,
         problem: &Problem,
-        spelling: &Spelling,
+        variant: &Variant,
         state: &State,
         visit: &mut impl FnMut(&State, Move) -> Result<(), Limit>,
     ) -> Result<(), Limit> {
-        let results = &problem.tasks[spelling.task].results;
+        let results = &problem.tasks[variant.task].results;
         let Some(start) = state.top.checked_sub(results.len()) else { return Ok(()) };
-        let (found, top) = (&state.row[start..state.top], start + spelling.operands.len());
-        if found.iter().zip(results).any(|(&item, &result)| item != JUNK && item != result)
-            || (found.iter().all(|&item| item == JUNK) && top >= spelling.wasted_below)
+        let (found, top) = (&state.row[start..state.top], start + variant.operands.len());
+        if found.iter().zip(results).any(|(&item, &result)| item != DEAD && item != result)
+            || (found.iter().all(|&item| item == DEAD) && top >= variant.wasted_below)
         {
             return Ok(());
         }
-        replace(&mut self.next, state, start, results.len(), spelling.operands.iter().copied());
+        replace(&mut self.next, state, start, results.len(), variant.operands.iter().copied());
         self.next.top = top;
-        visit(&self.next, spelling.as_move())
+        visit(&self.next, variant.as_move())
     }
 }
 
-impl Spelling {
+impl Variant {
     fn as_move(&self) -> Move {
-        Move {
-            number: self.number,
-            cost: self.cost,
-            keeps_live_items: false,
-            task: Some(self.task),
-        }
+        Move { word: self.word, cost: self.cost, keeps_live_items: false, task: Some(self.task) }
     }
 }
 
@@ -279,7 +273,8 @@ fn replace(
 }
 
 /// Counts in binary through the sets of at most `most` of `places`, which hold `item` if they are in
-/// the set and junk if not. `live` is the set's size. After the last set comes the empty one, and false.
+/// the set and a dead item if not. `live` is the set's size. After the last set comes the empty one,
+/// and false.
 fn next_subset(
     row: &mut [Item],
     places: &[usize],
@@ -289,7 +284,7 @@ fn next_subset(
 ) -> bool {
     for &place in places {
         if row[place] == item {
-            row[place] = JUNK;
+            row[place] = DEAD;
             *live -= 1;
         } else if *live < most {
             row[place] = item;

@@ -12,7 +12,8 @@
 //! Example: reversing eight items makes 28 pairs. `2swap` makes four, and no word of Forth makes more
 //! than the five of `2over`, so at least six words do more than move items between the stacks.
 
-use super::state::{Item, JUNK, State};
+use super::state::{DEAD, State};
+use crate::schedule::index::Item;
 
 /// Only the topmost inputs are followed, so that their pairs fit in [`Pairs`]. Leaving some out
 /// only lowers the count.
@@ -22,7 +23,8 @@ const FOLLOWED: usize = 11;
 type Pairs = u128;
 
 pub struct Order {
-    /// For each item that is followed, a bit for it as `x`, and its factor as `y`. Others have 0.
+    /// For the `n`th followed input, `1 << n` and `1 << (n * FOLLOWED)`; for other items, zeros. The
+    /// first number of `x` times the second of `y` is the bit of the pair `x y`.
     bits: Vec<(u16, Pairs)>,
     start: Pairs,
     goal: Pairs,
@@ -31,9 +33,9 @@ pub struct Order {
 impl Order {
     pub fn new(start: &State, goal: &State, items: usize) -> Order {
         let mut order = Order { bits: vec![(0, 0); items], start: 0, goal: 0 };
-        let inputs = start.row.iter().rev().filter(|&&item| item != JUNK);
+        let inputs = start.row.iter().rev().filter(|&&item| item != DEAD);
         for (index, &item) in (0..FOLLOWED).zip(inputs) {
-            order.bits[item as usize] = (1 << index, 1 << (index * FOLLOWED));
+            order.bits[item] = (1 << index, 1 << (index * FOLLOWED));
         }
         (order.start, order.goal) = (order.pairs(&start.row), order.pairs(&goal.row));
         order
@@ -42,7 +44,7 @@ impl Order {
     fn pairs(&self, row: &[Item]) -> Pairs {
         let (mut pairs, mut seen) = (0, 0);
         for &item in row {
-            let (bit, factor) = self.bits[item as usize];
+            let (bit, factor) = self.bits[item];
             pairs |= Pairs::from(seen & !bit) * factor;
             seen |= bit;
         }

@@ -1,12 +1,13 @@
-//! Reads programs off the table. It keeps no links: a move is retraced by making the moves of the
-//! other direction, and looking for a state whose cost fits.
+//! Recovers programs from the table, which keeps no links to parents: a move is retraced by making the
+//! moves of the other direction, and looking for a state whose cost fits.
 
-use super::bound::Census;
-use super::moves::{Move, Mover};
+use super::bound::DebtCounter;
+use super::moves::{Move, MoveGenerator};
 use super::problem::Problem;
 use super::state::{Side, State};
-use super::table::{Table, hash};
+use super::table::Table;
 use crate::limits::Limit;
+use crate::schedule::index::WordId;
 use crate::schedule::step::Step;
 
 /// A state that both sides have reached, and what it cost each of them.
@@ -34,7 +35,7 @@ pub fn paths(
     problem: &Problem,
     table: &Table,
     meeting: &Meeting,
-    mut visit: impl FnMut(Vec<usize>) -> Result<(), Limit>,
+    mut visit: impl FnMut(Vec<WordId>) -> Result<(), Limit>,
 ) -> Result<(), Limit> {
     retrace(problem, table, meeting, Side::Forward, &mut |first| {
         retrace(problem, table, meeting, Side::Backward, &mut |rest| {
@@ -49,10 +50,10 @@ fn retrace(
     table: &Table,
     meeting: &Meeting,
     side: Side,
-    visit: &mut dyn FnMut(&[usize]) -> Result<(), Limit>,
+    visit: &mut dyn FnMut(&[WordId]) -> Result<(), Limit>,
 ) -> Result<(), Limit> {
-    let (mut mover, mut census, mut state) =
-        (Mover::default(), Census::default(), State::default());
+    let (mut moves, mut counter, mut state) =
+        (MoveGenerator::default(), DebtCounter::default(), State::default());
     let (mut path, mut spare, mut packed) = (Vec::new(), Vec::new(), Vec::new());
     let mut pending = vec![(&meeting.packed[..], meeting.costs[side as usize], 0, None)];
     while let Some((here, cost, length, last)) = pending.pop() {
@@ -64,21 +65,17 @@ fn retrace(
         }
         problem.packing.unpack(here, &mut state);
         if side == Side::Backward {
-            census.spare(problem, &state, &mut spare);
+            counter.spare(problem, &state, &mut spare);
         }
         let known = pending.len();
-        mover.each(problem, side.other(), &state, &spare, &mut |next: &State, made: Move| {
+        moves.each(problem, side.other(), &state, &spare, &mut |next: &State, made: Move| {
             packed.clear();
-            problem.packing.pack(next, &mut packed);
-            if let Some(entry) = table.find(&packed, hash(&packed))[side as usize]
+            let (_, hash) = problem.packing.pack(next, &mut packed);
+            if let Some(entry) = table.find(&packed, hash)[side as usize]
                 && table.cost(entry) + made.cost == cost
             {
-                pending.push((
-                    table.packed(entry),
-                    table.cost(entry),
-                    path.len(),
-                    Some(made.number),
-                ));
+                let cost = table.cost(entry);
+                pending.push((table.packed(entry), cost, path.len(), Some(made.word)));
             }
             Ok(())
         })?;

@@ -1,34 +1,33 @@
 //! A graph and a base, prepared for the search.
 
-use std::sync::Arc;
-
 use rustc_hash::FxHashMap;
 
 use super::exchanges::Exchanges;
 use super::order::Order;
 use super::rates::Prices;
 use super::reach::Reach;
-use super::state::{Item, JUNK, Packing, State};
-use super::task::{Spelling, Task};
+use super::state::{DEAD, Packing, State};
+use super::task::{Task, Variant};
 use super::unused::wasted_below;
 use super::words::Words;
-use crate::schedule::graph::{Graph, Value};
+use crate::schedule::graph::Graph;
+use crate::schedule::index::{Item, NodeId, Value, WordId};
 use crate::schedule::step::Step;
 use crate::term::Name;
 
-/// Spellings, listed by the item that must be on top for them to apply.
+/// Variants, listed by the item that must be on top for them to apply.
 pub struct ByTop {
     pub with: Vec<Vec<usize>>,
     /// Those that need no item.
     pub always: Vec<usize>,
 }
 
-/// What the search works on. Moves are numbered: first the rewrites, then the operations.
+/// The tasks, the two end states, and the tables that the bounds use.
 pub struct Problem<'a> {
     pub words: &'a Words<'a>,
     pub tasks: Vec<Task>,
-    pub spellings: Vec<Spelling>,
-    /// The spellings by their last operand, and by their last result.
+    pub variants: Vec<Variant>,
+    /// The variants by their last operand, and by their last result.
     pub by_top: [ByTop; 2],
     operations: Vec<Step>,
     /// Whether an operation may use up operands for nothing. See [`wasted_below`].
@@ -43,40 +42,36 @@ pub struct Problem<'a> {
     pub prices: Prices,
     pub reach: Reach,
     pub order: Order,
-    /// If this is there, the search goes backwards only.
+    /// The bound on exchanges, where it holds. The search then goes backwards only.
     pub exchanges: Option<Exchanges>,
 }
 
 impl<'a> Problem<'a> {
     pub fn new(graph: &Graph, words: &'a Words<'a>) -> Problem<'a> {
-        let item = |&value: &Value| words.first_value + value as Item;
-        let items = words.first_value as usize + graph.values();
-        let (mut tasks, mut spellings) = (Vec::<Task>::new(), Vec::new());
-        let (mut operations, mut numbers, mut events) = (Vec::new(), FxHashMap::default(), 0);
-        let needed = graph.needed();
+        let item = |&value: &Value| Item::new(words.first_value.index() + value.index());
+        let items = words.first_value.index() + graph.values();
+        let (mut tasks, mut variants) = (Vec::<Task>::new(), Vec::new());
+        let (mut operations, mut word_ids, mut events) = (Vec::new(), FxHashMap::default(), 0);
+        let needed = graph.needed(|_| false);
         for (index, node) in graph.nodes().iter().enumerate() {
-            let operands: Vec<Item> = node.operands.iter().map(item).collect();
-            let mirror = (node.operation.mirrored())
-                .filter(|mirror| !mirror.is_commutative() || operands[0] != operands[1])
-                .map(|mirror| (Arc::new(mirror), vec![operands[1], operands[0]]));
             let mut least = usize::MAX;
-            let written = (node.operation.clone(), operands.clone());
-            for (operation, operands) in [written].into_iter().chain(mirror) {
+            for (operation, operands) in node.variants() {
                 let step = Step::Operation(operation.clone());
-                let cost = words.machine.cost(&step);
-                let wasted_below = wasted_below(&operation, cost, words);
-                let number = *numbers.entry(operation).or_insert_with(|| {
+                let (cost, wasted_below) =
+                    (words.machine.cost(&step), wasted_below(&operation, words));
+                let word = *word_ids.entry(operation).or_insert_with(|| {
                     operations.push(step);
-                    words.rewrites.len() + operations.len() - 1
+                    WordId::new(words.rewrites.len() + operations.len() - 1)
                 });
-                spellings.push(Spelling { task: index, operands, number, cost, wasted_below });
+                let (task, operands) = (NodeId::new(index), operands.iter().map(item).collect());
+                variants.push(Variant { task, operands, word, cost, wasted_below });
                 least = least.min(cost);
             }
             let event = (!node.operation.is_pure()).then_some(events);
             events += usize::from(event.is_some());
             node.after.iter().for_each(|&earlier| tasks[earlier].later.extend(event));
             tasks.push(Task {
-                operands,
+                operands: node.operands.iter().map(item).collect(),
                 results: node.results.iter().map(item).collect(),
                 cost: least,
                 event,
@@ -87,39 +82,37 @@ impl<'a> Problem<'a> {
             });
         }
         let uses = graph.uses();
-        let fate = |value: &Value| if uses[*value] > 0 { item(value) } else { JUNK };
+        let at_start = |value: &Value| if uses[*value] > 0 { item(value) } else { DEAD };
         let done = vec![0; events.div_ceil(32)];
-        let row = graph.start().row().map(fate).collect();
+        let row = graph.start().row().map(at_start).collect();
         let start = State { row, top: graph.inputs().data, done: done.clone() };
         let row = graph.outputs().row().map(item).collect();
         let mut goal = State { row, top: graph.outputs().data.len(), done };
         (0..events).for_each(|event| goal.toggle(event));
-        let wasteful = spellings.iter().any(|spelling| {
-            let pure = tasks[spelling.task].event.is_none();
-            pure && spelling.wasted_below > 0 && !spelling.operands.is_empty()
+        let wasteful = variants.iter().any(|variant| {
+            let pure = tasks[variant.task].event.is_none();
+            pure && variant.wasted_below > 0 && !variant.operands.is_empty()
         });
         let mut kept = vec![false; items];
-        let is_input = |&&value: &&Value| value < start.row.len();
-        graph.outputs().row().filter(is_input).for_each(|value| kept[item(value) as usize] = true);
+        let is_input = |value: &&Value| value.index() < start.row.len();
+        graph.outputs().row().filter(is_input).for_each(|value| kept[item(value)] = true);
         let mut is_needed = kept.clone();
         let operands = tasks.iter().filter(|task| task.is_needed).flat_map(|task| &task.operands);
-        operands.for_each(|&operand| is_needed[operand as usize] = true);
+        operands.for_each(|&operand| is_needed[operand] = true);
         let mut optional_inputs = start.row.clone();
-        optional_inputs.retain(|&input| input != JUNK && !is_needed[input as usize]);
+        optional_inputs.retain(|&input| input != DEAD && !is_needed[input]);
         optional_inputs.sort_unstable();
         Problem {
             reach: Reach::new(words, &tasks, &start, &goal, &kept),
-            exchanges: (words
-                .repair_cost
-                .filter(|_| graph.inputs().second + graph.outputs().second.len() == 0))
-            .and_then(|cost| Exchanges::new(cost, &tasks, &start, items)),
+            exchanges: Exchanges::new(words.repair_cost, &tasks, &start, items)
+                .filter(|_| !graph.uses_second()),
             order: Order::new(&start, &goal, items),
             prices: Prices::new(&words.rates, &tasks, &start, &goal, &optional_inputs, items),
-            by_top: by_top(&tasks, &spellings, items),
+            by_top: by_top(&tasks, &variants, items),
             packing: Packing::new(items, events),
             words,
             tasks,
-            spellings,
+            variants,
             operations,
             wasteful,
             optional_inputs,
@@ -143,7 +136,7 @@ impl<'a> Problem<'a> {
         if let Some(word) = rewrite.map(|word| &word.step).or(operation) {
             return Some((word.name(), "leaves too many copies or results"));
         }
-        // Backwards, each dropped item is junk or an optional input, and each of those is in at most
+        // Backwards, each dropped item is dead or an optional input, and each of those is in at most
         // one place. Either way of counting is an upper bound.
         let ways = |choices: usize, times: usize| (choices as u64 + 1).saturating_pow(times as u32);
         let inputs = self.optional_inputs.len();
@@ -154,11 +147,11 @@ impl<'a> Problem<'a> {
     }
 
     /// The program for a path of moves.
-    pub fn program(&self, path: &[usize]) -> Vec<Step> {
+    pub fn program(&self, path: &[WordId]) -> Vec<Step> {
         let rewrites = &self.words.rewrites;
         let mut open = Vec::new();
-        let step = |&number: &usize| match rewrites.get(number).map(|rewrite| &rewrite.step) {
-            None => self.operations[number - rewrites.len()].clone(),
+        let step = |word: &WordId| match rewrites.get(word.index()).map(|rewrite| &rewrite.step) {
+            None => self.operations[word.index() - rewrites.len()].clone(),
             Some(Step::Open(form)) => {
                 open.push(form.clone());
                 Step::Open(form.clone())
@@ -170,16 +163,16 @@ impl<'a> Problem<'a> {
     }
 }
 
-fn by_top(tasks: &[Task], spellings: &[Spelling], items: usize) -> [ByTop; 2] {
+fn by_top(tasks: &[Task], variants: &[Variant], items: usize) -> [ByTop; 2] {
     let empty = || ByTop { with: vec![Vec::new(); items], always: Vec::new() };
     let (mut operands, mut results) = (empty(), empty());
-    for (index, spelling) in spellings.iter().enumerate() {
-        let task = &tasks[spelling.task];
-        for (list, top) in [(&mut operands, &spelling.operands), (&mut results, &task.results)] {
-            top.last().map_or(&mut list.always, |&top| &mut list.with[top as usize]).push(index);
+    for (index, variant) in variants.iter().enumerate() {
+        let task = &tasks[variant.task];
+        for (list, top) in [(&mut operands, &variant.operands), (&mut results, &task.results)] {
+            top.last().map_or(&mut list.always, |&top| &mut list.with[top]).push(index);
         }
-        if task.results.len() > 1 || (task.results.len() == 1 && spelling.wasted_below > 0) {
-            results.with[JUNK as usize].push(index);
+        if task.results.len() > 1 || (task.results.len() == 1 && variant.wasted_below > 0) {
+            results.with[DEAD].push(index);
         }
     }
     [operands, results]

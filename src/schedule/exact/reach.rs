@@ -9,16 +9,17 @@
 //! the data stack holds at most `r` items from `p` up. An input cannot be made again, so those `n`
 //! are all somewhere from `p` up, and the rest of them are on the second stack.
 //!
-//! A bound that charges for the climb to that height stays consistent. The height changes only when
+//! A bound that charges for reaching that height stays consistent. The height changes only when
 //! `p` does, and the word that changes `p` starts with the second stack at least as high as the
-//! lower `p` asks for, so there the climb adds nothing.
+//! lower `p` asks for, so there the charge is 0.
 //!
 //! Example: to reverse eight items in Forth, where `2swap` takes four, four must go through `>r`
 //! and `r>`. With no second stack, the same count shows that it cannot be done.
 
-use super::state::{Item, State};
+use super::state::State;
 use super::task::Task;
 use super::words::Words;
+use crate::schedule::index::Item;
 
 pub struct Reach {
     /// For the goal and for the start: each item of its row, with the height that is needed if
@@ -36,7 +37,7 @@ impl Reach {
             let mut count = kept.iter().filter(|&&kept| kept).count();
             let height = |&item: &Item| {
                 let height = count.checked_sub(reach).filter(|&height| height > 0)?;
-                count -= usize::from(std::mem::take(&mut above[item as usize]));
+                count -= usize::from(std::mem::take(&mut above[item]));
                 Some((item, height))
             };
             end.row.iter().map_while(height).collect()

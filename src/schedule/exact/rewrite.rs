@@ -1,6 +1,6 @@
 //! A shuffle, or one end of a quotation, as a rewrite of the row that holds both stacks.
 
-use super::state::Item;
+use crate::schedule::index::Item;
 use crate::schedule::step::{Shuffle, Stacks, Step};
 
 /// What a place next to the stacks' tops holds before or after a word.
@@ -58,6 +58,10 @@ impl Rewrite {
         let after = shuffle.leaves.row().copied().map(Slot::Item).collect();
         let after = Window { slots: after, data: shuffle.leaves.data.len() };
         Rewrite::new(step.clone(), cost, Window { slots: before, data }, after)
+    }
+
+    pub fn uses_second(&self) -> bool {
+        self.before.second() + self.after.second() > 0
     }
 
     /// How many more items it makes by copying.

@@ -2,7 +2,7 @@
 //!
 //! A side ranks a state by twice its cost so far, plus the bound on what that side has still to
 //! pay, minus the bound on what it has paid. Each side expands its states in rising rank. This is
-//! Dijkstra's algorithm on costs from which the foreseen part is taken out, known as BAE* or DIBBS.
+//! Dijkstra's algorithm on costs that the bounds have reduced, known as BAE* or DIBBS.
 //!
 //! Claim: if every forward state of rank below `f` is expanded, and every backward state of rank
 //! below `b`, then every smallest program that costs less than `(f + b) / 2` has been found.
@@ -16,20 +16,20 @@
 //! come to rank 8, and every program of up to 7 words has been found.
 //!
 //! With the bound on [exchanges](super::exchanges) only the backward side moves, and it ranks a state
-//! by twice its cost and its bound. The start waits at rank 0. This is A*, and the claim holds without
-//! consistency: a state that gets cheaper is filed again, so until a smallest program of cost `c` is
-//! found, one of its states waits at its least cost, and so at a rank of at most `2c`.
+//! by twice its cost and its bound. The start stays at rank 0. This is A*, and the claim holds without
+//! consistency: a state that gets cheaper is queued again, so until a smallest program of cost `c` is
+//! found, one of its states is queued at its least cost, and so at a rank of at most `2c`.
 //!
 //! No limit on a stack's height is involved.
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::estimator::{Rank, rank};
 use super::expand::{Arrival, Batch, Expander};
-use super::gauge::{Rank, rank};
 use super::paths::{Meeting, paths};
 use super::problem::Problem;
 use super::state::Side;
-use super::table::{Entry, PREFETCHED, Table, hash};
+use super::table::{Entry, PREFETCHED, Table};
 use super::words::Words;
 use crate::limits::Limit;
 use crate::schedule::budget::Budget;
@@ -61,9 +61,9 @@ impl Frontier {
         self.by_rank.keys().next().copied()
     }
 
-    /// The side with the lesser burden goes next. It is mostly the size of the next rank. Past work
-    /// counts a little, so that an endless thin side cannot keep the other from running out of states.
-    fn burden(&self) -> usize {
+    /// The side with the smaller workload is expanded next. It is the size of the next rank plus a
+    /// little for past work, so that a side with endless small ranks cannot starve the other.
+    fn workload(&self) -> usize {
         self.by_rank.values().next().map_or(0, Vec::len) + self.expanded / 16
     }
 }
@@ -92,7 +92,7 @@ impl<'a> Search<'a> {
         let mut search = Search {
             problem,
             all,
-            table: Table::new(),
+            table: Table::default(),
             frontiers: Default::default(),
             turn: (Side::Backward, Rank::MIN),
             ceiling,
@@ -109,8 +109,7 @@ impl<'a> Search<'a> {
                 [(Side::Forward, &problem.start, start), (Side::Backward, &problem.goal, goal)];
             for (side, state, bounds) in ends {
                 let mut packed = Vec::new();
-                problem.packing.pack(state, &mut packed);
-                let (place, hash) = (0..packed.len(), hash(&packed));
+                let (place, hash) = problem.packing.pack(state, &mut packed);
                 let arrival =
                     Arrival { place, hash, cost: 0, rank: rank(problem, side, 0, bounds) };
                 search.arrive(side, &arrival, &packed, Rank::MAX, usize::MAX);
@@ -164,10 +163,10 @@ impl<'a> Search<'a> {
             return Ok(());
         };
         let ranks = [forward, backward];
-        // Half a rank proves nothing, so a side that starts one finishes it.
+        // The lower bound rises only when a rank is finished, so a side that starts one finishes it.
         if ranks[self.turn.0 as usize] != self.turn.1 {
             let forwards = self.problem.exchanges.is_none()
-                && self.frontiers[0].burden() < self.frontiers[1].burden();
+                && self.frontiers[0].workload() < self.frontiers[1].workload();
             self.turn =
                 if forwards { (Side::Forward, forward) } else { (Side::Backward, backward) };
         }
@@ -193,7 +192,7 @@ impl<'a> Search<'a> {
         };
         share(&batch, &entries, &mut expanders[..threads])?;
 
-        // One thread files the arrivals, in the batch's order, so the number of threads shows nowhere.
+        // One thread stores the arrivals, in order, so the result does not depend on the threads.
         let arrivals: usize = expanders.iter().map(|expander| expander.arrivals.len()).sum();
         let scratch: usize = expanders.iter().map(Expander::bytes).sum();
         let beside = self.bytes_beside_table() + scratch + arrivals * WAITING_BYTES;
@@ -207,8 +206,8 @@ impl<'a> Search<'a> {
                     return Err(Limit::LargestSize(LARGEST_SIZE));
                 }
                 let (last_rank, room) = (self.last_rank(other_rank), budget.room() - beside);
-                let filed = self.arrive(side, arrival, &expander.packed, last_rank, room);
-                filed.ok_or_else(|| budget.out_of_memory())?;
+                let stored = self.arrive(side, arrival, &expander.packed, last_rank, room);
+                stored.ok_or_else(|| budget.out_of_memory())?;
             }
         }
         self.expanders = expanders;
@@ -251,7 +250,7 @@ impl<'a> Search<'a> {
             .map_or(Rank::MAX, |twice| twice.saturating_sub(other_rank))
     }
 
-    /// Files an arrival, and notes if the other side has been there. `None` if there is no room.
+    /// Stores an arrival, and notes if the other side has been there. `None` if there is no room.
     fn arrive(
         &mut self,
         side: Side,
@@ -339,7 +338,7 @@ fn share(batch: &Batch, entries: &[Entry], expanders: &mut [Expander]) -> Result
     })
 }
 
-/// The cheapest program for `graph` of at most `ceiling` that turns up within `most_nodes` states.
+/// The cheapest program for `graph` of at most `ceiling` that is found within `most_nodes` states.
 pub fn shortest(
     graph: &Graph,
     words: &Words,

@@ -1,31 +1,32 @@
-//! A moment in a program's run, and its packed form.
+//! The state of a program between two steps, and its packed form.
 //!
 //! A state holds both stacks and the set of operations that have run and may not run again. It also
-//! knows each item's fate: an item that will only ever be dropped is [`JUNK`], whatever its value,
+//! records liveness: an item that will only ever be dropped is [`DEAD`], whatever its value,
 //! and every other item is *live*: it, or a copy of it, ends as an operand or an output.
 //!
 //! Nothing is lost by this. Given a working program, go through it backwards and mark the items
 //! that are not live; that gives one path of states. Thus `over nip`, from `a b` to `a a`, goes
 //! through `a _`, `a _ a` and `a a`. What is gained is that a search from the start and a search
-//! from the goal describe a moment in the same way, so they meet at equal states.
+//! from the goal describe each point of a program in the same way, so they meet at equal states.
 //!
 //! There is one exception. An *optional input* is one that only unused operations take, so some
 //! programs use it and others drop it. To keep a single start state, it always starts live. In a
 //! program that never uses it, one copy of it is marked live all the way to the word that drops it.
 //! So a shuffle may drop an optional input if that is its only live copy.
 
-/// A value, [`JUNK`], or a mark on the second stack that says which kind of quotation is open.
-pub type Item = u32;
+use std::ops::Range;
+
+use crate::schedule::index::Item;
 
 /// Ends a packed row.
-const END: Item = 0;
+const END: Item = Item::new(0);
 /// Stands between the stacks in a packed row.
-const TOP: Item = 1;
-pub const JUNK: Item = 2;
+const TOP: Item = Item::new(1);
+pub const DEAD: Item = Item::new(2);
 /// The marks are numbered from here, and the values after them.
-pub const FIRST_MARK: Item = 3;
+pub const FIRST_MARK: Item = Item::new(3);
 
-/// The way in which a search goes.
+/// The direction of a search: from the start, or from the goal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Side {
     Forward,
@@ -57,8 +58,8 @@ impl State {
         self.done[event / 32] ^= 1 << (event % 32);
     }
 
-    pub fn junk(&self) -> usize {
-        self.row.iter().filter(|&&item| item == JUNK).count()
+    pub fn dead_items(&self) -> usize {
+        self.row.iter().filter(|&&item| item == DEAD).count()
     }
 
     pub fn second_height(&self) -> usize {
@@ -79,14 +80,14 @@ impl Packing {
         Packing { item_bits: items.next_power_of_two().ilog2(), events }
     }
 
-    /// Appends `state` to `words`.
-    pub fn pack(self, state: &State, words: &mut Vec<u32>) {
-        let whole = self.events / 32;
+    /// Appends `state` to `words`, and gives its place there and its hash.
+    pub fn pack(self, state: &State, words: &mut Vec<u32>) -> (Range<usize>, u64) {
+        let (start, whole) = (words.len(), self.events / 32);
         words.extend_from_slice(&state.done[..whole]);
         let mut bits = state.done.get(whole).map_or(0, |&rest| u64::from(rest));
         let mut filled = (self.events % 32) as u32;
         let mut put = |item: Item| {
-            bits |= u64::from(item) << filled;
+            bits |= (item.index() as u64) << filled;
             filled += self.item_bits;
             if filled >= 32 {
                 words.push(bits as u32);
@@ -102,6 +103,7 @@ impl Packing {
         if filled > 0 {
             words.push(bits as u32);
         }
+        (start..words.len(), hash(&words[start..]))
     }
 
     /// Reads the state at the start of `words`.
@@ -121,7 +123,7 @@ impl Packing {
                 filled += 32;
                 next += 1;
             }
-            match (bits & ((1 << self.item_bits) - 1)) as Item {
+            match Item::new((bits & ((1 << self.item_bits) - 1)) as usize) {
                 END => return,
                 TOP => state.top = state.row.len(),
                 item => state.row.push(item),
@@ -130,4 +132,13 @@ impl Packing {
             filled -= self.item_bits;
         }
     }
+}
+
+/// Hashes a packed state. States are always compared in full, so a collision only costs time.
+fn hash(packed: &[u32]) -> u64 {
+    const ODD: u64 = 0x9e37_79b9_7f4a_7c15;
+    packed.iter().fold(ODD, |hash, &word| {
+        let product = u128::from(hash ^ u64::from(word)) * u128::from(ODD);
+        product as u64 ^ (product >> 64) as u64
+    })
 }

@@ -7,10 +7,10 @@ use std::num::NonZeroU32;
 
 use super::state::Side;
 
-/// Names a state that one side has reached.
+/// The index of a state that one side has reached.
 pub type Entry = NonZeroU32;
 
-/// The index grows one of this many parts at a time.
+/// The hash table is split into this many shards, which grow one at a time.
 const SHARDS: usize = 32;
 const FIRST_SLOTS: usize = 16;
 /// How many look-ups [`Table::prefetch`] prepares.
@@ -41,6 +41,7 @@ impl Shard {
     }
 }
 
+#[derive(Default)]
 pub struct Table {
     shards: [Shard; SHARDS],
     slots: usize,
@@ -48,20 +49,7 @@ pub struct Table {
     words: Vec<u32>,
 }
 
-/// Mixes a packed state. States are always compared in full, so a collision only costs time.
-pub fn hash(packed: &[u32]) -> u64 {
-    const ODD: u64 = 0x9e37_79b9_7f4a_7c15;
-    packed.iter().fold(ODD, |hash, &word| {
-        let product = u128::from(hash ^ u64::from(word)) * u128::from(ODD);
-        product as u64 ^ (product >> 64) as u64
-    })
-}
-
 impl Table {
-    pub fn new() -> Table {
-        Table { shards: Default::default(), slots: 0, words: Vec::new() }
-    }
-
     pub fn bytes(&self) -> usize {
         self.slots * size_of::<u64>() + self.words.capacity() * size_of::<u32>()
     }

@@ -1,14 +1,14 @@
 //! The nodes of a graph, as the search sees them.
 
-use super::state::Item;
+use crate::schedule::index::{Item, NodeId, WordId};
 
 /// A node of the graph.
 pub struct Task {
     pub operands: Vec<Item>,
     pub results: Vec<Item>,
-    /// The cost of its cheapest spelling.
+    /// The cost of its cheapest variant.
     pub cost: usize,
-    /// Its bit in [`State::done`](super::state::State::done), unless it is pure.
+    /// A task that is not pure is an *event*. This is its bit in a state's `done`.
     pub event: Option<usize>,
     /// The events that must run before it, and those that must run after it.
     pub earlier: Vec<usize>,
@@ -26,12 +26,11 @@ impl Task {
 }
 
 /// One way to run a task: as written, or by its mirror with the operands exchanged.
-pub struct Spelling {
-    pub task: usize,
+pub struct Variant {
+    pub task: NodeId,
     pub operands: Vec<Item>,
-    /// The number of its move.
-    pub number: usize,
+    pub word: WordId,
     pub cost: usize,
-    /// It may run with all its results junk only on a data stack lower than this.
+    /// It may leave only dead results just when the data stack is lower than this.
     pub wasted_below: usize,
 }

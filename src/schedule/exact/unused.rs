@@ -4,8 +4,10 @@
 //! operands: on the EVM, `ADDMOD POP` is shorter than `POP POP POP`. An unused constant can be the
 //! cheapest way to fill a place on the stack.
 
+use std::sync::Arc;
+
 use super::words::Words;
-use crate::schedule::graph::{Graph, Node};
+use crate::schedule::graph::Graph;
 use crate::schedule::operation::Operation;
 use crate::schedule::step::Step;
 
@@ -18,13 +20,8 @@ use crate::schedule::step::Step;
 /// none runs later, so all its results are thrown away. The shuffle can then replace it at no more
 /// cost. Repeating this removes every run of these nodes.
 pub fn without_useless_nodes(graph: &Graph, words: &Words) -> Graph {
-    let may_be_wasted = |operation: &Operation| {
-        let cost = words.machine.cost(&Step::from(operation.clone()));
-        wasted_below(operation, cost, words) > 0
-    };
-    graph.retaining(|Node { operation, .. }| {
-        may_be_wasted(operation) || operation.mirrored().is_some_and(|it| may_be_wasted(&it))
-    })
+    graph
+        .retaining(|node| node.variants().any(|(operation, _)| wasted_below(&operation, words) > 0))
 }
 
 /// The height of the data stack from which no smallest program needs to run `operation` only to
@@ -33,24 +30,25 @@ pub fn without_useless_nodes(graph: &Graph, words: &Words) -> Graph {
 /// Claim: a pure operation is not needed for that if a shuffle of the data stack changes the height
 /// as it does, costs no more, and finds enough items.
 ///
-/// Argument: the wasted operation turns its operands into junk. The shuffle, put in its place,
-/// turns them into as many other items, and junk may be anything. If the operation has no operands,
-/// a shuffle that takes one item will do, since it can only leave that item where it was and copy
-/// it. If the height does not change, no word is needed at all. The new program works, is no
+/// Argument: the wasted operation turns its operands into dead items. The shuffle, put in its place,
+/// turns them into as many other items, and a dead item may be any value. If the operation has no
+/// operands, a shuffle that takes one item will do, since it can only leave that item where it was and
+/// copy it. If the height does not change, no word is needed at all. The new program works, is no
 /// larger, and runs fewer operations, so repeating this ends.
 ///
 /// Example: `+ drop` becomes `drop drop`. But if `drop` costs 5, `+ drop` may be the cheapest way
 /// to be rid of two items, so the search then tries it.
-pub fn wasted_below(operation: &Operation, cost: usize, words: &Words) -> usize {
+pub fn wasted_below(operation: &Arc<Operation>, words: &Words) -> usize {
     if !operation.is_pure() {
         return usize::MAX;
     }
     if operation.inputs == operation.outputs {
         return 0;
     }
+    let cost = words.machine.cost(&Step::Operation(operation.clone()));
     let stand_ins = words.rewrites.iter().filter(|rewrite| {
         let (before, after) = (&rewrite.before, &rewrite.after);
-        before.second() + after.second() == 0
+        !rewrite.uses_second()
             && before.data <= operation.inputs.max(1)
             && after.data + operation.inputs == before.data + operation.outputs
             && rewrite.cost <= cost

@@ -3,8 +3,9 @@
 use super::exchanges::repair_cost;
 use super::rates::Rates;
 use super::rewrite::{Rewrite, Slot, Window};
-use super::state::{FIRST_MARK, Item};
+use super::state::FIRST_MARK;
 use crate::schedule::graph::Graph;
+use crate::schedule::index::Item;
 use crate::schedule::machine::Machine;
 use crate::schedule::step::{Form, Step};
 
@@ -22,11 +23,12 @@ pub struct Words<'a> {
 impl<'a> Words<'a> {
     pub fn new(machine: &'a Machine, graph: &Graph) -> Words<'a> {
         let (mut rewrites, mut forms) = (Vec::new(), Vec::new());
-        let mut bare = graph.inputs().second + graph.outputs().second.len() > 0;
+        // Whether anything but quotations uses the second stack.
+        let mut has_other_users = graph.uses_second();
         for step in machine.base(!graph.nodes().is_empty()) {
             match step {
                 Step::Shuffle(shuffle) => {
-                    bare |= shuffle.uses_second();
+                    has_other_users |= shuffle.uses_second();
                     rewrites.push(Rewrite::of_shuffle(step, shuffle, machine.cost(step)));
                 }
                 Step::Close(form) => forms.push((form, step)),
@@ -41,9 +43,9 @@ impl<'a> Words<'a> {
         for alike in forms.chunk_by(|(one, _), (other, _)| one.items == other.items) {
             let (&Form { items, .. }, close) = (&**alike[0].0, alike[0].1);
             // A mark keeps other words from what a quotation has set aside. If only quotations use
-            // the second stack, then having no mark can be the mark for one item.
-            let mark = (bare || items > 1).then_some(Slot::Mark(first_value));
-            first_value += Item::from(mark.is_some());
+            // the second stack, forms that set one item aside need no mark.
+            let mark = (has_other_users || items > 1).then_some(Slot::Mark(first_value));
+            first_value = Item::new(first_value.index() + usize::from(mark.is_some()));
             let plain = || Window { slots: (0..items).map(Slot::Item).collect(), data: items };
             let aside = |data: usize| {
                 let hidden = mark.into_iter().chain(plain().slots);

@@ -87,21 +87,21 @@ fn reversals_have_their_known_sizes() {
 }
 
 #[test]
-fn each_obstacle_is_named() {
-    let obstacle = |base: &str, goal: &str| {
+fn each_reason_for_no_program_is_named() {
+    let infeasibility = |base: &str, goal: &str| {
         let machine = with_base("forth", base);
-        solve(&graph(&machine, goal), &machine, &Options::default()).obstacle
+        solve(&graph(&machine, goal), &machine, &Options::default()).infeasibility
     };
-    assert_eq!(obstacle("swap drop", "dup *"), Some(Obstacle::Copy));
-    assert_eq!(obstacle("swap drop", "1 dup *"), None);
-    assert_eq!(obstacle("swap dup", "nip"), Some(Obstacle::Drop));
-    assert_eq!(obstacle("dup drop >r r>", "swap"), Some(Obstacle::Reorder));
-    assert_eq!(obstacle("swap dup drop", "rot"), Some(Obstacle::Reach));
+    assert_eq!(infeasibility("swap drop", "dup *"), Some(Infeasibility::Copy));
+    assert_eq!(infeasibility("swap drop", "1 dup *"), None);
+    assert_eq!(infeasibility("swap dup", "nip"), Some(Infeasibility::Drop));
+    assert_eq!(infeasibility("dup drop >r r>", "swap"), Some(Infeasibility::Reorder));
+    assert_eq!(infeasibility("swap dup drop", "rot"), Some(Infeasibility::Reach));
     assert_eq!(
-        obstacle("dup drop >r r>", &format!("{}swap {}", ">r ".repeat(20), "r> ".repeat(20))),
-        Some(Obstacle::Reorder)
+        infeasibility("dup drop >r r>", &format!("{}swap {}", ">r ".repeat(20), "r> ".repeat(20))),
+        Some(Infeasibility::Reorder)
     );
-    assert_eq!(obstacle("rot", "swap rot"), Some(Obstacle::Exhausted));
+    assert_eq!(infeasibility("rot", "swap rot"), Some(Infeasibility::Exhausted));
 }
 
 #[test]

@@ -40,12 +40,10 @@ impl Enumerator<'_> {
 /// The largest size that was tried, and its programs. No smaller size has any.
 fn enumerate(graph: &Graph, machine: &Machine) -> (usize, Vec<Vec<Step>>) {
     let mut steps = random::alphabet(machine.base(true));
-    for node in graph.nodes() {
-        for operation in [(*node.operation).clone()].into_iter().chain(node.operation.mirrored()) {
-            let step = Step::from(operation);
-            if !steps.contains(&step) {
-                steps.push(step);
-            }
+    for (operation, _) in graph.nodes().iter().flat_map(Node::variants) {
+        let step = Step::Operation(operation);
+        if !steps.contains(&step) {
+            steps.push(step);
         }
     }
     let mut enumerator =
@@ -111,7 +109,7 @@ fn no_answer_is_larger_than_a_planted_program() {
         for program in &found.programs {
             assert!(Graph::of(program).unwrap().same_as(&graph), "{} on\n{text}", show(program));
         }
-        assert!(found.obstacle.is_none(), "{} on\n{text}", show(&planted));
+        assert!(found.infeasibility.is_none(), "{} on\n{text}", show(&planted));
         assert!(found.lower_bound <= machine.size(&planted), "{} on\n{text}", show(&planted));
     });
 }

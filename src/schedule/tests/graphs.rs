@@ -58,9 +58,11 @@ fn accesses_to_different_stores_pass_each_other() {
 fn a_trace_gives_both_stacks_after_each_step() {
     let program = read(shipped("forth"), ">r negate r@");
     let trace = trace(&program, arity(&program)).unwrap();
-    let stacks: Vec<_> = trace.stacks.iter().map(|now| (&now.data[..], &now.second[..])).collect();
-    assert_eq!(stacks, [(&[0, 1][..], &[][..]), (&[0], &[1]), (&[2], &[1]), (&[2, 1], &[1])]);
-    assert_eq!((&trace.nodes[0].operands[..], &trace.nodes[0].results[..]), (&[0][..], &[2][..]));
+    let indices = |values: &[Value]| Vec::from_iter(values.iter().map(|value| value.index()));
+    let stacks = trace.stacks.iter().map(|now| (indices(&now.data), indices(&now.second)));
+    let expected = "[([0, 1], []), ([0], [1]), ([2], [1]), ([2, 1], [1])]";
+    assert_eq!(format!("{:?}", Vec::from_iter(stacks)), expected);
+    assert_eq!([indices(&trace.nodes[0].operands), indices(&trace.nodes[0].results)], [[0], [2]]);
 }
 
 #[test]
@@ -82,8 +84,10 @@ fn the_check_names_the_step_that_is_wrong() {
 #[test]
 fn a_builder_refuses_what_makes_no_sense() {
     let Some(Step::Operation(plus)) = shipped("forth").word("+") else { unreachable!() };
-    let mut builder = Builder::new(1);
-    assert!(builder.apply(plus, &[0]).is_err() && builder.apply(plus, &[0, 1]).is_err());
-    assert!(builder.finish(&[1]).is_err());
+    let (mut builder, [input, unknown]) = (Builder::new(1), [0, 1].map(Value::new));
+    assert!(
+        builder.apply(plus, &[input]).is_err() && builder.apply(plus, &[input, unknown]).is_err()
+    );
+    assert!(builder.finish(&[unknown]).is_err());
     assert!(Graph::of(&read(shipped("forth"), "r> i swap >r")).is_err());
 }

@@ -7,9 +7,9 @@ use super::*;
 use crate::limits::Limit;
 
 /// `operations` random operations, on `live` values at a time.
-fn tangle(machine: &Machine, operations: usize, live: usize) -> Graph {
+fn random_graph(machine: &Machine, operations: usize, live: usize) -> Graph {
     let mut rng = fastrand::Rng::with_seed(1);
-    let (mut builder, mut values) = (Builder::new(live), (0..live).collect::<Vec<_>>());
+    let (mut builder, mut values) = (Builder::new(live), Vec::from_iter((0..live).map(Value::new)));
     let words = read(machine, "+ - *");
     for _ in 0..operations {
         let Step::Operation(operation) = &words[rng.usize(..words.len())] else { unreachable!() };
@@ -17,6 +17,10 @@ fn tangle(machine: &Machine, operations: usize, live: usize) -> Graph {
         values[one] = builder.apply(operation, &[values[one], values[other]]).unwrap()[0];
     }
     builder.finish(&values).unwrap()
+}
+
+fn reverse_within(items: usize, limits: &Limits, progress: &mut dyn FnMut(&Progress)) -> Schedule {
+    schedule(&reversal(items), shipped("forth"), &Options::default(), limits, progress).unwrap()
 }
 
 fn nodes(most: u64) -> Options {
@@ -36,8 +40,7 @@ fn a_node_limit_leaves_an_unproved_program() {
 #[test]
 fn a_memory_limit_leaves_an_unproved_program() {
     let limits = Limits { memory: 1 << 19, ..Limits::default() };
-    let found = schedule(&reversal(9), shipped("forth"), &Options::default(), &limits, &mut |_| {});
-    let found = found.unwrap();
+    let found = reverse_within(9, &limits, &mut |_| {});
     assert_eq!((found.limit, found.minimal), (Some(Limit::Memory(1 << 19)), false));
     assert!(found.lower_bound < found.size.unwrap());
 }
@@ -49,9 +52,7 @@ fn an_interrupt_keeps_the_best_program_so_far() {
         seen = progress.best.map(|(_, size)| size);
         limits.interrupt.store(seen.is_some(), Ordering::Relaxed);
     };
-    let found =
-        schedule(&reversal(12), shipped("forth"), &Options::default(), &limits, &mut interrupt);
-    let found = found.unwrap();
+    let found = reverse_within(12, &limits, &mut interrupt);
     assert!(seen.is_some() && !found.minimal);
     assert_eq!((found.limit, found.size), (Some(Limit::Interrupted), seen));
 }
@@ -59,9 +60,8 @@ fn an_interrupt_keeps_the_best_program_so_far() {
 #[test]
 fn a_deadline_that_has_passed_proves_nothing() {
     let limits = Limits { deadline: Some(Instant::now()), ..Limits::default() };
-    let found = schedule(&reversal(5), shipped("forth"), &Options::default(), &limits, &mut |_| {});
-    let found = found.unwrap();
-    assert_eq!((found.limit, found.minimal, found.obstacle), (Some(Limit::Time), false, None));
+    let found = reverse_within(5, &limits, &mut |_| {});
+    assert_eq!((found.limit, found.minimal, found.infeasibility), (Some(Limit::Time), false, None));
 }
 
 #[test]
@@ -73,10 +73,10 @@ fn the_time_to_print_a_long_program_is_kept_back() {
 }
 
 #[test]
-fn a_size_limit_is_no_obstacle() {
+fn a_size_limit_is_no_proof_that_none_exists() {
     let options = Options { max_size: Some(2), ..Options::default() };
     let found = solve(&reversal(4), shipped("forth"), &options);
-    assert_eq!((found.limit, found.size, found.obstacle), (Some(Limit::Size(2)), None, None));
+    assert_eq!((found.limit, found.size, found.infeasibility), (Some(Limit::Size(2)), None, None));
     assert_eq!(found.lower_bound, 3);
 }
 
@@ -85,7 +85,7 @@ fn huge_graphs_get_programs_that_grow_with_them() {
     for name in ["forth", "factor", "joy"] {
         let size = |operations| {
             let found =
-                solve(&tangle(shipped(name), operations, 12), shipped(name), &nodes(20_000));
+                solve(&random_graph(shipped(name), operations, 12), shipped(name), &nodes(20_000));
             assert!(found.limit.is_some() && !found.minimal);
             found.size.unwrap()
         };
@@ -122,12 +122,13 @@ fn building_gives_up_on_an_operand_that_it_cannot_walk_to() {
     forth.set_base(["swap", "rot", "2r>"]).unwrap();
     let goal = graph(&forth, "2r> swap negate 2r> - - - - -");
     let found = solve(&goal, &forth, &nodes(4));
-    assert_eq!((found.limit, found.obstacle), (Some(Limit::Nodes(4)), None));
+    assert_eq!((found.limit, found.infeasibility), (Some(Limit::Nodes(4)), None));
 }
 
 #[test]
 fn a_word_with_too_many_moves_is_refused() {
-    let machine = Machine::of_shuffles([Shuffle::new("crowd", 1, vec![0; 40])]).unwrap();
+    let text = format!("shuffle crowd ( a -- {})\nbase crowd", "a ".repeat(40));
+    let machine = Machine::parse(&text).unwrap();
     let goal = Graph::shuffle(1, &[0; 40]).unwrap();
     let error = schedule(&goal, &machine, &nodes(10), &Limits::default(), &mut |_| {}).unwrap_err();
     assert_eq!(error.to_string(), "`crowd` leaves too many copies or results to search with");
@@ -139,5 +140,5 @@ fn a_machine_with_no_second_stack_gets_a_program() {
                    shuffle pop ( a -- )\nbase copy trade pop\noperation + ( a b -- c ) pure commutative\n\
                    operation - ( a b -- c ) pure\noperation * ( a b -- c ) pure commutative";
     let machine = Machine::parse(machine).unwrap();
-    assert!(solve(&tangle(&machine, 100, 9), &machine, &nodes(20_000)).size.is_some());
+    assert!(solve(&random_graph(&machine, 100, 9), &machine, &nodes(20_000)).size.is_some());
 }

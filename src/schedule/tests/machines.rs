@@ -111,21 +111,6 @@ fn a_redefined_word_is_nobodys_mirror_and_leaves_the_base() {
 }
 
 #[test]
-fn a_machine_can_be_made_of_shuffles() {
-    let swap = Shuffle::new("swap", 2, vec![1, 0]);
-    let words = [swap, Shuffle::to_second("down"), Shuffle::from_second("up")];
-    let machine = Machine::of_shuffles(words).unwrap();
-    let found = solve(&Graph::shuffle(3, &[1, 2, 0]).unwrap(), &machine, &Options::default());
-    assert_eq!(show(&found.programs[0]), "down swap up swap");
-    assert!(Machine::of_shuffles([Shuffle::new("odd", 1, vec![1])]).is_err());
-}
-
-#[test]
-fn a_program_that_cannot_be_read_is_pointed_at() {
-    let error = |text| marked(shipped("factor").read(text, |_| false).unwrap_err());
-    assert_eq!(error("dup frob"), "1 [frob] the effect of `frob` is not known");
-    assert_eq!(error("[ dup"), "1 [[] this is never closed");
-    assert_eq!(error("dup ] dip"), "1 []] this closes nothing");
-    assert_eq!(error("[ ] swap"), "1 []] a word such as `dip` must take this quotation");
-    assert_eq!(error("dip"), "1 [dip] this word needs a quotation just before it");
+fn a_shuffle_cannot_leave_an_item_that_it_does_not_take() {
+    assert!(Machine::default().add_shuffle(Shuffle::new("odd", 1, vec![1])).is_err());
 }

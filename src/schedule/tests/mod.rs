@@ -8,15 +8,12 @@ mod machines;
 pub(super) mod notation;
 pub(super) mod random;
 
+use self::notation::read;
 use super::*;
 use crate::limits::Limits;
 
 fn shipped(name: &str) -> &'static Machine {
     Machine::shipped(name).unwrap()
-}
-
-fn read(machine: &Machine, text: &str) -> Vec<Step> {
-    machine.read(text, |word| word.parse::<i64>().is_ok()).unwrap()
 }
 
 /// The graph of a program, which may start with locals: `{: a b :} b a -`.
@@ -29,8 +26,8 @@ fn graph(machine: &Machine, text: &str) -> Graph {
     let (mut builder, mut stacks) = (Builder::new(locals.len()), Stacks::of([]));
     for word in body.split_whitespace() {
         match locals.iter().position(|&local| local == word) {
-            Some(input) => stacks.data.push(input),
-            None => stacks = builder.run(&read(machine, word), stacks).unwrap(),
+            Some(input) => stacks.data.push(Value::new(input)),
+            None => stacks = builder.run(&read(machine, word), stacks, |_| {}).unwrap(),
         }
     }
     builder.finish_with(stacks).unwrap()

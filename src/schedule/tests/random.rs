@@ -103,8 +103,8 @@ pub fn machine(rng: &mut Rng) -> (Machine, String) {
     (Machine::parse(&text).unwrap(), text)
 }
 
-/// A machine, its text, and a program for it of about one of `lengths`. For half of them, a few programs
-/// are tried to get one with an unused operation that a smallest program may need.
+/// A machine, its text, and a program for it of about one of `lengths`. For half of them, a few
+/// programs are tried to get one with an unused operation that a smallest program may need.
 pub fn goal(lengths: RangeInclusive<usize>, rng: &mut Rng) -> (Machine, String, Vec<Step>) {
     let mut tries = if rng.bool() { 0 } else { 8 };
     loop {

@@ -1,8 +1,9 @@
 //! How far a state of the beam has come, and how promising it is.
 
-use crate::schedule::exact::{Census, Debts, Item, JUNK, PARTS, Problem, State};
+use crate::schedule::exact::{DEAD, DebtCounter, Debts, Problem, SCALE, State};
+use crate::schedule::index::{Item, NodeId};
 
-/// What each thing adds to a score, in tenths of its cost. They were tuned on random Forth formulas
+/// What each term adds to a score, in tenths of its cost. They were tuned on random Forth formulas
 /// of 10 to 60 operations, on small vector and matrix products, and on shuffles of 8 to 12 items.
 struct Weights {
     /// What has been spent, and the operations and copies to come.
@@ -11,7 +12,7 @@ struct Weights {
     drops: u64,
     /// Each item held, since it is in the way of the others.
     item: u64,
-    /// The way to the next thing to do. A narrow beam needs a firmer push towards it.
+    /// The estimated words until the next task can run. A narrow beam does better with a higher weight.
     distance_if_narrow: u64,
     distance_if_wide: u64,
 }
@@ -27,7 +28,7 @@ const WEIGHTS: Weights = Weights {
 /// A beam of this many states is wide.
 const WIDE: usize = 500;
 
-/// What is left to do. It never rises along the beam.
+/// The work that remains in a state. The beam takes no move that raises it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Stage {
     /// The tasks still to run, constants aside.
@@ -37,7 +38,7 @@ pub struct Stage {
 }
 
 impl Stage {
-    /// A stage that is one number.
+    /// The stage for the backward beam, which measures remaining work by one number.
     pub fn of_count(tasks: usize) -> Stage {
         Stage { tasks, unplaced: 0 }
     }
@@ -56,11 +57,11 @@ impl<'a> Scorer<'a> {
     pub fn new(problem: &'a Problem<'a>, width: usize) -> Self {
         let mut constant = vec![false; problem.items];
         let constants = problem.tasks.iter().filter(|task| task.is_constant());
-        constants.flat_map(|task| &task.results).for_each(|&item| constant[item as usize] = true);
+        constants.flat_map(|task| &task.results).for_each(|&item| constant[item] = true);
         let step = problem.words.rewrites.iter().map(|word| word.cost).min().unwrap_or(1);
         let distance_weight =
             if width < WIDE { WEIGHTS.distance_if_narrow } else { WEIGHTS.distance_if_wide };
-        Scorer { problem, constant, step: step as u64 * PARTS, distance_weight }
+        Scorer { problem, constant, step: step as u64 * SCALE, distance_weight }
     }
 
     /// How many items at the bottom are as in the goal.
@@ -74,26 +75,26 @@ impl<'a> Scorer<'a> {
         Stage { tasks: debts.tasks, unplaced: self.problem.goal.row.len() - placed }
     }
 
-    /// Lists the tasks that could run if their operands were on top. `census` has just counted `state`.
-    pub fn ready(&self, census: &Census, state: &State, ready: &mut Vec<usize>) {
-        let at_hand = |&item: &Item| census.holds(item) || self.constant[item as usize];
+    /// Lists the tasks that could run if their operands were on top. `counter` has counted `state`.
+    pub fn ready(&self, counter: &DebtCounter, state: &State, ready: &mut Vec<NodeId>) {
+        let at_hand = |&item: &Item| counter.holds(item) || self.constant[item];
         let tasks = self.problem.tasks.iter().enumerate().filter(|(_, task)| {
             !task.is_constant()
-                && census.is_due(task, state)
+                && counter.is_due(task, state)
                 && task.operands.iter().all(at_hand)
                 && task.earlier.iter().all(|&event| state.has_run(event))
         });
         ready.clear();
-        ready.extend(tasks.map(|(index, _)| index));
+        ready.extend(tasks.map(|(index, _)| NodeId::new(index)));
     }
 
-    /// The cost so far plus a guess at the rest. Less is better.
-    pub fn score(&self, state: &State, cost: usize, debts: &Debts, ready: &[usize]) -> u64 {
+    /// The cost so far plus an estimate of the rest. Less is better.
+    pub fn score(&self, state: &State, cost: usize, debts: &Debts, ready: &[NodeId]) -> u64 {
         let distance = match debts.tasks {
             0 => self.distance_to_place(state),
             _ => ready.iter().map(|&task| self.distance_to_run(state, task)).min().unwrap_or(0),
         };
-        (cost as u64 * PARTS + debts.operations + debts.copies) * WEIGHTS.certain
+        (cost as u64 * SCALE + debts.operations + debts.copies) * WEIGHTS.certain
             + debts.pairs * WEIGHTS.pairs
             + debts.drops * WEIGHTS.drops
             + state.row.len() as u64 * self.step * WEIGHTS.item
@@ -101,11 +102,10 @@ impl<'a> Scorer<'a> {
     }
 
     /// About how many words it takes to walk to a task's operands and carry them together.
-    fn distance_to_run(&self, state: &State, task: usize) -> usize {
+    fn distance_to_run(&self, state: &State, task: NodeId) -> usize {
         let operands = self.problem.tasks[task].operands.iter();
-        let places = operands
-            .filter(|&&item| !self.constant[item as usize])
-            .filter_map(|&item| nearest(state, item));
+        let places =
+            operands.filter(|&&item| !self.constant[item]).filter_map(|&item| nearest(state, item));
         let span = |(low, high, count): (usize, usize, usize), place| {
             (low.min(place), high.max(place), count + 1)
         };
@@ -122,7 +122,7 @@ impl<'a> Scorer<'a> {
     fn distance_to_place(&self, state: &State) -> usize {
         let place = self.placed(state);
         match (state.row.get(place), self.problem.goal.row.get(place)) {
-            (Some(&JUNK), _) => state.top.abs_diff(place + 1),
+            (Some(&DEAD), _) => state.top.abs_diff(place + 1),
             (_, Some(&wanted)) => match (place..state.row.len())
                 .find(|&at| state.row[at] == wanted)
                 .or_else(|| nearest(state, wanted))

@@ -26,18 +26,18 @@ pub(super) struct Effect<'a> {
     pub after: Vec<Token<'a>>,
 }
 
-/// A place in a line.
-pub(super) struct Line<'a> {
+/// The words of a line, and how many of them have been read.
+pub(super) struct LineParser<'a> {
     source: &'a str,
     tokens: Vec<Token<'a>>,
     next: usize,
     end: usize,
 }
 
-impl<'a> Line<'a> {
+impl<'a> LineParser<'a> {
     pub fn new(source: &'a str, span: Range<usize>) -> Self {
         let end = span.start + source[span.clone()].trim_end().len();
-        Line { source, tokens: tokens(source, span), next: 0, end }
+        LineParser { source, tokens: tokens(source, span), next: 0, end }
     }
 
     /// The next word, unless a comment starts there.
@@ -58,7 +58,7 @@ impl<'a> Line<'a> {
         token.cloned().ok_or_else(|| self.expected(wanted))
     }
 
-    /// Steps over [`Line::upcoming`].
+    /// As [`LineParser::upcoming`], and steps over the word.
     pub fn word(&mut self, wanted: &str) -> Result<Token<'a>, Error> {
         self.upcoming(wanted).inspect(|_| self.next += 1)
     }

@@ -12,12 +12,13 @@ use super::score::{Scorer, Stage};
 use crate::limits::Limit;
 use crate::schedule::budget::Budget;
 use crate::schedule::exact::{
-    Census, Gauge, Meeting, Move, Mover, Problem, Side, State, Table, hash,
+    DebtCounter, Estimators, Meeting, Move, MoveGenerator, Problem, Side, State, Table,
 };
+use crate::schedule::index::NodeId;
 use crate::schedule::step::Step;
 
-/// A stage that has found no way on may take this many states more than the beam's width.
-const PATIENCE: usize = 2_000;
+/// A stage that has reached no later stage yet may expand this many states beyond the beam's width.
+const EXTRA_STATES: usize = 2_000;
 
 /// Going backwards, a unit of cost counts as much as this many items on the stack.
 const SCORE_OF_A_COST: u64 = 8;
@@ -45,9 +46,8 @@ impl Queue {
     }
 
     fn add(&mut self, problem: &Problem, state: &State, cost: u32, score: u64) {
-        let start = self.packed.len();
-        problem.packing.pack(state, &mut self.packed);
-        let (hash, place) = (hash(&self.packed[start..]), (start, self.packed.len()));
+        let (place, hash) = problem.packing.pack(state, &mut self.packed);
+        let place = (place.start, place.end);
         self.waiting.push(Reverse(Candidate { score, hash, cost, place }));
     }
 }
@@ -56,17 +56,17 @@ struct Beam<'a> {
     problem: &'a Problem<'a>,
     ceiling: usize,
     queues: BTreeMap<Stage, Queue>,
-    mover: Mover,
-    census: Census,
+    moves: MoveGenerator,
+    counter: DebtCounter,
     scorer: Scorer<'a>,
-    gauges: [Gauge; 2],
+    estimators: Estimators,
     /// The copies that are still needed, and the tasks that can run, in the state being expanded.
     spare: Vec<u32>,
-    ready: Vec<usize>,
-    ready_next: Vec<usize>,
+    ready: Vec<NodeId>,
+    ready_next: Vec<NodeId>,
 }
 
-/// A program that costs at most `ceiling`, if a beam of `width` states a stage comes upon one.
+/// A program that costs at most `ceiling`, if a beam of `width` states a stage finds one.
 pub fn beam(
     problem: &Problem,
     width: usize,
@@ -77,30 +77,30 @@ pub fn beam(
         problem,
         ceiling,
         queues: BTreeMap::new(),
-        mover: Mover::default(),
-        census: Census::default(),
+        moves: MoveGenerator::default(),
+        counter: DebtCounter::default(),
         scorer: Scorer::new(problem, width),
-        gauges: Default::default(),
+        estimators: Default::default(),
         spare: Vec::new(),
         ready: Vec::new(),
         ready_next: Vec::new(),
     };
-    let (mut table, mut state) = (Table::new(), State::default());
+    let (mut table, mut state) = (Table::default(), State::default());
     let (side, from, to, first) = if problem.exchanges.is_some() {
         (Side::Backward, &problem.goal, &problem.start, Stage::of_count(usize::MAX))
     } else {
-        let [debts, _] = beam.census.work(problem, &problem.start).debts(problem, &problem.start);
+        let [debts, _] = beam.counter.work(problem, &problem.start).debts(problem, &problem.start);
         (Side::Forward, &problem.start, &problem.goal, beam.scorer.stage(&problem.start, &debts))
     };
     beam.queues.entry(first).or_default().add(problem, from, 0, 0);
     let (mut stage, mut taken) = (first, 0);
     loop {
-        let way_on = beam.queues.len() > 1;
+        let has_later_stage = beam.queues.len() > 1;
         let Some(mut queue) = beam.queues.last_entry() else { return Ok(None) };
         if *queue.key() != stage {
             (stage, taken) = (*queue.key(), 0);
         }
-        let spent = taken >= if way_on { width } else { width + PATIENCE };
+        let spent = taken >= if has_later_stage { width } else { width + EXTRA_STATES };
         let Some(Reverse(best)) = queue.get_mut().waiting.pop().filter(|_| !spent) else {
             queue.remove();
             continue;
@@ -131,18 +131,15 @@ pub fn beam(
 
 impl Beam<'_> {
     fn expand_backwards(&mut self, state: &State, cost: usize, stage: Stage) -> Result<(), Limit> {
-        let Beam { problem, ceiling, queues, mover, gauges: [same, other], .. } = self;
-        same.prepare(problem, state);
+        let Beam { problem, ceiling, queues, moves, estimators, .. } = self;
+        estimators.parent.prepare(problem, state);
         let mut keep = |next: &State, made: Move| {
-            if !made.keeps_live_items {
-                other.prepare(problem, next);
-            }
-            let gauge = if made.keeps_live_items { &mut *same } else { &mut *other };
+            let estimator = estimators.after(problem, next, made);
             let (cost, next_stage) =
-                (cost + made.cost, Stage::of_count(gauge.counted(problem, next)));
+                (cost + made.cost, Stage::of_count(estimator.counted_cost(problem, next)));
             if next_stage <= stage
                 && let (Some(left), Ok(stored)) = (ceiling.checked_sub(cost), u32::try_from(cost))
-                && let Some([_, past]) = gauge.bounds(problem, next, Side::Backward, left)
+                && let Some([_, past]) = estimator.bounds(problem, next, Side::Backward, left)
             {
                 // A tall stack has more that must still be brought into order.
                 let score = (cost + past) as u64 * SCORE_OF_A_COST + next.row.len() as u64;
@@ -150,22 +147,22 @@ impl Beam<'_> {
             }
             Ok(())
         };
-        mover.each(problem, Side::Backward, state, &[], &mut keep)
+        moves.each(problem, Side::Backward, state, &[], &mut keep)
     }
 
     fn expand(&mut self, state: &State, cost: usize, stage: Stage) -> Result<(), Limit> {
         let Beam {
-            problem, ceiling, queues, mover, census, scorer, spare, ready, ready_next, ..
+            problem, ceiling, queues, moves, counter, scorer, spare, ready, ready_next, ..
         } = self;
-        let work = census.work(problem, state);
+        let work = counter.work(problem, state);
         spare.clear();
-        spare.extend(census.shortfall());
-        scorer.ready(census, state, ready);
+        spare.extend(counter.shortfall());
+        scorer.ready(counter, state, ready);
         let mut keep = |next: &State, made: Move| {
-            if made.task.is_none() && next.junk() > state.junk() {
+            if made.task.is_none() && next.dead_items() > state.dead_items() {
                 return Ok(());
             }
-            let work = if made.keeps_live_items { work } else { census.work(problem, next) };
+            let work = if made.keeps_live_items { work } else { counter.work(problem, next) };
             let ([debts, _], cost) = (work.debts(problem, next), cost + made.cost);
             let computes = made.task.is_some_and(|task| !problem.tasks[task].is_constant());
             let next_stage = scorer.stage(next, &debts);
@@ -175,7 +172,7 @@ impl Beam<'_> {
                 && let Ok(stored) = u32::try_from(cost)
             {
                 if computes {
-                    scorer.ready(census, next, ready_next);
+                    scorer.ready(counter, next, ready_next);
                 }
                 let score =
                     scorer.score(next, cost, &debts, if computes { ready_next } else { ready });
@@ -183,6 +180,6 @@ impl Beam<'_> {
             }
             Ok(())
         };
-        mover.each(problem, Side::Forward, state, spare, &mut keep)
+        moves.each(problem, Side::Forward, state, spare, &mut keep)
     }
 }

@@ -3,8 +3,8 @@
 
 mod beam;
 mod build;
+mod emitter;
 mod score;
-mod tape;
 mod windows;
 
 #[cfg(test)]

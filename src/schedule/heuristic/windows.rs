@@ -9,7 +9,7 @@ use crate::schedule::exact::{Problem, Words, shortest};
 use crate::schedule::graph::Graph;
 use crate::schedule::step::Step;
 
-/// Windows of this many steps in all are remembered. Digging in a deep stack repeats a few very often.
+/// The cache of solved windows holds this many steps. Code for deep stacks repeats a few often.
 const MOST_REMEMBERED: usize = 1 << 13;
 
 /// How a window is solved.

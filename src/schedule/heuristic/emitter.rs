@@ -1,6 +1,7 @@
 //! Writes a program while keeping track of the stacks, and rearranges items with any base.
 //!
-//! It knows no words. The phrases for small rearrangements come from the exact search.
+//! A *phrase* is a short program for a small rearrangement. The exact search finds each one, so
+//! nothing here depends on particular words. To *walk* is to move items from one stack to the other.
 
 use std::rc::Rc;
 
@@ -9,7 +10,8 @@ use rustc_hash::FxHashMap;
 use crate::limits::Limit;
 use crate::schedule::budget::Budget;
 use crate::schedule::exact::{Words, shortest};
-use crate::schedule::graph::{Graph, Node, Value};
+use crate::schedule::graph::{Graph, Node};
+use crate::schedule::index::Value;
 use crate::schedule::step::{Shuffle, Stacks, Step};
 
 /// The search for a phrase gives up after this many states. Forth's shuffles of up to four items
@@ -17,9 +19,10 @@ use crate::schedule::step::{Shuffle, Stacks, Step};
 const PHRASE_NODES: u64 = 4_000;
 /// With a second stack, a rearrangement of more items than this is sorted rather than searched for.
 const WIDEST_PHRASE: usize = 4;
-/// Without one, its search gets only enough states to find a phrase of two or three words.
+/// Without a second stack, the search for a wider rearrangement gets only enough states to
+/// find a phrase of two or three words.
 const WIDE_PHRASE_NODES: u64 = 24;
-/// The clock and the memory are looked at after this many steps.
+/// The clock and the memory are checked after this many steps.
 const STEPS_BETWEEN_POLLS: usize = 1 << 12;
 
 /// Why building stopped.
@@ -40,7 +43,7 @@ type Phrase = Rc<[Step]>;
 /// The phrases that were looked for, by the number of items taken and those left.
 pub(super) type Phrases = FxHashMap<(usize, Vec<usize>), Option<Phrase>>;
 
-pub(super) struct Tape<'a, 'b> {
+pub(super) struct Emitter<'a, 'b> {
     words: &'a Words<'a>,
     budget: &'a mut Budget<'b>,
     phrases: &'a mut Phrases,
@@ -51,7 +54,7 @@ pub(super) struct Tape<'a, 'b> {
     next_poll: usize,
 }
 
-impl<'a, 'b> Tape<'a, 'b> {
+impl<'a, 'b> Emitter<'a, 'b> {
     pub fn new(
         graph: &Graph,
         words: &'a Words<'a>,
@@ -63,7 +66,7 @@ impl<'a, 'b> Tape<'a, 'b> {
             words.steps().find(same).cloned()
         };
         let by_words = || Some([like(Shuffle::to_second(""))?, like(Shuffle::from_second(""))?]);
-        let balanced = graph.inputs().second + graph.outputs().second.len() == 0;
+        let balanced = !graph.uses_second();
         let by_quotation = |step: &Step| match step {
             Step::Open(form) if balanced && form.items == 1 && !form.keeps => {
                 Some([step.clone(), Step::Close(form.clone())])
@@ -71,15 +74,8 @@ impl<'a, 'b> Tape<'a, 'b> {
             _ => None,
         };
         let walk = by_words().or_else(|| words.steps().find_map(by_quotation));
-        Tape {
-            words,
-            budget,
-            phrases,
-            walk,
-            stacks: graph.start(),
-            program: Vec::new(),
-            next_poll: 0,
-        }
+        let (stacks, program) = (graph.start(), Vec::new());
+        Emitter { words, budget, phrases, walk, stacks, program, next_poll: 0 }
     }
 
     pub fn can_walk(&self) -> bool {
@@ -106,7 +102,7 @@ impl<'a, 'b> Tape<'a, 'b> {
         Ok(())
     }
 
-    /// Runs `step`, which is a spelling of `node`, on the operands at the top.
+    /// Runs `step`, which is a variant of `node`, on the operands at the top.
     pub fn run(&mut self, node: &Node, step: Step) -> Result<(), Limit> {
         self.stacks.data.truncate(self.height() - node.operands.len());
         self.stacks.data.extend(&node.results);
@@ -154,7 +150,7 @@ impl<'a, 'b> Tape<'a, 'b> {
         Ok(self.phrase(takes, &leaves)?.map(|phrase| self.words.machine.size(&phrase)))
     }
 
-    /// What turning the data stack from `floor` up into `target` takes and leaves.
+    /// The shuffle that turns the data stack from `floor` up into `target`: what it takes and leaves.
     fn pattern(&self, floor: usize, target: &[Value]) -> Result<(usize, Vec<usize>), Stop> {
         let items = &self.stacks.data[floor..];
         let places: FxHashMap<Value, usize> = items.iter().copied().zip(0..).collect();

@@ -4,11 +4,12 @@
 //! the operands, carries them together, and runs it there, without walking back. So the cost
 //! follows the distance between operands, and not their depth.
 
-use super::tape::{Phrases, Stop, Tape};
+use super::emitter::{Emitter, Phrases, Stop};
 use crate::limits::Limit;
 use crate::schedule::budget::Budget;
 use crate::schedule::exact::Words;
-use crate::schedule::graph::{Graph, Node, Value};
+use crate::schedule::graph::{Graph, Node};
+use crate::schedule::index::{NodeId, Value};
 use crate::schedule::step::Step;
 
 /// The cheaper of two programs: with the nodes in the graph's order, and with each run when it is
@@ -20,11 +21,11 @@ pub fn build(
 ) -> Result<Option<Vec<Step>>, Limit> {
     let mut phrases = Phrases::default();
     let mut best: Option<Vec<Step>> = None;
-    let mut orders = vec![(0..graph.nodes().len()).collect(), on_demand(graph)];
+    let mut orders = vec![(0..graph.nodes().len()).map(NodeId::new).collect(), on_demand(graph)];
     orders.dedup();
     for order in orders {
-        let tape = Tape::new(graph, words, &mut phrases, budget);
-        let builder = Builder { graph, tape, uses: graph.uses(), makers: graph.makers() };
+        let emitter = Emitter::new(graph, words, &mut phrases, budget);
+        let builder = GreedyBuilder { graph, emitter, uses: graph.uses(), makers: graph.makers() };
         let size = |program: &Vec<Step>| words.machine.size(program);
         match builder.program(&order) {
             Ok(program) => best = best.into_iter().chain([program]).min_by_key(size),
@@ -36,11 +37,12 @@ pub fn build(
 }
 
 /// The nodes depth first: those that are not pure, and then the outputs, each after its operands.
-fn on_demand(graph: &Graph) -> Vec<usize> {
+fn on_demand(graph: &Graph) -> Vec<NodeId> {
     let (nodes, makers) = (graph.nodes(), graph.makers());
-    let events = (0..nodes.len()).filter(|&index| !nodes[index].operation.is_pure());
+    let events =
+        (0..nodes.len()).map(NodeId::new).filter(|&index| !nodes[index].operation.is_pure());
     let roots = events.chain(graph.outputs().row().filter_map(|&output| makers[output]));
-    let mut pending: Vec<(usize, bool)> = roots.map(|root| (root, false)).collect();
+    let mut pending: Vec<(NodeId, bool)> = roots.map(|root| (root, false)).collect();
     pending.reverse();
     let (mut order, mut seen) = (Vec::new(), vec![false; nodes.len()]);
     while let Some((index, ready)) = pending.pop() {
@@ -55,12 +57,12 @@ fn on_demand(graph: &Graph) -> Vec<usize> {
     order
 }
 
-struct Builder<'a, 'b> {
+struct GreedyBuilder<'a, 'b> {
     graph: &'a Graph,
-    tape: Tape<'a, 'b>,
+    emitter: Emitter<'a, 'b>,
     /// How many uses of each value are still to come.
     uses: Vec<usize>,
-    makers: Vec<Option<usize>>,
+    makers: Vec<Option<NodeId>>,
 }
 
 /// Whether a node is simply run again wherever its value is needed.
@@ -69,8 +71,8 @@ fn is_constant(node: &Node) -> bool {
     operation.is_pure() && !operation.sees_second && (operation.inputs, operation.outputs) == (0, 1)
 }
 
-impl Builder<'_, '_> {
-    fn program(mut self, order: &[usize]) -> Result<Vec<Step>, Stop> {
+impl GreedyBuilder<'_, '_> {
+    fn program(mut self, order: &[NodeId]) -> Result<Vec<Step>, Stop> {
         let graph = self.graph;
         for &index in order {
             let node = &graph.nodes()[index];
@@ -79,21 +81,21 @@ impl Builder<'_, '_> {
                 self.run(node)?;
                 // A twin's results are held already, or will never be used.
                 if node.results.first().is_some_and(|&result| self.makers[result] != Some(index)) {
-                    node.results.iter().try_for_each(|_| self.tape.shuffle(1, &[]))?;
+                    node.results.iter().try_for_each(|_| self.emitter.shuffle(1, &[]))?;
                 }
             }
         }
         let outputs: Vec<Value> = graph.outputs().row().copied().collect();
-        self.tape.walk_to(self.tape.length())?;
+        self.emitter.walk_to(self.emitter.length())?;
         self.push_constants(&outputs)?;
-        self.tape.arrange(0, &outputs)?;
-        self.tape.walk_to(graph.outputs().data.len())?;
-        Ok(self.tape.program)
+        self.emitter.arrange(0, &outputs)?;
+        self.emitter.walk_to(graph.outputs().data.len())?;
+        Ok(self.emitter.program)
     }
 
     fn drop_unused(&mut self) -> Result<(), Stop> {
-        while self.tape.stacks.data.last().is_some_and(|&top| self.uses[top] == 0) {
-            self.tape.shuffle(1, &[])?;
+        while self.emitter.stacks.data.last().is_some_and(|&top| self.uses[top] == 0) {
+            self.emitter.shuffle(1, &[])?;
         }
         Ok(())
     }
@@ -105,7 +107,7 @@ impl Builder<'_, '_> {
     fn push_constants(&mut self, values: &[Value]) -> Result<(), Stop> {
         for &value in values {
             if let Some(node) = self.constant(value).cloned() {
-                self.tape.run(&node, Step::Operation(node.operation.clone()))?;
+                self.emitter.run(&node, Step::Operation(node.operation.clone()))?;
             }
         }
         Ok(())
@@ -120,11 +122,8 @@ impl Builder<'_, '_> {
         node.operands.iter().for_each(|&operand| self.uses[operand] -= 1);
         let stay = self.survivors(floor, &held)?;
 
-        let written = (Step::Operation(node.operation.clone()), node.operands.clone());
-        let exchanged = || node.operands.iter().rev().copied().collect();
-        let mirror = node.operation.mirrored().map(|mirror| (mirror.into(), exchanged()));
         let mut best = None;
-        for (step, operands) in [written].into_iter().chain(mirror) {
+        for (operation, operands) in node.variants() {
             // Constants that come last are pushed last, and need no arranging.
             let late = operands.iter().rev().take_while(|&&value| self.constant(value).is_some());
             let early = operands.len() - late.count();
@@ -132,27 +131,29 @@ impl Builder<'_, '_> {
             let price = match operands[..early].iter().any(|&value| self.constant(value).is_some())
             {
                 true => None,
-                false => self.tape.price(floor, &target)?,
+                false => self.emitter.price(floor, &target)?,
             };
             let price = price.unwrap_or(usize::MAX);
             if best.as_ref().is_none_or(|&(least, _)| price < least) {
-                best = Some((price, (step, operands, early, target)));
+                best = Some((price, (operation, operands, early, target)));
             }
         }
-        let (_, (step, operands, early, target)) = best.ok_or(Stop::Stuck)?;
+        let (_, (operation, operands, early, target)) = best.ok_or(Stop::Stuck)?;
         self.push_constants(&operands[..early])?;
-        self.tape.arrange(floor, &target)?;
+        self.emitter.arrange(floor, &target)?;
         self.push_constants(&operands[early..])?;
-        Ok(self.tape.run(node, step)?)
+        Ok(self.emitter.run(node, Step::Operation(operation))?)
     }
 
     /// The items from `floor` up that outlive the node whose operands are `held`. They keep their
-    /// order, unless that is hard: then the top ones fill the gaps, and the rest keep their places.
+    /// order, unless no phrase does that: then the top ones fill the gaps, and the rest keep their
+    /// places.
     fn survivors(&mut self, floor: usize, held: &[Value]) -> Result<Vec<Value>, Stop> {
-        let mut items = self.tape.stacks.data[floor..].to_vec();
+        let mut items = self.emitter.stacks.data[floor..].to_vec();
         let ends = |value: &Value| self.uses[*value] == 0 && held.binary_search(value).is_ok();
         let (ending, stay): (Vec<Value>, Vec<Value>) = items.iter().copied().partition(ends);
-        if self.tape.can_walk() || self.tape.price(floor, &[&stay[..], &ending].concat())?.is_some()
+        if self.emitter.can_walk()
+            || self.emitter.price(floor, &[&stay[..], &ending].concat())?.is_some()
         {
             return Ok(stay);
         }
@@ -168,21 +169,21 @@ impl Builder<'_, '_> {
     /// deepest. With `at_end`, the second stack is left empty.
     fn gather(&mut self, values: &[Value], at_end: bool) -> Result<usize, Stop> {
         let mut places = self.places(values)?;
-        if !self.tape.can_walk() {
-            if places.last().is_some_and(|&highest| highest >= self.tape.height()) {
+        if !self.emitter.can_walk() {
+            if places.last().is_some_and(|&highest| highest >= self.emitter.height()) {
                 return Err(Stop::Stuck);
             }
-            return Ok(places.first().copied().unwrap_or(self.tape.height()));
+            return Ok(places.first().copied().unwrap_or(self.emitter.height()));
         }
-        let (height, length) = (self.tape.height(), self.tape.length());
+        let (height, length) = (self.emitter.height(), self.emitter.length());
         let (Some(&lowest), Some(&highest)) = (places.first(), places.last()) else {
-            self.tape.walk_to(if at_end { length } else { height })?;
-            return Ok(self.tape.height());
+            self.emitter.walk_to(if at_end { length } else { height })?;
+            return Ok(self.emitter.height());
         };
         // One phrase deals with items that are close together.
         const NEAR: usize = 3;
         if !at_end && highest - lowest < NEAR {
-            self.tape.walk_to(height.clamp(highest + 1, lowest + NEAR))?;
+            self.emitter.walk_to(height.clamp(highest + 1, lowest + NEAR))?;
             return Ok(lowest);
         }
         // The items are carried from the nearer end to the other.
@@ -192,38 +193,38 @@ impl Builder<'_, '_> {
             places.extend(at_end.then_some(length));
             for (carried, pair) in (1..).zip(places.windows(2)) {
                 for passed in pair[0] + 1..pair[1] {
-                    self.tape.walk_to(passed + 1)?;
+                    self.emitter.walk_to(passed + 1)?;
                     self.pass(carried, true)?;
                 }
             }
-            self.tape.walk_to(if at_end { length } else { highest + 1 })?;
+            self.emitter.walk_to(if at_end { length } else { highest + 1 })?;
         } else {
             for (carried, pair) in (1..).zip(places.windows(2).rev()) {
                 for passed in (pair[0] + 1..pair[1]).rev() {
-                    self.tape.walk_to(passed + carried + 1)?;
+                    self.emitter.walk_to(passed + carried + 1)?;
                     self.pass(carried, false)?;
                 }
             }
-            self.tape.walk_to(lowest + count)?;
+            self.emitter.walk_to(lowest + count)?;
         }
-        Ok(self.tape.height() - count)
+        Ok(self.emitter.height() - count)
     }
 
     /// Takes `carried` items past one other, all of them at the top.
     fn pass(&mut self, carried: usize, upwards: bool) -> Result<(), Stop> {
         if carried == 1 {
-            return self.tape.shuffle(2, &[1, 0]);
+            return self.emitter.shuffle(2, &[1, 0]);
         }
-        let floor = self.tape.height() - carried - 1;
-        let mut target = self.tape.stacks.data[floor..].to_vec();
+        let floor = self.emitter.height() - carried - 1;
+        let mut target = self.emitter.stacks.data[floor..].to_vec();
         target.rotate_right(if upwards { 1 } else { carried });
-        self.tape.arrange(floor, &target)
+        self.emitter.arrange(floor, &target)
     }
 
     /// The places of `values` in the row, in order. It looks outwards from the stacks' tops, so it
     /// takes no longer than the walk to them.
     fn places(&self, values: &[Value]) -> Result<Vec<usize>, Stop> {
-        let (stacks, height) = (&self.tape.stacks, self.tape.height());
+        let (stacks, height) = (&self.emitter.stacks, self.emitter.height());
         let mut below = stacks.data.iter().enumerate().rev();
         let mut above = (height..).zip(stacks.second.iter().rev());
         let mut places = Vec::new();

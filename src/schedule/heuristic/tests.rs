@@ -1,4 +1,4 @@
-//! Whatever a guess finds must be a program for its graph, on any machine.
+//! Whatever a heuristic finds must be a program for its graph, on any machine.
 
 use std::cell::Cell;
 
@@ -10,20 +10,15 @@ use crate::schedule::tests::random::{self, for_seeds};
 use crate::schedule::{Graph, check, show};
 
 #[test]
-fn every_guess_passes_the_check() {
+fn every_heuristic_program_passes_the_check() {
     let (built, beamed, shortened) = (Cell::new(0), Cell::new(0), Cell::new(0));
     for_seeds(200, |rng| {
         let (machine, text, source) = random::goal(4..=30, rng);
         let (graph, limits) = (Graph::of(&source).unwrap(), Limits::default());
         let (words, budget) = (Words::new(&machine, &graph), &mut Budget::new(&limits));
         let passes = |program: &[_], count: &Cell<usize>| {
-            assert_eq!(
-                check(program, &graph),
-                Ok(()),
-                "{} for {} on\n{text}",
-                show(program),
-                show(&source)
-            );
+            let case = format!("{} for {} on\n{text}", show(program), show(&source));
+            assert_eq!(check(program, &graph), Ok(()), "{case}");
             count.set(count.get() + 1);
         };
         build(&graph.pruned(), &words, budget).unwrap().inspect(|program| passes(program, &built));

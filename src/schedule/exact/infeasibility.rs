@@ -1,13 +1,13 @@
 //! Reasons why no program of any size exists.
 
-use super::bound::Census;
+use super::bound::DebtCounter;
 use super::problem::Problem;
-use super::rates::NEVER;
+use super::rates::INFINITE;
 use super::rewrite::Rewrite;
 
 /// Why a graph has no program over a base.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum Obstacle {
+pub enum Infeasibility {
     #[error("the goal copies an item, and no word of the base does")]
     Copy,
     #[error("the goal drops an item, and no word of the base does")]
@@ -21,11 +21,11 @@ pub enum Obstacle {
     Exhausted,
 }
 
-/// An obstacle that shows without a search: the start has a [debt](super::bound) that no word pays.
-pub fn obstacle(problem: &Problem) -> Option<Obstacle> {
+/// A reason that needs no search, such as that the start has a [debt](super::bound) that no word pays.
+pub fn infeasibility(problem: &Problem) -> Option<Infeasibility> {
     let (start, goal) = (&problem.start, &problem.goal);
-    let [debts, _] = Census::default().work(problem, start).debts(problem, start);
-    // The count of pairs follows only some inputs, and so could miss this.
+    let [debts, _] = DebtCounter::default().work(problem, start).debts(problem, start);
+    // The count of pairs follows only the topmost inputs, so it can miss a reordering of deeper ones.
     let reorders = || {
         let mut inputs = start.row.iter().peekable();
         let in_order = |output| {
@@ -34,14 +34,15 @@ pub fn obstacle(problem: &Problem) -> Option<Obstacle> {
         };
         !problem.tasks.iter().any(|task| task.is_needed) && !goal.row.iter().all(in_order)
     };
-    if debts.copies == NEVER {
-        Some(Obstacle::Copy)
-    } else if debts.drops == NEVER {
-        Some(Obstacle::Drop)
-    } else if debts.pairs == NEVER || (problem.words.rates.pair == NEVER && reorders()) {
-        Some(Obstacle::Reorder)
+    if debts.copies == INFINITE {
+        Some(Infeasibility::Copy)
+    } else if debts.drops == INFINITE {
+        Some(Infeasibility::Drop)
+    } else if debts.pairs == INFINITE || (problem.words.rates.pair == INFINITE && reorders()) {
+        Some(Infeasibility::Reorder)
     } else {
-        (debts.climb == NEVER || is_buried(problem)).then_some(Obstacle::Reach)
+        (debts.transfers == INFINITE || needs_unreachable_input(problem))
+            .then_some(Infeasibility::Reach)
     }
 }
 
@@ -54,10 +55,11 @@ pub fn obstacle(problem: &Problem) -> Option<Obstacle> {
 /// slot for good. So nothing else that the goal leaves can come from it.
 ///
 /// Example: on the EVM, `SWAP16` fetches the 17th item, but no program leaves a copy of it on top.
-fn is_buried(problem: &Problem) -> bool {
+fn needs_unreachable_input(problem: &Problem) -> bool {
     let Problem { start, goal, tasks, words, .. } = problem;
-    let uses_second = |word: &Rewrite| word.before.second() + word.after.second() > 0;
-    if words.rewrites.iter().any(uses_second) || start.second_height() + goal.second_height() > 0 {
+    if words.rewrites.iter().any(Rewrite::uses_second)
+        || start.second_height() + goal.second_height() > 0
+    {
         return false;
     }
     let effects = words.rewrites.iter().map(|word| (word.before.data, word.after.data));
@@ -68,18 +70,17 @@ fn is_buried(problem: &Problem) -> bool {
 
     let staying = start.row.iter().zip(&goal.row).take_while(|(then, now)| then == now).count();
     let (mut is_operand, mut is_source) = (vec![false; problem.items], vec![false; problem.items]);
-    goal.row[staying..].iter().for_each(|&output| is_source[output as usize] = true);
+    goal.row[staying..].iter().for_each(|&output| is_source[output] = true);
     for task in tasks.iter().rev().filter(|task| task.is_needed) {
-        let feeds = task.results.iter().any(|&result| is_source[result as usize]);
+        let feeds = task.results.iter().any(|&result| is_source[result]);
         for &operand in &task.operands {
-            is_operand[operand as usize] = true;
-            is_source[operand as usize] |= feeds;
+            is_operand[operand] = true;
+            is_source[operand] |= feeds;
         }
     }
-    let kept =
-        start.row.iter().filter(|&&input| problem.prices.outputs[input as usize] > 0).count();
+    let kept = start.row.iter().filter(|&&input| problem.prices.outputs[input] > 0).count();
     start.row[..staying].iter().enumerate().any(|(slot, &input)| {
-        let (is_operand, is_source) = (is_operand[input as usize], is_source[input as usize]);
+        let (is_operand, is_source) = (is_operand[input], is_source[input]);
         kept > slot + reach && is_operand
             || kept >= slot + reach && kept > slot + growing_reach && is_source
     })

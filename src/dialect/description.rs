@@ -81,6 +81,8 @@ pub(super) struct Description {
     /// Kerby's, and a small letter is as likely a word as a variable.
     pub general_purpose: bool,
     pub ignores_case: bool,
+    /// Whether a carriage return alone ends a line comment for the language's own compilers.
+    pub lone_return_ends_line: bool,
     /// Whether a definition keeps the meaning that its words had when it was read.
     pub binds_early: bool,
     /// Whether `>r X r>` is its only quotation.

@@ -68,6 +68,18 @@ impl Dialect {
         self.description().project.map(|read| read(files, glossary, limits)).transpose()
     }
 
+    /// Fails if the file `bytes`, once decoded, would have lines that the language does not see.
+    #[doc(hidden)]
+    pub fn check_line_ends(self, bytes: &[u8]) -> Result<(), Diagnostic> {
+        let narrow = Vec::from_iter(bytes.iter().filter(|byte| **byte != 0));
+        let has_lone_return = narrow.windows(2).any(|pair| *pair[0] == b'\r' && *pair[1] != b'\n');
+        if !has_lone_return || self.description().lone_return_ends_line {
+            return Ok(());
+        }
+        let message = "this file has a carriage return with no line feed, which ends a comment in an editor but not in a compiler";
+        Err(Diagnostic::new(message).with_help("save it with LF or CRLF line ends"))
+    }
+
     /// The files that `source` includes, as it names them. Only those of Forth and Huff are found.
     ///
     /// ```

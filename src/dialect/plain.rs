@@ -30,6 +30,7 @@ pub(super) const PLAIN: Description = Description {
     unsupported: |_| false,
     general_purpose: false,
     ignores_case: false,
+    lone_return_ends_line: true,
     binds_early: false,
     return_stack: false,
     stack_comments: false,

@@ -20,6 +20,27 @@ const NODES_FOR_A_RUN: u64 = 30_000;
 /// The bytes of memory that a project is allowed for each byte of its files.
 const MEMORY_FOR_A_BYTE: usize = 16;
 
+impl Shortener {
+    /// `source` with its code shortened. Every change has been checked.
+    pub fn shorten(&self, source: &str) -> Result<Shortened, Error> {
+        self.shorten_watching(source, &mut |_, _| {})
+    }
+
+    /// As [`Shortener::shorten`]. `watcher` is told how many runs are done, and how many there are.
+    pub fn shorten_watching(
+        &self,
+        source: &str,
+        watcher: &mut dyn FnMut(usize, usize),
+    ) -> Result<Shortened, Error> {
+        let mut files = Files::new(self);
+        let file = files.add(None, source)?;
+        let project = files.read_together()?;
+        let mut shortened = project.shorten(file, watcher)?;
+        shortened.warnings.splice(..0, project.warnings());
+        Ok(shortened)
+    }
+}
+
 /// One of the files of a project.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct FileId(usize);

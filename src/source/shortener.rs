@@ -2,10 +2,7 @@
 
 use std::time::Duration;
 
-use super::project::Files;
-use super::report::Shortened;
 use crate::dialect::Dialect;
-use crate::error::Error;
 use crate::limits::Limits;
 use crate::rules::Rules;
 
@@ -64,24 +61,5 @@ impl Shortener {
             threads: 0,
             limits: Limits::default(),
         }
-    }
-
-    /// `source` with its code shortened. Every change has been checked.
-    pub fn shorten(&self, source: &str) -> Result<Shortened, Error> {
-        self.shorten_watching(source, &mut |_, _| {})
-    }
-
-    /// As [`Shortener::shorten`]. `watcher` is told how many runs are done, and how many there are.
-    pub fn shorten_watching(
-        &self,
-        source: &str,
-        watcher: &mut dyn FnMut(usize, usize),
-    ) -> Result<Shortened, Error> {
-        let mut files = Files::new(self);
-        let file = files.add(None, source)?;
-        let project = files.read_together()?;
-        let mut shortened = project.shorten(file, watcher)?;
-        shortened.warnings.splice(..0, project.warnings());
-        Ok(shortened)
     }
 }

@@ -62,7 +62,7 @@ const USES: &str = ": t1 swap drop ; : t2 swap max ;";
 #[test]
 fn a_standard_name_is_doubted_however_and_wherever_it_is_defined() {
     assert_eq!(changes(&[("a.fs", "variable v"), ("b.fs", USES)]), ["max", "nip"]);
-    for definitions in DEFINITIONS.iter().chain(&["5 unseen nip\n1 2 other 3 max"]) {
+    for definitions in DEFINITIONS.iter().chain(&["5 unseen nip\n1 2 other fresh max"]) {
         let source = format!("{definitions}\n{USES}");
         assert_eq!(shortened(Dialect::Forth, &source), source);
         assert_eq!(changes(&[("a.fs", definitions), ("b.fs", USES)]), [""; 0], "{definitions}");
@@ -132,6 +132,7 @@ fn forth_is_left_alone_where_a_word_may_change_how_it_is_read() {
         ": lit, r> dup cell+ >r @ ; : a lit, dup drop ;",
         ": one 1 ; unseen\n: a one drop ;",
         ": one 1 ; variable v unseen\n: a one drop ;",
+        "1 unseen 2 nip\n: a swap drop ;",
         ": a unseen dup drop ;",
         ": a unseen dup\n dup drop ;",
         ": a asm[\n dup drop ]asm ;",
@@ -307,4 +308,19 @@ fn a_write_removes_what_a_killed_one_left() {
     fs::write(folder.path().join("a.fs"), ": a + ;").unwrap();
     assert_eq!(shorten(&folder, &["--write", "a.fs"]).code, 0);
     assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+}
+
+#[test]
+fn a_lone_carriage_return_is_refused_where_it_ends_no_comment() {
+    let huff = "#define macro A() = takes(0) returns(0) { 0x01 // x\rswap1 swap1\n}";
+    for file in [("a.huff", huff), ("a.joy", "DEFINE a == 1 # x\rswap swap\n.")] {
+        let run = shorten(&folder(&[file]), &[file.0]);
+        assert!(run.code == 2 && run.stderr.contains("carriage return"), "{}", run.stderr);
+    }
+}
+
+#[test]
+fn a_test_suites_prose_and_a_quotation_outside_a_definition_define_nothing() {
+    let tester = ": testing source >in ! drop ;\ntesting words: nip max : ; constant\n1 ;\n[: { x }\n  x unseen nip ;] drop";
+    assert_eq!(changes(&[("a.fs", tester), ("b.fs", USES)]), ["max", "nip"]);
 }

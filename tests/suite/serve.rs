@@ -323,3 +323,16 @@ fn a_port_in_use_is_named() {
     let run = catcomb(&["serve", "--port", port]);
     assert!(run.code == 2 && run.stderr.contains(&format!("cannot listen on port {port}")));
 }
+
+#[test]
+fn shorten_heeds_the_definitions_and_the_loaded_files() {
+    let question = |definitions: &str| json!({ "tool": "shorten", "dialect": "forth", "input": ": a swap over ! ;", "definitions": definitions });
+    let redefinition = ": tuck if 1 then ;";
+    let server = Server::start(&[]);
+    assert_eq!(server.answer(question(""))["result"]["saved"], 1);
+    assert_eq!(server.answer(question(redefinition))["result"]["saved"], 0);
+    let file = tempfile::Builder::new().suffix(".fs").tempfile().unwrap();
+    std::fs::write(&file, redefinition).unwrap();
+    let server = Server::start(&["--load", file.path().to_str().unwrap()]);
+    assert_eq!(server.answer(question(""))["result"]["saved"], 0);
+}

@@ -31,7 +31,7 @@ pub(crate) struct Outline {
     pub omissions: Vec<Diagnostic>,
     /// Each stack comment that its definition contradicts, with the reason.
     pub contradictions: Vec<(Range<usize>, String)>,
-    /// The words that no file defines, after which some code is left alone.
+    /// The words because of which some code is left alone, as their definitions were not seen in full.
     pub unknown_words: BTreeSet<String>,
 }
 

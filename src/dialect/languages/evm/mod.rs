@@ -36,6 +36,7 @@ pub(super) static EVM: Description = Description {
     base: "evm",
     same_words_as: Some(Dialect::Catcomb),
     includes: files::includes,
+    lone_return_ends_line: false,
     statements: |reader, _| match reader.source.trim().is_empty() {
         true => Ok(()),
         false => {

@@ -127,7 +127,7 @@ impl Meanings<'_> {
             }
             _ if words::is_control(lower) => {
                 let usual = standard(lower).unwrap_or_default().reach;
-                if conduct.reach > usual { Claim::Rest } else { Claim::Nothing }
+                if word.replacement.reach > usual { Claim::Rest } else { Claim::Nothing }
             }
             _ if word.reads_caller && !word.is_standard => Claim::Rest,
             _ if word.is_immediate && (conduct.redirects || conduct.reach == Reach::Lines) => {

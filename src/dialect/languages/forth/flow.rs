@@ -27,8 +27,7 @@ enum Open {
     /// A branch forwards, with the heights that it arrives with; `None` if it is never taken.
     Ahead(Option<Heights>),
     Begin(Heights),
-    /// The heights outside the loop.
-    Do(Heights),
+    Do,
 }
 
 /// Follows every path through a body. Each method gives `None` if the effect is not fixed.
@@ -36,6 +35,8 @@ struct Flow {
     /// `None` after an `exit`, until another path joins.
     now: Option<Heights>,
     open: Vec<Open>,
+    /// The heights outside each `do` loop that is open.
+    loops: Vec<Heights>,
     lowest: i64,
     /// The heights with which the word returns.
     returned: Option<Heights>,
@@ -55,9 +56,7 @@ impl Flow {
     }
 
     fn innermost_loop(&self) -> Option<Heights> {
-        let outside =
-            |open: &Open| if let Open::Do(heights) = open { Some(*heights) } else { None };
-        self.open.iter().rev().find_map(outside)
+        self.loops.last().copied()
     }
 
     fn step(&mut self, step: &Step) -> Option<()> {
@@ -65,9 +64,8 @@ impl Flow {
         let floor = self.innermost_loop().map(|outside| outside.second);
         let Heights { data, second } = self.take(takes.data)?;
         // Outside a loop of its own, `i` would see the caller's return stack.
-        let loops = self.open.iter().filter(|open| matches!(open, Open::Do(_))).count();
         let needs = if &**step.name() == "j" { 2 } else { 1 };
-        if matches!(step, Step::Operation(it) if it.sees_second) && loops < needs {
+        if matches!(step, Step::Operation(it) if it.sees_second) && self.loops.len() < needs {
             return None;
         }
         let second = second.checked_sub(takes.second).filter(|left| *left >= floor.unwrap_or(0))?;
@@ -105,11 +103,12 @@ impl Flow {
             }
             "do" | "?do" => {
                 let outside = self.take(2)?;
-                self.open.push(Open::Do(outside));
+                self.open.push(Open::Do);
+                self.loops.push(outside);
             }
             "loop" | "+loop" => {
                 let now = self.take(usize::from(word == "+loop"))?;
-                matches!(self.open.pop()?, Open::Do(outside) if outside == now).then_some(())?;
+                (matches!(self.open.pop()?, Open::Do) && self.loops.pop()? == now).then_some(())?;
             }
             "leave" => (self.now.take()? == self.innermost_loop()?).then_some(())?,
             "exit" if self.innermost_loop().is_none() => {
@@ -124,7 +123,7 @@ impl Flow {
 /// The word `name` with this body, if every path through it has the same effect.
 pub(super) fn word(name: &Name, body: &[Part]) -> Option<Step> {
     let (start, open) = (Heights { data: 0, second: 0 }, Vec::new());
-    let mut flow = Flow { now: Some(start), open, lowest: 0, returned: None };
+    let mut flow = Flow { now: Some(start), open, loops: Vec::new(), lowest: 0, returned: None };
     let mut straight = Some(Vec::new());
     for part in body {
         match part {

@@ -191,6 +191,11 @@ impl Project for ForthProject {
             walk.trusts = false;
             walk.own.clear();
         }
+        for part in &parts {
+            if let colon::Part::Between(tokens) = part {
+                walk.doubt_possible_names(tokens);
+            }
+        }
         let mut is_line_claimed = false;
         for part in parts.iter().filter(|_| self.has_definitions) {
             limits.poll()?;
@@ -243,6 +248,25 @@ impl<'a> Walk<'a> {
         }
     }
 
+    /// Doubts, in this file, each name that follows on its line a word which may take names. The
+    /// project's other files doubt only those that look like definitions.
+    fn doubt_possible_names(&mut self, tokens: &[Token]) {
+        let mut taker = None;
+        for token in tokens {
+            taker.take_if(|_| starts_line(self.reader.source, token.span.start));
+            let Some(word) = self.run_word(token) else { continue };
+            if let Some(taker) = taker.filter(|_| !word.is_declared) {
+                if self.outline.glossary.language().has(&word.name) {
+                    self.outline.unknown_words.insert(String::from(taker));
+                }
+                self.outline.glossary.doubt(&word.name);
+                self.own.remove(&*word.name);
+            }
+            taker = taker.or((word.may_take_names() || word.defines_several())
+                .then(|| token.text(self.reader.source)));
+        }
+    }
+
     /// Notes the variables and the constants. Says whether a word on the last line may take the rest
     /// of that line as text; it is `None` if one may take any number of lines.
     fn between(&mut self, tokens: &[Token]) -> Option<bool> {
@@ -251,7 +275,7 @@ impl<'a> Walk<'a> {
             is_line_claimed &= !starts_line(self.reader.source, token.span.start);
             let Some(word) = self.run_word(token) else { continue };
             let (conduct, next) = (word.conduct, tokens.get(at + 1));
-            if conduct.reach == Reach::Lines && !manages_input(&word.name) {
+            if conduct.reach == Reach::Lines && !manages_input(&word.name) && !word.is_indirect {
                 let message =
                     "this word may read any number of lines, so the rest of the file is left alone";
                 self.outline.omissions.push(self.reader.fail_at(&token.span, message));
@@ -267,7 +291,7 @@ impl<'a> Walk<'a> {
                 self.trust(name, step);
             }
             is_line_claimed |= match conduct.reach {
-                _ if conduct.runs_unseen && !word.runs_alone => true,
+                _ if word.may_take_names() => true,
                 Reach::Nothing => false,
                 Reach::Name => next.is_none(),
                 Reach::Line | Reach::Lines => !manages_input(&word.name),

@@ -39,7 +39,7 @@ const DEFINERS: &str = "create variable 2variable fvariable avariable constant 2
 
 /// These take a name when they run.
 const NAME_WHEN_RUN: &str = "' char comp' see forget include require needs parse-name parse-word \
-    name (name) ctrl";
+    name (name) ctrl token token-word";
 
 pub(super) fn is_control(word: &str) -> bool {
     among(word, CONTROL)
@@ -89,9 +89,13 @@ pub(super) fn takes_when_run(word: &str) -> Option<Takes> {
     }
 }
 
+/// Whether `word` starts, ends or joins the parts of a definition.
+pub(super) fn is_structure(word: &str) -> bool {
+    is_control(word) || among(word, ": ; [ ]")
+}
+
 /// Whether `word` shapes the text around it.
 pub(super) fn is_syntax(word: &str) -> bool {
-    is_control(word)
-        || among(word, ": ; [ ]")
+    is_structure(word)
         || comment(word).or(string(word)).or(takes_at_once(word)).or(takes_when_run(word)).is_some()
 }

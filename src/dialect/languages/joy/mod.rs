@@ -28,6 +28,7 @@ pub(super) static JOY: Description = Description {
     keywords: KEYWORDS,
     homonyms: &["take"],
     general_purpose: true,
+    lone_return_ends_line: false,
     style: &STYLE,
     scan: Some(scan::scan),
     project: Some(outline::project),

@@ -32,6 +32,7 @@ impl<'a> Input<'a> {
             }
             dialect => dialect,
         };
+        dialect.check_line_ends(&bytes).map_err(|error| error.in_file(name))?;
         Ok(Input { path, bytes, text, dialect })
     }
 

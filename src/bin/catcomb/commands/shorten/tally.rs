@@ -96,7 +96,7 @@ impl Tally {
             let more = (more > 0).then(|| format!("and {more} more"));
             let words = Vec::from_iter(named.chain(more)).join(", ");
             let message = format!(
-                "some code is left alone, as it follows a word that no file defines and that may take it as text: {words}"
+                "some code is left alone, because of words whose definitions were not seen in full: {words}"
             );
             let help = "name the files that define them, or declare them with `operation` lines";
             context.frontend.warn(&Diagnostic::new(message).with_help(help));

@@ -28,6 +28,8 @@ pub(crate) struct Conduct {
     pub alters: bool,
     /// It may change what later names stand for, or whether they are compiled.
     pub redirects: bool,
+    /// It may interpret a string, or make one the name of a word.
+    pub evaluates: bool,
     /// It may run code that no file shows, and so do any of the above on its line.
     pub runs_unseen: bool,
     /// It may give the address of a stack, through which code can see items that it does not take.
@@ -43,9 +45,18 @@ impl Conduct {
             defines: self.defines || other.defines,
             alters: self.alters || other.alters,
             redirects: self.redirects || other.redirects,
+            evaluates: self.evaluates || other.evaluates,
             runs_unseen: self.runs_unseen || other.runs_unseen,
             exposes_stack: self.exposes_stack || other.exposes_stack,
         }
+    }
+
+    /// That of a word which runs one of those whose execution token is taken, and any of which has
+    /// this conduct. Which one is not known, so it counts as unseen code.
+    #[must_use]
+    pub fn indirectly(self) -> Conduct {
+        let reach = if self.defines { Reach::Name } else { Reach::Nothing };
+        Conduct { reach, runs_unseen: true, ..Conduct::default() }
     }
 
     /// That of a word which does one and then the other.
@@ -77,7 +88,7 @@ const ORDINARY: &str = "depth pick roll ?dup abort throw quit bye exit unloop re
     at-xy ekey ekey? ekey>char emit? key? ms page time&date utime cputime .s ? dump words order \
     environment? search-wordlist get-order get-current forth-wordlist wordlist n>r nr> \
     name>string name>interpret name>compile find-name end-structure save-input \
-    <= >= u<= u>= 0<= 0>= not cell cell- 2+ 2- 2, on off bounds place +place scan skip under+ \
+    <= >= u<= u>= 0<= 0>= not cell cell- 2+ 2- 2, on off bounds place +place pack zcount scan skip under+ \
     str= str< toupper hex. dec. bell newline noop arshift umin umax maxalign maxaligned \
     w@ w! uw@ sw@ l@ l! ul@ sl@ h@ h! h, a, a! string, s, octal binary lastxt latestxt latest \
     compile-only restrict inlined";
@@ -91,14 +102,10 @@ const SEARCH_ORDER: &str = "also only previous forth >order set-order definition
 const STACK_ADDRESSES: &str = "sp@ sp! sp0 s0 rp@ rp! rp0 r0 lp@ lp! lp0 fp@ fp! fp0 dsp@ dsp! \
     rsp@ rsp! psp@ 's 'sp tick-s";
 /// These may define a word whose name is a string.
-const NAMES_FROM_STRINGS: &str = "evaluate nextname execute-parsing (local)";
+const NAMES_FROM_STRINGS: &str = "evaluate nextname execute-parsing (local) constant-with-name";
 
 pub(super) fn is_executor(word: &str) -> bool {
     among(word, EXECUTORS)
-}
-
-pub(super) fn takes_names_from_strings(word: &str) -> bool {
-    among(word, NAMES_FROM_STRINGS)
 }
 
 /// Whether the standard `word` is about reading text, so that a project's own version of it, as in
@@ -107,6 +114,7 @@ pub(crate) fn manages_input(word: &str) -> bool {
     words::comment(word).or(words::string(word)).is_some()
         || among(word, OWN_INPUT)
         || among(word, "include require needs quit [if] [else] [then] [ifdef] [ifundef]")
+        || among(word, "[defined] [undefined] postpone [compile] ['] ' char [char] parse-name")
 }
 
 /// What the standard `word` does, if there is one of that name.
@@ -127,13 +135,13 @@ pub(crate) fn standard(word: &str) -> Option<Conduct> {
         defines: word == ":" || words::is_definer(word),
         alters: among(word, "immediate does> set-does> set-compiler"),
         redirects: among(word, SEARCH_ORDER) || word == ";",
+        evaluates: among(word, NAMES_FROM_STRINGS),
         runs_unseen: is_executor(word),
         exposes_stack: among(word, STACK_ADDRESSES),
     };
     let is_known = conduct != Conduct::default()
         || PLAIN.contains(word)
         || words::is_control(word)
-        || takes_names_from_strings(word)
         || Machine::shipped("forth").is_some_and(|machine| machine.has(word));
     is_known.then_some(conduct)
 }

@@ -9,14 +9,11 @@ use std::collections::VecDeque;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::conduct::{self, Conduct, Reach};
-use super::survey::{Body, Event, Site, Survey, WordId};
+use super::lines;
+use super::survey::{Body, Event, Strings, Survey, Text, WordId};
 use crate::dialect::languages::forth::words;
 use crate::dialect::scan::among;
 use crate::limits::{Limit, Limits};
-
-/// These take a name, and do not define it.
-const MENTIONS: &str = "' char comp' see forget is to +to action-of include require needs ctrl \
-    [ifdef] [ifundef] [defined] [undefined] [char] ['] postpone";
 
 /// Completes the words of `survey`.
 pub(super) fn infer(survey: &mut Survey, limits: &Limits) -> Result<(), Limit> {
@@ -24,12 +21,13 @@ pub(super) fn infer(survey: &mut Survey, limits: &Limits) -> Result<(), Limit> {
     for file in &events {
         link_aliases(survey, file);
     }
-    doubt_names_in_strings(survey);
     let colon_definitions = Vec::from_iter(survey.words.iter().map(|word| word.definitions));
     // A word is unseen if no round finds a definition of it. The first rounds take such words to be
     // harmless, so that a word which is defined by another is never mistaken for one.
     for knows_all_definitions in [false, true] {
         if knows_all_definitions {
+            doubt_names_in_strings(survey);
+            events.iter().for_each(|file| note_operands(survey, file));
             let is_unseen = |word: &&mut super::Word| word.is_unseen();
             survey.words.iter_mut().filter(is_unseen).for_each(|it| it.conduct.runs_unseen = true);
         }
@@ -39,13 +37,13 @@ pub(super) fn infer(survey: &mut Survey, limits: &Limits) -> Result<(), Limit> {
             for (word, &count) in survey.words.iter_mut().zip(&colon_definitions) {
                 word.definitions = count;
             }
-            let mut interpreter = Interpreter { survey, latest: Vec::new(), has_changed: false };
-            events.iter().for_each(|file| interpreter.file(file));
-            if !interpreter.has_changed {
+            let changes = events.iter().filter(|file| lines::follow(survey, file));
+            if changes.count() == 0 {
                 break;
             }
         }
     }
+    note_replacements(survey);
     mark_given_stack(survey, &events);
     Ok(())
 }
@@ -80,29 +78,37 @@ fn link_aliases(survey: &mut Survey, events: &[Event]) {
     }
 }
 
-/// A string may be evaluated, or be the name of a new word.
-fn doubt_names_in_strings(survey: &mut Survey) {
-    let evaluates = survey.get("evaluate").is_some();
-    for (words, site, file_takes_names) in std::mem::take(&mut survey.strings) {
-        let after_definers = words.windows(2).filter(|pair| survey[pair[0]].conduct.defines);
-        let mut names = Vec::from_iter(after_definers.map(|pair| pair[1]).filter(|_| evaluates));
-        let is_immediate = words.iter().any(|&word| &*survey[word].name == "immediate");
-        // The definer may be one of the project's own, whose conduct is not known yet.
-        let after_own = words.windows(2).filter(|pair| !survey[pair[0]].is_standard);
-        let after_own =
-            after_own.filter(|pair| survey[pair[0]].definitions > 0).map(|pair| pair[1]);
-        if file_takes_names {
-            names.extend(after_own.chain(words.first().copied().filter(|_| words.len() == 1)));
+/// Notes the words that are somewhere followed by what can be no new name, and so define none.
+fn note_operands(survey: &mut Survey, events: &[Event]) {
+    for pair in events.windows(2) {
+        if let [Event::Word(word, ..), Event::Word(next, ..)] = pair {
+            survey[*word].is_no_definer |= !survey[*next].may_be_new_name();
         }
-        for name in names {
-            let word = &mut survey[name];
-            if word.is_number || words::is_syntax(&word.name) {
-                continue;
-            }
-            word.is_uncertain = true;
-            word.site.get_or_insert(site.clone());
-            if is_immediate {
-                (word.is_immediate, word.conduct.reach) = (true, Reach::Line);
+    }
+}
+
+/// A string may be evaluated, or be the name of a new word, in a file that has a word to do that.
+fn doubt_names_in_strings(survey: &mut Survey) {
+    for Strings { used, strings } in std::mem::take(&mut survey.strings) {
+        if !used.iter().any(|&id| survey[id].conduct.evaluates) {
+            continue;
+        }
+        for Text { words, takers, site } in strings {
+            let is_name = words.len() == 1 && takers.iter().any(|&id| survey[id].conduct.evaluates);
+            let defines = |pair: &&[WordId]| survey[pair[0]].conduct.defines;
+            let names = words.windows(2).filter(defines).map(|pair| pair[1]);
+            let names = Vec::from_iter(names.chain(words.first().copied().filter(|_| is_name)));
+            let is_immediate = words.iter().any(|&word| survey[word].name == "immediate");
+            for name in names {
+                let word = &mut survey[name];
+                if word.is_number || words::is_syntax(&word.name) {
+                    continue;
+                }
+                word.is_uncertain = true;
+                word.site.get_or_insert(site.clone());
+                if is_immediate {
+                    (word.is_immediate, word.conduct.reach) = (true, Reach::Line);
+                }
             }
         }
     }
@@ -115,7 +121,15 @@ fn conduct_of(survey: &Survey, body: &Body) -> (Conduct, Conduct, bool) {
     for word in body.runs.iter().map(|&id| &survey[id]) {
         // An immediate word has run already, and left here what it compiles.
         let is_macro = word.is_immediate && word.definitions == 1 && !word.is_standard;
-        conduct = conduct.then(if is_macro { word.offspring } else { word.conduct });
+        if word.is_indirect && !survey[body.owners[0]].is_indirect {
+            conduct = conduct.then(word.conduct.indirectly());
+            continue;
+        }
+        if is_macro {
+            conduct = conduct.then(word.offspring);
+            continue;
+        }
+        conduct = conduct.then(word.conduct);
         offspring = offspring.or(word.offspring);
         makes_immediate |= word.makes_immediate || word.conduct.alters && &*word.name != "does>";
     }
@@ -159,7 +173,7 @@ fn propagate(survey: &mut Survey, limits: &Limits) -> Result<(), Limit> {
         for &owner in &bodies[at].owners {
             let word = &mut survey[owner];
             let mut new = (word.conduct.or(conduct), word.offspring.or(offspring), makes_immediate);
-            if conduct::manages_input(&word.name) {
+            if conduct::manages_input(&word.name) || words::is_structure(&word.name) {
                 continue;
             }
             // A standard word such as `depth` or `catch` keeps the address to itself.
@@ -181,122 +195,32 @@ fn propagate(survey: &mut Survey, limits: &Limits) -> Result<(), Limit> {
     Ok(())
 }
 
-/// Follows the lines outside the definitions.
-struct Interpreter<'a> {
-    survey: &'a mut Survey,
-    /// The words of which one was defined last.
-    latest: Vec<WordId>,
-    /// Whether some word may now do more than it was known to.
-    has_changed: bool,
-}
-
-/// What the words so far on a line may do with the next.
-#[derive(Clone, Copy)]
-enum Pending {
-    Nothing,
-    /// This word defines it.
-    Name(WordId),
-    /// It is only named.
-    Mention,
-}
-
-impl Interpreter<'_> {
-    fn file(&mut self, events: &[Event]) {
-        self.latest.clear();
-        // The word that may define any name in the rest of the line.
-        let (mut pending, mut suspect) = (Pending::Nothing, None::<WordId>);
-        for event in events {
-            let (id, site, is_conditional) = match event {
-                Event::Word(id, site, is_conditional) => (*id, site, *is_conditional),
-                Event::Defined(id) => {
-                    self.survey[*id].is_uncertain |= suspect.is_some();
-                    (self.latest, pending) = (vec![*id], Pending::Nothing);
-                    continue;
-                }
-                Event::LineEnd => {
-                    (pending, suspect) = (Pending::Nothing, None);
-                    continue;
-                }
-            };
-            match std::mem::replace(&mut pending, Pending::Nothing) {
-                Pending::Mention => continue,
-                Pending::Name(definer) => {
-                    self.latest.clear();
-                    self.define(id, site, definer);
-                    self.survey[id].definitions += 1;
-                    self.survey[id].is_conditional |= is_conditional;
-                    self.survey[id].is_uncertain |= suspect == Some(definer);
-                    continue;
-                }
-                Pending::Nothing => {}
-            }
-            let word = &self.survey[id];
-            let (conduct, name) = (word.conduct, word.name.clone());
-            let may_take_names = conduct.runs_unseen && (word.is_indirect || !word.runs_alone);
-            let is_candidate = !word.is_number && !words::is_syntax(&name);
-            if conduct.alters || conduct.runs_unseen {
-                self.alter_latest(conduct.alters);
-            }
-            if let Some(definer) = suspect.filter(|_| is_candidate) {
-                self.define(id, site, definer);
-                self.survey[id].is_uncertain = true;
-            }
-            if among(&name, MENTIONS) && !conduct.defines {
-                pending = Pending::Mention;
-            } else if conduct.defines {
-                pending = Pending::Name(id);
-                // The second name after `synonym` is the old one.
-                let takes_one = conduct.reach == Reach::Name || &*name == "synonym";
-                if !takes_one || may_take_names && !words::is_definer(&name) {
-                    suspect = Some(id);
-                }
-            } else if may_take_names {
-                suspect = suspect.or(Some(id));
-            }
+/// Notes what the project's own versions of `:`, `;` and the control words do.
+fn note_replacements(survey: &mut Survey) {
+    let bodies = std::mem::take(&mut survey.bodies);
+    for body in &bodies {
+        let owner = body.owners[0];
+        if !words::is_structure(&survey[owner].name) {
+            continue;
+        }
+        let before = body.after.map(|id| survey[id].conduct);
+        let is_prose =
+            before.is_some_and(|it| it.reach >= Reach::Line && !it.defines && !it.evaluates);
+        let (conduct, _, makes_immediate) = conduct_of(survey, body);
+        let word = &mut survey[owner];
+        if is_prose {
+            word.definitions = word.definitions.saturating_sub(1);
+        } else {
+            word.replacement = word.replacement.or(conduct);
+            word.replacement.alters |= makes_immediate;
         }
     }
-
-    fn define(&mut self, id: WordId, site: &Site, definer: WordId) {
-        let definer = &self.survey[definer];
-        let mut inherited = definer.offspring;
-        let is_immediate =
-            definer.makes_immediate || among(&definer.name, "synonym interpret/compile:");
-        inherited.redirects |= among(&definer.name, "vocabulary marker");
-        inherited.runs_unseen |= among(&definer.name, "code abi-code");
-        let word = &mut self.survey[id];
-        let new = (
-            word.conduct.or(inherited),
-            word.offspring.or(inherited),
-            is_immediate || word.is_immediate,
-        );
-        self.has_changed |= new != (word.conduct, word.offspring, word.is_immediate);
-        (word.conduct, word.offspring, word.is_immediate) = new;
-        word.site.get_or_insert_with(|| site.clone());
-        self.latest.push(id);
-    }
-
-    /// The word that was defined last is changed, or if that is not `certain`, may be.
-    fn alter_latest(&mut self, certain: bool) {
-        for &id in &self.latest {
-            let word = &mut self.survey[id];
-            self.has_changed |= certain && !word.is_immediate;
-            word.is_immediate |= certain;
-            word.may_be_immediate = true;
-        }
-        // All that can happen to them has, so a long line costs no more than its length.
-        if certain || self.latest.len() > MOST_LATEST {
-            self.latest.iter().for_each(|&id| self.survey[id].is_immediate = true);
-            self.latest.clear();
-        }
-    }
+    survey.bodies = bodies;
 }
-
-/// If any of more words than this may be the latest, all are taken to be immediate.
-const MOST_LATEST: usize = 256;
 
 /// Marks the words that run beside one which gives the address of a stack, and all that they call.
 fn mark_given_stack(survey: &mut Survey, events: &[Vec<Event>]) {
-    let lines = events.iter().flat_map(|file| file.split(|it| matches!(it, Event::LineEnd)));
+    let lines = events.iter().flat_map(|file| file.split(|it| matches!(it, Event::Break)));
     let word = |event: &Event| if let Event::Word(id, ..) = event { Some(*id) } else { None };
     let lines = lines.map(|line| Vec::from_iter(line.iter().filter_map(word)));
     let mut callees: FxHashMap<WordId, Vec<WordId>> = FxHashMap::default();

@@ -8,13 +8,15 @@
 mod conduct;
 mod survey;
 
+mod lines;
+
 mod infer;
 
 pub(super) use conduct::{Reach, manages_input, standard};
 pub(super) use survey::Word;
 
 use self::survey::Survey;
-use super::scan;
+use super::{scan, words};
 use crate::dialect::outline::{Glossary, SourceFile};
 use crate::error::Diagnostic;
 use crate::limits::{Limit, Limits};
@@ -83,12 +85,29 @@ impl Word {
         !self.is_standard && !self.is_number && !self.is_declared && self.definitions == 0
     }
 
+    /// Whether it may take any name after it on its line, as far as anyone can tell.
+    pub fn may_take_names(&self) -> bool {
+        self.conduct.runs_unseen && (self.is_indirect || !self.runs_alone)
+    }
+
+    /// Whether it may define more names than the one after it.
+    pub fn defines_several(&self) -> bool {
+        self.conduct.defines && self.conduct.reach > Reach::Name && !self.is_standard
+    }
+
+    /// Whether a definer could be followed by this name, in a project that defines nothing twice
+    /// except for standard words.
+    fn may_be_new_name(&self) -> bool {
+        !self.is_number
+            && !words::is_syntax(&self.name)
+            && (self.is_standard || self.definitions == 0)
+    }
+
     /// Whether a project's own `:` or `;` starts and ends definitions as the standard's do.
     pub fn delimits_as_usual(&self) -> bool {
         let is_start = &*self.name == ":";
-        let conduct = self.conduct;
+        let conduct = self.replacement;
         !self.is_uncertain
-            && !self.makes_immediate
             && !conduct.alters
             && conduct.reach == if is_start { Reach::Name } else { Reach::Nothing }
             && (is_start || self.is_immediate && !conduct.defines)

@@ -3,7 +3,7 @@
 
 use std::ops::{Index, IndexMut, Range};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::conduct::{self, Conduct};
 use crate::dialect::colon::{self, Definition, Part};
@@ -27,7 +27,10 @@ pub(crate) struct Word {
     pub conduct: Conduct,
     /// What the words that it defines or compiles may do.
     pub offspring: Conduct,
-    /// Whether those may be immediate.
+    /// What the project's own version of this word of syntax may do. Its users are taken to get the
+    /// standard's conduct, so whoever reads code with it must check this first.
+    pub replacement: Conduct,
+    /// Whether the words that it defines may be immediate.
     pub makes_immediate: bool,
     pub is_standard: bool,
     pub is_number: bool,
@@ -53,6 +56,8 @@ pub(crate) struct Word {
     pub is_mentioned: bool,
     /// Somewhere it is run with no name after it, so it does not need one.
     pub runs_alone: bool,
+    /// Somewhere it is run before what can be no new name, or inside a definition.
+    pub is_no_definer: bool,
     /// Somewhere it is compiled with no name after it.
     pub compiles_alone: bool,
     /// The first place at which it is or may be defined.
@@ -68,6 +73,8 @@ pub(super) struct Body {
     /// Those after `does>`.
     pub inherited: Vec<WordId>,
     pub has_loop: bool,
+    /// The word before its `:` that starts the line, which may take the definition as text.
+    pub after: Option<WordId>,
     /// The words that have this body. A word whose execution token is taken is also `execute`.
     pub owners: Vec<WordId>,
 }
@@ -78,7 +85,8 @@ pub(super) enum Event {
     Word(WordId, Site, bool),
     /// A colon definition ends.
     Defined(WordId),
-    LineEnd,
+    /// A line ends, or a string comes, so that no word before takes a name after.
+    Break,
 }
 
 #[derive(Default)]
@@ -88,8 +96,23 @@ pub(super) struct Survey {
     pub bodies: Vec<Body>,
     /// For each file, in its order.
     pub events: Vec<Vec<Event>>,
-    /// For each string, its words; and whether its file uses a word that takes names from strings.
-    pub strings: Vec<(Vec<WordId>, Site, bool)>,
+    /// For each file.
+    pub strings: Vec<Strings>,
+}
+
+/// The strings of one file.
+pub(super) struct Strings {
+    /// All the words that the file uses.
+    pub used: FxHashSet<WordId>,
+    pub strings: Vec<Text>,
+}
+
+/// A string that is left on the stack.
+pub(super) struct Text {
+    pub words: Vec<WordId>,
+    /// The next few words of code, of which one takes it.
+    pub takers: Vec<WordId>,
+    pub site: Site,
 }
 
 impl Index<WordId> for Survey {
@@ -122,6 +145,7 @@ impl Survey {
         self.words.push(Word {
             conduct: standard.unwrap_or_default(),
             is_standard: standard.is_some(),
+            is_number: standard.is_none() && looks_like_number(&name),
             is_indirect: conduct::is_executor(&name),
             name,
             ..Word::default()
@@ -135,7 +159,7 @@ impl Survey {
     }
 
     pub fn add_file(&mut self, source: &str, tokens: &[Token]) {
-        let (file, first_string) = (self.events.len(), self.strings.len());
+        let file = self.events.len();
         let mut reader = FileReader { survey: self, source, file, events: Vec::new() };
         for part in colon::parts(tokens) {
             match part {
@@ -143,14 +167,15 @@ impl Survey {
                 Part::Definition(definition) => reader.definition(&definition),
             }
         }
-        reader.events.push(Event::LineEnd);
-        tokens.iter().filter(|it| it.role == Role::String).for_each(|it| reader.string(it));
+        reader.events.push(Event::Break);
+        let strings = (0..tokens.len()).filter(|&at| tokens[at].role == Role::String);
+        let strings =
+            strings.filter_map(|at| reader.string(&tokens[at], &tokens[at + 1..])).collect();
+        let code = tokens.iter().filter(|token| token.role == Role::Word);
+        let used = code.map(|token| reader.id(token)).collect();
         let events = reader.events;
         self.events.push(events);
-        let code = tokens.iter().filter(|token| matches!(token.role, Role::Word | Role::Operand));
-        let mut code = code.map(|token| token.text(source).to_lowercase());
-        let takes_names = code.any(|word| conduct::takes_names_from_strings(&word));
-        self.strings[first_string..].iter_mut().for_each(|string| string.2 = takes_names);
+        self.strings.push(Strings { used, strings });
     }
 }
 
@@ -182,15 +207,15 @@ impl FileReader<'_> {
         source[span.clone()].split_whitespace().map(word).collect()
     }
 
-    fn string(&mut self, token: &Token) {
-        let text = token.text(self.source);
-        if let Some((opener, contents)) = text.trim_end_matches('"').split_once(' ')
-            && opener.starts_with(['s', 'S', 'c', 'C'])
-        {
-            let words = contents.split_whitespace().map(|word| self.survey.id(word)).collect();
-            let site = Site { file: self.file, span: token.span.clone() };
-            self.survey.strings.push((words, site, false));
-        }
+    fn string(&mut self, token: &Token, after: &[Token]) -> Option<Text> {
+        const MOST_TAKERS: usize = 6;
+        let text = token.text(self.source).trim_end_matches('"');
+        let (_, contents) =
+            text.split_once(' ').filter(|_| text.starts_with(['s', 'S', 'c', 'C']))?;
+        let words = contents.split_whitespace().map(|word| self.survey.id(word)).collect();
+        let takers = after.iter().take(MOST_TAKERS).filter(|it| it.role == Role::Word);
+        let takers = takers.map(|taker| self.id(taker)).collect();
+        Some(Text { words, takers, site: Site { file: self.file, span: token.span.clone() } })
     }
 
     /// Whether nothing but a comment follows the token `at` on its line.
@@ -204,12 +229,16 @@ impl FileReader<'_> {
     fn interpreted(&mut self, tokens: &[Token]) {
         for (at, token) in tokens.iter().enumerate() {
             if starts_line(self.source, token.span.start) {
-                self.events.push(Event::LineEnd);
+                self.events.push(Event::Break);
             }
             let taker = at.checked_sub(1).map(|before| self.lower(&tokens[before]));
             let is_text = taker.is_some_and(|it| it.ends_with('"') || it.starts_with('\\'));
             match token.role {
-                Role::Comment | Role::String | Role::Skipped => continue,
+                Role::String => {
+                    self.events.push(Event::Break);
+                    continue;
+                }
+                Role::Comment | Role::Skipped => continue,
                 Role::Operand if is_text => continue,
                 Role::Operand => {}
                 _ => {
@@ -218,6 +247,8 @@ impl FileReader<'_> {
                         tokens.get(at + 2).is_some_and(|it| it.role == Role::Name)
                             && words::is_definer(&self.lower(&tokens[at + 1]));
                     let id = self.id(token);
+                    self.survey[id].is_no_definer |=
+                        tokens.get(at + 1).is_some_and(|it| it.role == Role::String);
                     self.survey[id].runs_alone |= token.role != Role::Name
                         && (self.ends_line(tokens, at) || precedes_definer);
                 }
@@ -228,15 +259,26 @@ impl FileReader<'_> {
     }
 
     fn definition(&mut self, definition: &Definition) {
+        const MOST_BEFORE: usize = 32;
         let execute = self.survey.id("execute");
         if starts_line(self.source, definition.start.span.start) {
-            self.events.push(Event::LineEnd);
+            self.events.push(Event::Break);
         }
         if self.lower(definition.start) == "does>" {
             self.interpreted(std::slice::from_ref(definition.start));
         }
         let name = definition.name.map(|name| self.id(name));
-        let mut body = Body { owners: vec![name.unwrap_or(execute)], ..Body::default() };
+        let line = self
+            .events
+            .iter()
+            .rev()
+            .take(MOST_BEFORE)
+            .take_while(|it| matches!(it, Event::Word(..)));
+        let after = match line.last() {
+            Some(Event::Word(id, ..)) => Some(*id),
+            _ => None,
+        };
+        let mut body = Body { owners: vec![name.unwrap_or(execute)], after, ..Body::default() };
         let (mut is_inherited, mut is_immediate, mut reads_caller) = (false, false, false);
         let (mut return_height, mut at, tokens) = (0, 0, definition.body);
         while let Some(token) = tokens.get(at) {
@@ -266,10 +308,14 @@ impl FileReader<'_> {
                     let length = tokens[at..].iter().position(resumes).unwrap_or(tokens.len() - at);
                     let inside = &tokens[at..at + length];
                     is_immediate |= inside.iter().any(|it| self.lower(it) == "immediate");
-                    self.events.push(Event::LineEnd);
+                    self.events.push(Event::Break);
                     self.events.extend(name.map(Event::Defined));
+                    for token in inside.iter().filter(|token| token.role == Role::Operand) {
+                        let id = self.id(token);
+                        self.survey[id].is_no_definer = true;
+                    }
                     self.interpreted(inside);
-                    self.events.push(Event::LineEnd);
+                    self.events.push(Event::Break);
                     at += length + 1;
                 }
                 ("[immediate]", _) => is_immediate = true,
@@ -288,7 +334,11 @@ impl FileReader<'_> {
                 }
                 // These have done their work by the time that the definition runs.
                 _ if words::takes_at_once(&word).is_some() => {}
+                _ if words::is_control(&word) && !among(&word, "does> immediate") => {}
                 _ if is_inherited => body.inherited.push(id),
+                ("word" | "parse", _) if at > 1 && self.lower(&tokens[at - 2]) == "bl" => {
+                    body.runs.push(self.survey.id("parse-name"));
+                }
                 _ => body.runs.push(id),
             }
             is_inherited |= word == "does>";
@@ -304,4 +354,13 @@ impl FileReader<'_> {
             self.events.push(Event::Defined(id));
         }
     }
+}
+
+/// Systems have many ways to write numbers, such as `-4,5` for a fixed-point one.
+fn looks_like_number(word: &str) -> bool {
+    let unsigned = word.trim_start_matches('-');
+    let digits = unsigned.strip_prefix('$').map_or(10, |_| 16);
+    let rest = unsigned.trim_start_matches('$');
+    rest.starts_with(|c: char| c.is_digit(digits))
+        && rest.chars().all(|c| c.is_digit(digits) || ".,_".contains(c))
 }

@@ -33,6 +33,8 @@ struct Definition {
     behaviour: Behaviour,
     /// Between `[` and `]`.
     interpreting: bool,
+    /// How many quotations are open inside it, if it is one itself.
+    quotations: usize,
     /// Whether its end may have been missed, so that a missing `;` is no proof of an error.
     doubtful: bool,
 }
@@ -218,7 +220,17 @@ impl Scanner<'_> {
                     return Err(nested(self.source, span));
                 }
             }
-            (":" | ":noname" | "does>", None) => self.start_definition(span, word == ":")?,
+            (":" | ":noname" | "does>" | "[:", None) => self.start_definition(span, word == ":")?,
+            ("[:" | ";]", Some(open)) if &self.source[open.start.clone()] == "[:" => {
+                match (word, open.quotations) {
+                    (";]", 0) => self.end_definition(span),
+                    _ => {
+                        open.quotations =
+                            if word == "[:" { open.quotations + 1 } else { open.quotations - 1 };
+                        self.push(span, Role::Syntax);
+                    }
+                }
+            }
             (";" | ";code", Some(_)) => self.end_definition(span),
             // An unknown word began this definition, so a `hex` in it was compiled, not run.
             (";", None) => {
@@ -244,7 +256,8 @@ impl Scanner<'_> {
             self.previous(1).1 == Some(Role::Word) && !starts_line(self.source, start.start);
         self.push(start.clone(), Role::DefinitionStart);
         let name = self.next_word().filter(|_| named);
-        let doubtful = may_be_taken || !self.branches.is_empty();
+        let doubtful =
+            may_be_taken || &self.source[start.clone()] == "[:" || !self.branches.is_empty();
         if let Some(name) = name.clone() {
             if &self.source[name.clone()] == ";" && self.ends_line(name.end) && !doubtful {
                 return Err(
@@ -254,8 +267,14 @@ impl Scanner<'_> {
             self.push(name, Role::Name);
         }
         let (name, behaviour) = (name.map(|name| self.lower(&name)), Behaviour::default());
-        self.definition =
-            Some(Definition { start, name, behaviour, interpreting: false, doubtful });
+        self.definition = Some(Definition {
+            start,
+            name,
+            behaviour,
+            interpreting: false,
+            quotations: 0,
+            doubtful,
+        });
         Ok(())
     }
 

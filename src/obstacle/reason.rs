@@ -77,7 +77,7 @@ impl fmt::Display for Obstacle {
             Obstacle::NoShuffle => f.write_str(
                 "the goal builds or runs a quotation, and these words only rearrange items",
             ),
-            Obstacle::OutOfReach => crate::schedule::Obstacle::Reach.fmt(f),
+            Obstacle::OutOfReach => crate::schedule::Infeasibility::Reach.fmt(f),
             Obstacle::Arrangements => {
                 f.write_str("every arrangement that these words can reach was tried")
             }

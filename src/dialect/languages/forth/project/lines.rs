@@ -76,6 +76,7 @@ impl Lines<'_> {
         let is_taken = match pending {
             Pending::Nothing => false,
             Pending::Mention => return Pending::Nothing,
+            Pending::Name(_) if self.may_be_prose && words::is_structure(&word.name) => return Pending::Nothing,
             Pending::Name(definer) => {
                 self.latest.clear();
                 self.define(id, site, definer);

@@ -87,7 +87,8 @@ impl Word {
 
     /// Whether it may take any name after it on its line, as far as anyone can tell.
     pub fn may_take_names(&self) -> bool {
-        self.conduct.runs_unseen && (self.is_indirect || !self.runs_alone)
+        let may_vary = self.is_indirect || self.conduct.reach > Reach::Nothing;
+        self.conduct.runs_unseen && (may_vary || !self.runs_alone)
     }
 
     /// Whether it may define more names than the one after it.

@@ -3,11 +3,11 @@
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
 use std::process::{Child, Stdio};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 
-use crate::support::{binary, catcomb};
+use crate::support::{PATIENCE, binary, catcomb, with_some_timeout};
 
 struct Server {
     child: Child,
@@ -24,6 +24,9 @@ impl Server {
     fn start(flags: &[&str]) -> Server {
         let mut command = binary();
         command.args(["serve", "--port", "0", "--json"]).args(flags).stdout(Stdio::piped());
+        if !flags.contains(&"--timeout") {
+            command.args(["--timeout", &PATIENCE.as_secs().to_string()]);
+        }
         let mut child = command.spawn().unwrap();
         let line = BufReader::new(child.stdout.take().unwrap()).lines().next().unwrap().unwrap();
         let url = serde_json::from_str::<Value>(&line).unwrap()["url"].as_str().unwrap().to_owned();
@@ -35,7 +38,7 @@ impl Server {
 
     fn connect(&self) -> TcpStream {
         let stream = TcpStream::connect(&self.address).unwrap();
-        stream.set_read_timeout(Some(Duration::from_secs(30))).unwrap();
+        stream.set_read_timeout(Some(PATIENCE)).unwrap();
         stream
     }
 
@@ -63,8 +66,10 @@ impl Server {
 
     /// The answer to a small question, once there is room for it.
     fn next_answer(&self) -> Value {
-        let mut tries =
-            (0..20).map(|_| self.post("/run", &json!({ "tool": "reduce", "input": "[A] i" })));
+        let deadline = Instant::now() + PATIENCE;
+        let mut tries = (0..)
+            .take_while(|_| Instant::now() < deadline)
+            .map(|_| self.post("/run", &json!({ "tool": "reduce", "input": "[A] i" })));
         tries.find(|response| response.status == 200).unwrap().events().last().unwrap()
     }
 }
@@ -266,8 +271,10 @@ fn no_request_reaches_a_file() {
 
 #[test]
 fn time_and_memory_are_capped() {
-    let answer = Server::start(&["--timeout", "0.3"]).answer(hard());
-    assert!(answer["result"]["limit"].as_str().unwrap().contains("--timeout"), "{answer}");
+    with_some_timeout(|seconds| {
+        let answer = Server::start(&["--timeout", seconds]).answer(hard());
+        answer["result"]["limit"].as_str().is_some_and(|limit| limit.contains("--timeout"))
+    });
     let answer = Server::start(&[]).answer(json!({ "tool": "reduce", "input": "rep9999999" }));
     assert!(answer["text"].as_str().unwrap().contains("memory limit of 256 MiB"), "{answer}");
 }

@@ -13,71 +13,44 @@
 //!
 //! The library prints nothing and never exits. Whatever can run for long takes [`Limits`].
 
-mod address_space;
-mod error;
-mod limits;
-mod parallel;
-mod term;
+mod support;
 
-mod schedule;
-mod syntax;
+mod calculus;
+mod stackcode;
 
-mod rules;
+mod languages;
 
-mod dialect;
+mod rewrite;
 
-mod reduce;
+mod api;
 
-mod goal;
-
-mod code;
-
-mod equality;
-
-mod state;
-
-mod obstacle;
-
-mod query;
-
-mod search;
-mod source;
-mod straight;
-
-mod compile;
-
-mod bases;
-mod improve;
-
-mod find;
-
-mod numbers;
-mod translate;
-
-pub use bases::{Candidate, Completeness, JudgeOptions, Judgement, judge};
-pub use bases::{Scope, Survey, SurveyOptions, survey};
-pub use code::{Dataflow, DataflowNode, Machine};
-pub use compile::{Algorithm, CompileOptions, Compiled, Rewrite, compile};
-pub use dialect::{Conventions, Dialect};
-pub use equality::{Claims, Class, Comparison, Info, Outcome, Theory, Verdict};
-pub use equality::{equal, info, normal_form};
-pub use error::{Diagnostic, Error, Place};
-pub use find::{Finder, Merged, Shards, find, solve};
-pub use goal::Goal;
-pub use limits::{Limit, Limits};
+pub use api::compare::{Claims, Outcome};
+pub use api::compile::{CompileOptions, compile};
+pub use api::find::{Finder, Merged, Shards, find, solve};
+pub use api::scheduling::listing;
+pub use api::terms::{Dataflow, DataflowNode, Machine};
+pub use api::translate::Notation;
+pub use calculus::abstraction::{Algorithm, Compiled, Rewrite};
+pub use calculus::bases::{
+    Candidate, Completeness, JudgeOptions, Judgement, Scope, Survey, SurveyOptions, judge, survey,
+};
+pub use calculus::equality::{Class, Comparison, Info, Theory, Verdict, equal, info, normal_form};
+pub use calculus::goal::Goal;
 #[doc(hidden)]
-pub use numbers::{library, names};
-pub use query::{Coverage, Found, LemmaUse, Progress, SearchOptions, SearchStatus};
-pub use reduce::{Quotations, Reduced, Step, Trace, reduce};
-pub use rules::{Base, Effect, Rule, Rules};
-pub use source::{Change, Shortened, Shortener};
+pub use calculus::numbers::{library, names};
+pub use calculus::query::{Coverage, Found, LemmaUse, Progress, SearchOptions, SearchStatus};
+pub use calculus::reduce::{Quotations, Reduced, Step, Trace, reduce};
+pub use calculus::rules::{Base, Effect, Rule, Rules};
+pub use calculus::term::{Term, Token};
+pub use languages::{Conventions, Dialect};
+pub use rewrite::{Change, Shortened, Shortener};
 #[doc(hidden)]
-pub use source::{FileId, Files, Project};
-pub use state::Shard;
-pub use straight::listing;
-pub use syntax::{decode, reencode};
-pub use term::{Name, Term, Token};
-pub use translate::Notation;
+pub use rewrite::{FileId, Files, Project};
+pub use support::error::{Diagnostic, Error, Place};
+pub use support::limits::{Limit, Limits};
+pub use support::name::Name;
+pub use support::state::Shard;
+pub use support::text::{decode, reencode};
 
 #[cfg(test)]
 mod testing;

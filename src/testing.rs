@@ -7,10 +7,10 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::{RngSeed, TestRunner};
 
-use crate::query::SearchOptions;
-use crate::reduce::Quotations;
-use crate::rules::{Base, Rules};
-use crate::term::Term;
+use crate::calculus::query::SearchOptions;
+use crate::calculus::reduce::Quotations;
+use crate::calculus::rules::{Base, Rules};
+use crate::calculus::term::Term;
 
 /// Runs `test` on `cases` values, the same ones every time, and returns the sum of its results.
 /// Tests use that to show that their cases were not all trivial. `CATCOMB_EFFORT=10` asks for ten

@@ -1,4 +1,5 @@
-//! Data flows one way: among the files and folders of any folder, no imports form a cycle.
+//! Data flows one way: among the files and folders of any folder, no imports form a cycle,
+//! and the two halves of catcomb know nothing of each other.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -57,11 +58,54 @@ fn resolve(mut module: Module, path: &[&str], code: &BTreeMap<Module, String>) -
     module
 }
 
+/// The folder `src`, and the code of each module in it, without tests and comments.
+fn modules() -> (PathBuf, BTreeMap<Module, String>) {
+    let (src, mut code) = (Path::new(env!("CARGO_MANIFEST_DIR")).join("src"), BTreeMap::new());
+    sources(&src, &mut code);
+    (src, code)
+}
+
+/// Fails if the code of a module under `folder` has one of the `banned` texts.
+#[track_caller]
+fn assert_lacks(folder: &str, banned: &[&str]) {
+    let (src, mut code) = modules();
+    code.retain(|module, _| module.starts_with(src.join(folder)));
+    assert!(!code.is_empty());
+    for (module, text) in code {
+        let text = text.replace("crate::stackcode::ir::Operation;", "");
+        assert_eq!(banned.iter().find(|it| text.contains(*it)), None, "{}", module.display());
+    }
+}
+
+#[test]
+fn the_calculus_knows_no_scheduler_and_no_other_language() {
+    assert_lacks(
+        "calculus",
+        &["stackcode", "languages", "crate::rewrite", "crate::api", "Dialect"],
+    );
+    // These are defined by `languages` on the calculus's types, and so need no import.
+    assert_lacks("calculus", &["Base::parse", "Goal::read"]);
+}
+
+#[test]
+fn stack_code_knows_no_term_and_no_language() {
+    assert_lacks("stackcode", &["calculus", "Term", "languages", "crate::rewrite", "crate::api"]);
+}
+
+#[test]
+fn one_module_of_the_library_reads_the_clock() {
+    let (src, mut code) = modules();
+    code.retain(|module, text| {
+        !module.starts_with(src.join("bin"))
+            && (text.contains("Instant::now") || text.contains(".elapsed()"))
+    });
+    assert_eq!(Vec::from_iter(code.into_keys()), [src.join("support/clock")]);
+}
+
 #[test]
 fn no_imports_form_a_cycle() {
-    let src = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
-    let (binary, mut code) = (src.join("bin/catcomb"), BTreeMap::new());
-    sources(&src, &mut code);
+    let (src, code) = modules();
+    let binary = src.join("bin/catcomb");
     let mut edges = BTreeSet::new();
     for (module, text) in &code {
         let root = if module.starts_with(&binary) { &binary } else { &src };
@@ -79,7 +123,7 @@ fn no_imports_form_a_cycle() {
             }
         }
     }
-    assert!(edges.contains(&(src.join("find"), src.join("search"))));
+    assert!(edges.contains(&(src.join("api"), src.join("calculus"))));
     // What is left once every edge at a dead end has been taken away is cycles.
     loop {
         let (sources, targets): (BTreeSet<_>, BTreeSet<_>) = edges.iter().cloned().unzip();

@@ -1,0 +1,154 @@
+//! Gathers the statements of a file, and the warnings for those that are left out.
+
+use std::ops::Range;
+
+use super::statements::{Chain, Note, Purpose, Statements, Unsupported};
+use crate::calculus::syntax::{Form, Kind, Lexeme, chains};
+use crate::languages::Reader;
+use crate::support::error::{Diagnostic, Error, Lines, excerpt};
+
+/// So many kinds of construct get a warning of their own, and so many lines are listed in one.
+const MOST_LISTED: usize = 20;
+
+impl Unsupported {
+    /// The word at `span`.
+    pub fn word(reader: &Reader, span: &Range<usize>) -> Unsupported {
+        Unsupported::new(span, &format!("`{}`", excerpt(&reader.source[span.clone()])))
+    }
+}
+
+/// Reads a file in which each line is an equation or a term.
+pub(crate) fn one_a_line(reader: &Reader, out: &mut Statements) -> Result<(), Error> {
+    let lexemes = reader.lex(0..reader.source.len())?;
+    chains(&lexemes).for_each(|chain| out.equation_or_program(reader, chain));
+    Ok(())
+}
+
+impl Statements {
+    pub fn new(purpose: Purpose) -> Statements {
+        let (chains, names, unread, notes) = Default::default();
+        Statements { purpose, chains, names, unread, skips_programs: false, notes }
+    }
+
+    /// The lexemes of the whole file, which also decide what becomes of its programs. Among claims,
+    /// a text that defines nothing is a term typed alone.
+    pub fn lexemes_of(&mut self, reader: &Reader) -> Result<Vec<Lexeme>, Error> {
+        let lexemes = reader.lex(0..reader.source.len())?;
+        let defines = |lexeme: &Lexeme| {
+            lexeme.kind == Kind::Equals
+                || lexeme.spelling().is_some_and(|word| reader.dialect.is_keyword(word))
+        };
+        self.skips_programs = !reader.dialect.is_terse()
+            && (self.purpose == Purpose::Rules || lexemes.iter().any(defines));
+        Ok(lexemes)
+    }
+
+    pub fn note(&mut self, span: Range<usize>, message: &str) {
+        self.notes.push(Note { message: message.into(), span, name: None });
+    }
+
+    /// Leaves out a statement, which may be the definition of `name`, for the reason `why`.
+    pub fn skip(&mut self, span: Range<usize>, why: &str, name: Option<&Lexeme>) {
+        let message = format!("{why}, so this is left out");
+        self.notes.push(Note { message, span, name: name.cloned() });
+    }
+
+    pub fn skip_program(&mut self, span: Range<usize>) {
+        self.skip(span, "a program outside a definition is not run", None);
+    }
+
+    pub fn leave_out(&mut self, obstacle: Unsupported, name: Option<&Lexeme>) {
+        self.skip(obstacle.span, &format!("{} is not supported", obstacle.construct), name);
+    }
+
+    pub fn definition(
+        &mut self,
+        reader: &Reader,
+        mut params: Vec<Lexeme>,
+        name: &Lexeme,
+        body: Vec<Lexeme>,
+    ) {
+        if let Some(obstacle) = obstacle(reader, &body) {
+            return self.leave_out(obstacle, Some(name));
+        }
+        self.names.push(name.clone());
+        params.extend([name.clone(), name.standing_for(Kind::Equals)]);
+        params.extend(body);
+        self.chains.push(Chain { lexemes: params, form: Form::Definition });
+    }
+
+    pub fn equation_or_program(&mut self, reader: &Reader, chain: &[Lexeme]) {
+        let sign = chain.iter().position(|lexeme| lexeme.kind == Kind::Equals);
+        if sign.is_none() && self.skips_programs {
+            return self.skip_program(chain[0].span.clone());
+        }
+        let is_param = |param: &[Lexeme]| matches!(param[0].kind, Kind::Open(_));
+        let head = sign.and_then(|sign| chain[..sign].split_last());
+        let name = head.filter(|(_, params)| params.chunks(3).all(is_param)).map(|(name, _)| name);
+        match obstacle(reader, chain) {
+            Some(obstacle) if sign.is_some() && name.is_none() => {
+                self.test(chain[0].span.start..chain[chain.len() - 1].span.end, Err(obstacle));
+            }
+            Some(obstacle) => self.leave_out(obstacle, None),
+            None => {
+                self.names.extend(name.cloned());
+                self.chains.push(Chain { lexemes: chain.to_vec(), form: Form::Plain });
+            }
+        }
+    }
+
+    /// The claim at `span` that a program leaves certain results.
+    pub fn test(&mut self, span: Range<usize>, sides: Result<[Vec<Lexeme>; 2], Unsupported>) {
+        match sides {
+            _ if self.purpose == Purpose::Rules => {
+                self.skip(span, "only `check` runs a test", None)
+            }
+            Ok([mut lexemes, results]) => {
+                lexemes.push(Lexeme { kind: Kind::Equals, span, verbatim: true });
+                lexemes.extend(results);
+                self.chains.push(Chain { lexemes, form: Form::Test });
+            }
+            Err(obstacle) => self.unread.push((span, obstacle)),
+        }
+    }
+
+    /// One warning for each kind of note, at its first place, with the lines of the others.
+    pub fn warnings(&mut self, reader: &Reader, lines: &Lines) -> Vec<Diagnostic> {
+        self.notes.sort_by_key(|note| note.span.start);
+        let mut kinds: Vec<(&str, &Range<usize>, Vec<usize>)> = Vec::new();
+        let mut shadowed = Vec::new();
+        for Note { message, span, name } in &self.notes {
+            let others = "more constructs that are not supported are left out";
+            let known = kinds.iter().any(|kind| kind.0 == message);
+            let message = if known || kinds.len() < MOST_LISTED { message } else { others };
+            match kinds.iter_mut().find(|kind| kind.0 == message) {
+                Some((_, _, more)) => more.push(lines.at(span.start)),
+                None => kinds.push((message, span, Vec::new())),
+            }
+            let has_rule = |word: &str| reader.rules.defines(&reader.word(&word.into()));
+            shadowed.extend(name.as_ref().filter(|name| name.spelling().is_some_and(has_rule)));
+        }
+        let warn = |(message, span, mut more): (&str, &Range<usize>, Vec<usize>)| {
+            more.dedup();
+            let mut listed: Vec<String> =
+                more.iter().take(MOST_LISTED).map(usize::to_string).collect();
+            if more.len() > MOST_LISTED {
+                listed.push(format!("and {} more", more.len() - MOST_LISTED));
+            }
+            let also = match listed.len() {
+                0 => String::new(),
+                1 => format!(" (also on line {})", listed[0]),
+                _ => format!(" (also on lines {})", listed.join(", ")),
+            };
+            reader.fail_at(span, format!("{message}{also}"))
+        };
+        let keeps = |name: &Lexeme| reader.fail(name, "this word keeps its earlier rule");
+        let keeping = shadowed.into_iter().take(MOST_LISTED).map(keeps);
+        kinds.into_iter().map(warn).chain(keeping).collect()
+    }
+}
+
+fn obstacle(reader: &Reader, lexemes: &[Lexeme]) -> Option<Unsupported> {
+    let found = lexemes.iter().find(|lexeme| reader.is_unsupported(lexeme))?;
+    Some(Unsupported::word(reader, &found.span))
+}

@@ -1,0 +1,99 @@
+//! Locals are lambdas: `{: a b :} b a` is `b\ a\ [b] [a]`.
+
+use super::items;
+use super::scan::among;
+use crate::calculus::rules::USER;
+use crate::calculus::syntax::{Kind, Lexeme};
+use crate::languages::Reader;
+use crate::support::error::{Diagnostic, excerpt};
+use crate::support::name::Name;
+
+/// What a declaration of locals says. A language's style reads the declaration as one word.
+#[derive(Default)]
+pub(crate) struct Locals<'t> {
+    /// The names that take an item each, deepest first.
+    pub bound: Vec<&'t str>,
+    /// The names that get their values later.
+    pub unset: Vec<&'t str>,
+    /// Whether it gives a new value to a local, and otherwise is an ordinary word.
+    pub assigns: bool,
+}
+
+/// A language's way to tell a declaration; an error says what in it is not supported.
+pub(crate) type Declarations = for<'t> fn(&'t str) -> Option<Result<Locals<'t>, String>>;
+
+/// Reads `{: a b | c -- d :}`, gforth's `{ a b -- d }`, `locals| b a |` and `to a`.
+pub(crate) fn forth_locals(text: &str) -> Option<Result<Locals<'_>, String>> {
+    let words: Vec<&str> = text.split_whitespace().collect();
+    let (first, rest) = words.split_first().filter(|(_, rest)| !rest.is_empty())?;
+    let inside = &rest[..rest.len() - 1];
+    let locals = match &*first.to_lowercase() {
+        "to" => Locals { bound: rest.to_vec(), assigns: true, ..Locals::default() },
+        "locals|" => Locals { bound: inside.iter().rev().copied().collect(), ..Locals::default() },
+        "{:" | "{" => {
+            let names = inside.split(|word| *word == "--").next().unwrap_or_default();
+            let mut groups = names.splitn(2, |word| *word == "|").map(<[&str]>::to_vec);
+            let [bound, unset] = [(); 2].map(|()| groups.next().unwrap_or_default());
+            Locals { bound, unset, assigns: false }
+        }
+        _ => return None,
+    };
+    let is_marker = |name: &&&str| name.ends_with([':', '^', '[']) || among(name, "\\ ( |");
+    Some(match locals.bound.iter().chain(&locals.unset).find(is_marker) {
+        Some(marker) => Err(format!("`{}` among locals is not supported", excerpt(marker))),
+        None => Ok(locals),
+    })
+}
+
+/// Makes lambdas of each declaration, and an item of each use of a local. `held` says how many
+/// items a lexeme puts on the return stack, less those that it takes.
+pub(crate) fn lower(
+    reader: &Reader,
+    lexemes: Vec<Lexeme>,
+    declarations: Declarations,
+    held: impl Fn(&Lexeme) -> i64,
+) -> Result<Vec<Lexeme>, Diagnostic> {
+    let key = |name: &str| match reader.description.ignores_case {
+        true => name.to_lowercase(),
+        false => name.to_owned(),
+    };
+    // A variable must not capture a word that other syntax is read as, such as the `dip` of `r>`.
+    let variable = |name: &str| -> Name {
+        if reader.rules.defines(name) { format!("{USER}{name}").into() } else { name.into() }
+    };
+    // The locals in scope and whether each has a value; and how many there were at each bracket.
+    let (mut scope, mut outer): (Vec<(String, bool)>, Vec<usize>) = (Vec::new(), Vec::new());
+    let (mut out, mut on_return_stack) = (Vec::with_capacity(lexemes.len()), 0);
+    for lexeme in lexemes {
+        let find = |name: &str| scope.iter().rfind(|(known, _)| *known == key(name));
+        let declared = match &lexeme.kind {
+            Kind::Word(text) => declarations(text).transpose(),
+            _ => Ok(None),
+        };
+        let declared = declared.map_err(|message| reader.fail(&lexeme, message))?;
+        let is_known = |locals: &Locals| !locals.assigns || find(locals.bound[0]).is_some();
+        if let Some(Locals { bound, unset, .. }) = declared.filter(is_known) {
+            if on_return_stack != 0 {
+                return Err(reader.fail(&lexeme, "a local cannot be set between `>r` and `r>`"));
+            }
+            let bind = |name: &&str| lexeme.standing_for(Kind::Bind(variable(&key(name))));
+            out.extend(bound.iter().rev().map(bind));
+            scope.extend(bound.iter().map(|name| (key(name), true)));
+            scope.extend(unset.iter().map(|name| (key(name), false)));
+            continue;
+        }
+        match (lexeme.spelling().and_then(find), &lexeme.kind) {
+            (Some((name, true)), _) => {
+                out.extend(items::item(&lexeme, &variable(name)));
+                continue;
+            }
+            (Some(_), _) => return Err(reader.fail(&lexeme, "this local has no value yet")),
+            (_, Kind::Open(_)) => outer.push(scope.len()),
+            (_, Kind::Close(_)) => scope.truncate(outer.pop().unwrap_or(0)),
+            (_, Kind::Equals) => scope.clear(),
+            _ => on_return_stack += held(&lexeme),
+        }
+        out.push(lexeme);
+    }
+    Ok(out)
+}

@@ -1,0 +1,150 @@
+//! What each word means at some place in a file.
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::calculus::rules::Rules;
+use crate::stackcode::ir::{Instruction, InstructionSet, Operation};
+use crate::support::name::Name;
+
+/// What a word that a file defines is known to do.
+#[derive(Clone, Debug)]
+pub(crate) enum Meaning {
+    Instruction(Instruction),
+    Unknown,
+    /// It runs while the text is read, and may take any of the text after it.
+    Parsing,
+}
+
+/// The language's own words, and those that files have defined in their place or beside them.
+#[derive(Clone)]
+pub(crate) struct Glossary {
+    machine: &'static InstructionSet,
+    ignores_case: bool,
+    own: FxHashMap<Name, Meaning>,
+    /// The words of `operation` lines. The user's word is final, so no definition changes them.
+    declared: FxHashSet<Name>,
+}
+
+impl Glossary {
+    /// Only the words of the shipped machine `language`, if there is one.
+    pub fn new(language: &str, ignores_case: bool) -> Glossary {
+        static EMPTY: std::sync::LazyLock<InstructionSet> =
+            std::sync::LazyLock::new(InstructionSet::default);
+        let machine = InstructionSet::shipped(language).unwrap_or(&EMPTY);
+        Glossary { machine, ignores_case, own: Default::default(), declared: Default::default() }
+    }
+
+    /// Takes in the operations that `rules` declare, and doubts the words that they define.
+    pub fn adopt(&mut self, rules: &Rules) {
+        rules.loaded().for_each(|rule| self.doubt(&rule.name));
+        for operation in rules.operations() {
+            match rules.is_declared(&operation.name) {
+                true => self.declare(operation.clone()),
+                false => self.doubt(&operation.name),
+            }
+        }
+    }
+
+    /// `word` as it is filed: in lower case, if case does not matter.
+    pub fn key(&self, word: &str) -> Name {
+        if self.ignores_case { word.to_lowercase().into() } else { word.into() }
+    }
+
+    /// The language's words, whether or not a file has replaced them.
+    pub fn language(&self) -> &'static InstructionSet {
+        self.machine
+    }
+
+    pub fn declare(&mut self, operation: Operation) {
+        let mirror = operation.mirror.as_ref().map(|mirror| self.key(mirror));
+        let operation = Operation { name: self.key(&operation.name), mirror, ..operation };
+        for operation in [operation.mirrored(), Some(operation)].into_iter().flatten() {
+            self.declared.insert(operation.name.clone());
+            self.own.insert(operation.name.clone(), Meaning::Instruction(operation.into()));
+        }
+    }
+
+    pub fn define(&mut self, word: &str, meaning: Meaning) {
+        let key = self.key(word);
+        if !self.declared.contains(&key) {
+            self.own.insert(key, meaning);
+        }
+    }
+
+    /// From now on nothing is known of `word`, except that it may be a parsing word.
+    pub fn doubt(&mut self, word: &str) {
+        if !self.is_parsing(word) {
+            self.define(word, Meaning::Unknown);
+        }
+    }
+
+    pub fn is_parsing(&self, word: &str) -> bool {
+        matches!(self.own(word), Some(Meaning::Parsing))
+    }
+
+    /// The words of `operation` lines.
+    pub fn declared(&self) -> impl Iterator<Item = &Name> {
+        self.declared.iter()
+    }
+
+    pub fn is_declared(&self, word: &str) -> bool {
+        self.declared.contains(word)
+    }
+
+    /// Doubts each of the language's own words that `is_doubtful`.
+    pub fn doubt_where(&mut self, is_doubtful: impl Fn(&Instruction) -> bool) {
+        self.machine.words().filter(|it| is_doubtful(it)).for_each(|it| self.doubt(it.name()));
+    }
+
+    /// Takes in the effects that `other` knows of words which are not the language's.
+    pub fn adopt_effects(&mut self, other: &Glossary) {
+        for (word, meaning) in &other.own {
+            if matches!(meaning, Meaning::Instruction(_)) && !self.machine.has(word) {
+                self.define(word, meaning.clone());
+            }
+        }
+    }
+
+    /// What files have made of `word`.
+    pub fn own(&self, word: &str) -> Option<&Meaning> {
+        self.own.get(&self.key(word))
+    }
+
+    /// Whether the language or a file has a word of this name.
+    pub fn has(&self, word: &str) -> bool {
+        self.own(word).is_some() || self.machine.has(&self.key(word))
+    }
+
+    /// The operations that files have defined, and not only declared.
+    pub fn defined_operations(&self) -> impl Iterator<Item = &Arc<Operation>> + Clone {
+        self.own.iter().filter_map(|(word, meaning)| match meaning {
+            Meaning::Instruction(Instruction::Operation(it)) if !self.declared.contains(word) => {
+                Some(it)
+            }
+            _ => None,
+        })
+    }
+
+    /// What `word` does, if that is certain. A member of a family is two words, as in `2 pick`.
+    pub fn step(&self, word: &str) -> Option<Instruction> {
+        match self.own(word) {
+            Some(Meaning::Instruction(step)) => return Some(step.clone()),
+            None if word.split(' ').all(|part| self.own(part).is_none()) => {}
+            _ => return None,
+        }
+        let is_replaced = |mirror: &Name| self.own.contains_key(mirror);
+        match self.machine.word(&self.key(word))? {
+            Instruction::Operation(it) if it.mirror.as_ref().is_some_and(is_replaced) => {
+                Some(Operation { mirror: None, ..Operation::clone(it) }.into())
+            }
+            step => Some(step.clone()),
+        }
+    }
+
+    /// The words that are no longer the language's own.
+    pub fn doubted(&self) -> impl Iterator<Item = &Name> {
+        self.own.keys()
+    }
+}

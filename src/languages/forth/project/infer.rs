@@ -1,0 +1,241 @@
+//! Works out what each word of a project may do, and which names may be defined.
+//!
+//! The two depend on each other: a definition does what the words in it do, and a line outside the
+//! definitions defines whatever its words take as names, which then do what their definer gave them.
+//! Both only ever add possibilities, so they are repeated until neither adds any.
+
+use std::collections::VecDeque;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::conduct::{Conduct, Reach};
+use super::survey::{Body, Event, Strings, Survey, Text, WordId};
+use super::{conduct, lines};
+use crate::languages::common::scan::among;
+use crate::languages::forth::words;
+use crate::support::limits::{Limit, Limits};
+
+/// Completes the words of `survey`.
+pub(super) fn infer(survey: &mut Survey, limits: &Limits) -> Result<(), Limit> {
+    let events = std::mem::take(&mut survey.events);
+    for file in &events {
+        link_aliases(survey, file);
+    }
+    let colon_definitions = Vec::from_iter(survey.words.iter().map(|word| word.definitions));
+    // A word is unseen if no round finds a definition of it. The first rounds take such words to be
+    // harmless, so that a word which is defined by another is never mistaken for one.
+    for knows_all_definitions in [false, true] {
+        if knows_all_definitions {
+            doubt_names_in_strings(survey);
+            events.iter().for_each(|file| note_operands(survey, file));
+            let is_unseen = |word: &&mut super::Word| word.is_unseen();
+            survey.words.iter_mut().filter(is_unseen).for_each(|it| it.conduct.runs_unseen = true);
+        }
+        loop {
+            limits.poll()?;
+            propagate(survey, limits)?;
+            for (word, &count) in survey.words.iter_mut().zip(&colon_definitions) {
+                word.definitions = count;
+            }
+            let changes = events.iter().filter(|file| lines::follow(survey, file));
+            if changes.count() == 0 {
+                break;
+            }
+        }
+    }
+    note_replacements(survey);
+    mark_given_stack(survey, &events);
+    Ok(())
+}
+
+/// Gives `' a alias b` and `synonym b a` the conduct of `a`, and `execute` that of any other word
+/// whose execution token is taken.
+fn link_aliases(survey: &mut Survey, events: &[Event]) {
+    let execute = survey.id("execute");
+    for executor in ["catch", "perform", "execute-parsing"].map(|name| survey.id(name)) {
+        survey.add_alias(executor, execute);
+    }
+    for at in 0..events.len() {
+        let words = [0, 1, 2, 3].map(|ahead| match events.get(at + ahead) {
+            Some(Event::Word(id, ..)) => Some(*id),
+            _ => None,
+        });
+        let [Some(first), Some(second), third, fourth] = words else { continue };
+        let is_alias = third.is_some_and(|third| &*survey[third].name == "alias");
+        match (&*survey[first].name.clone(), third, fourth) {
+            ("'", _, Some(name)) if is_alias => survey.add_alias(name, second),
+            ("'", ..) => survey.add_alias(execute, second),
+            ("synonym", Some(original), _) => survey.add_alias(second, original),
+            ("defer" | "alias" | "interpret/compile:", ..) => {
+                survey[second].is_indirect = true;
+                survey.add_alias(second, execute);
+            }
+            _ => {}
+        }
+        if among(&survey[first].name, "' to +to is") {
+            survey[second].is_mentioned = true;
+        }
+    }
+}
+
+/// Notes the words that are somewhere followed by what can be no new name, and so define none.
+fn note_operands(survey: &mut Survey, events: &[Event]) {
+    for pair in events.windows(2) {
+        if let [Event::Word(word, ..), Event::Word(next, ..)] = pair {
+            survey[*word].is_no_definer |= !survey[*next].may_be_new_name();
+        }
+    }
+}
+
+/// A string may be evaluated, or be the name of a new word, in a file that has a word to do that.
+fn doubt_names_in_strings(survey: &mut Survey) {
+    for Strings { used, strings } in std::mem::take(&mut survey.strings) {
+        if !used.iter().any(|&id| survey[id].conduct.evaluates) {
+            continue;
+        }
+        for Text { words, takers, site } in strings {
+            let is_name = words.len() == 1 && takers.iter().any(|&id| survey[id].conduct.evaluates);
+            let defines = |pair: &&[WordId]| survey[pair[0]].conduct.defines;
+            let names = words.windows(2).filter(defines).map(|pair| pair[1]);
+            let names = Vec::from_iter(names.chain(words.first().copied().filter(|_| is_name)));
+            let is_immediate = words.iter().any(|&word| survey[word].name == "immediate");
+            for name in names {
+                let word = &mut survey[name];
+                if word.is_number || words::is_syntax(&word.name) {
+                    continue;
+                }
+                word.is_uncertain = true;
+                word.site.get_or_insert(site.clone());
+                if is_immediate {
+                    (word.is_immediate, word.conduct.reach) = (true, Reach::Line);
+                }
+            }
+        }
+    }
+}
+
+/// What running `body` may do, what the words that it makes may do, and whether those are immediate.
+fn conduct_of(survey: &Survey, body: &Body) -> (Conduct, Conduct, bool) {
+    let (mut conduct, mut offspring) = (Conduct::default(), Conduct::default());
+    let mut makes_immediate = false;
+    for word in body.runs.iter().map(|&id| &survey[id]) {
+        // An immediate word has run already, and left here what it compiles.
+        let is_macro = word.is_immediate && word.definitions == 1 && !word.is_standard;
+        if word.is_indirect && !survey[body.owners[0]].is_indirect {
+            conduct = conduct.then(word.conduct.indirectly());
+            continue;
+        }
+        if is_macro {
+            conduct = conduct.then(word.offspring);
+            continue;
+        }
+        conduct = conduct.then(word.conduct);
+        offspring = offspring.or(word.offspring);
+        makes_immediate |= word.makes_immediate || word.conduct.alters && &*word.name != "does>";
+    }
+    for word in body.postponed.iter().map(|&id| &survey[id]) {
+        // It runs now if it is immediate, which an unseen word may be, and else it is compiled.
+        if word.is_immediate || word.is_unseen() || words::is_syntax(&word.name) {
+            conduct = conduct.then(word.conduct);
+        }
+        if !words::is_syntax(&word.name) {
+            offspring = offspring.or(word.conduct);
+        }
+        offspring = offspring.or(word.offspring);
+    }
+    let inherited = body.inherited.iter().map(|&id| survey[id].conduct.or(survey[id].offspring));
+    offspring = offspring.or(inherited.fold(Conduct::default(), Conduct::then));
+    for conduct in [&mut conduct, &mut offspring] {
+        if body.has_loop && conduct.reach == Reach::Name {
+            conduct.reach = Reach::Line;
+        }
+    }
+    (conduct, offspring, makes_immediate)
+}
+
+fn words_of(body: &Body) -> impl Iterator<Item = WordId> {
+    body.runs.iter().chain(&body.postponed).chain(&body.inherited).copied()
+}
+
+/// Gives each word the conduct of its bodies, until nothing changes.
+fn propagate(survey: &mut Survey, limits: &Limits) -> Result<(), Limit> {
+    let bodies = std::mem::take(&mut survey.bodies);
+    let mut users: FxHashMap<WordId, Vec<usize>> = FxHashMap::default();
+    for (at, body) in bodies.iter().enumerate() {
+        words_of(body).for_each(|word| users.entry(word).or_default().push(at));
+    }
+    let (mut waiting, mut is_waiting) =
+        (VecDeque::from_iter(0..bodies.len()), vec![true; bodies.len()]);
+    while let Some(at) = waiting.pop_front() {
+        limits.poll()?;
+        is_waiting[at] = false;
+        let (conduct, offspring, makes_immediate) = conduct_of(survey, &bodies[at]);
+        for &owner in &bodies[at].owners {
+            let word = &mut survey[owner];
+            let mut new = (word.conduct.or(conduct), word.offspring.or(offspring), makes_immediate);
+            if conduct::manages_input(&word.name) || words::is_structure(&word.name) {
+                continue;
+            }
+            // A standard word such as `depth` or `catch` keeps the address to itself.
+            if word.is_standard && !word.is_indirect {
+                new.0.exposes_stack = word.conduct.exposes_stack;
+            }
+            new.2 |= word.makes_immediate;
+            if new != (word.conduct, word.offspring, word.makes_immediate) {
+                (word.conduct, word.offspring, word.makes_immediate) = new;
+                for &user in users.get(&owner).into_iter().flatten() {
+                    if !std::mem::replace(&mut is_waiting[user], true) {
+                        waiting.push_back(user);
+                    }
+                }
+            }
+        }
+    }
+    survey.bodies = bodies;
+    Ok(())
+}
+
+/// Notes what the project's own versions of `:`, `;` and the control words do.
+fn note_replacements(survey: &mut Survey) {
+    let bodies = std::mem::take(&mut survey.bodies);
+    for body in &bodies {
+        let owner = body.owners[0];
+        if !words::is_structure(&survey[owner].name) {
+            continue;
+        }
+        let before = body.after.map(|id| survey[id].conduct);
+        let is_prose =
+            before.is_some_and(|it| it.reach >= Reach::Line && !it.defines && !it.evaluates);
+        let (conduct, _, makes_immediate) = conduct_of(survey, body);
+        let word = &mut survey[owner];
+        if is_prose {
+            word.definitions = word.definitions.saturating_sub(1);
+        } else {
+            word.replacement = word.replacement.or(conduct);
+            word.replacement.alters |= makes_immediate;
+        }
+    }
+    survey.bodies = bodies;
+}
+
+/// Marks the words that run beside one which gives the address of a stack, and all that they call.
+fn mark_given_stack(survey: &mut Survey, events: &[Vec<Event>]) {
+    let lines = events.iter().flat_map(|file| file.split(|it| matches!(it, Event::Break)));
+    let word = |event: &Event| if let Event::Word(id, ..) = event { Some(*id) } else { None };
+    let lines = lines.map(|line| Vec::from_iter(line.iter().filter_map(word)));
+    let mut callees: FxHashMap<WordId, Vec<WordId>> = FxHashMap::default();
+    for body in &survey.bodies {
+        callees.entry(body.owners[0]).or_default().extend(words_of(body));
+    }
+    let bodies = survey.bodies.iter().filter(|body| body.runs.len() + body.inherited.len() > 1);
+    let groups = lines.chain(bodies.map(|body| words_of(body).collect()));
+    let exposes = |group: &Vec<WordId>| group.iter().any(|&id| survey[id].conduct.exposes_stack);
+    let mut waiting: Vec<WordId> = groups.filter(exposes).flatten().collect();
+    let mut seen = FxHashSet::default();
+    while let Some(id) = waiting.pop() {
+        if !survey[id].is_standard && seen.insert(id) {
+            survey[id].is_given_stack = true;
+            waiting.extend(callees.remove(&id).unwrap_or_default());
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! Follows the lines outside the definitions, to find the names that they define.
+
+use super::conduct::Reach;
+use super::survey::{Event, Site, Survey, WordId};
+use crate::languages::common::scan::among;
+use crate::languages::forth::words;
+
+/// These take a name, and do not define it.
+const MENTIONS: &str = "' char comp' see forget is to +to action-of what's include require needs ctrl \
+    [ifdef] [ifundef] [defined] [undefined] [char] ['] postpone";
+/// If any of more words than this may be the latest, all are taken to be immediate. That keeps the
+/// work on a long line linear.
+const MOST_LATEST: usize = 256;
+
+/// What the words so far on a line may do with the next.
+#[derive(Clone, Copy)]
+enum Pending {
+    Nothing,
+    /// It is only named.
+    Mention,
+    /// This word defines it.
+    Name(WordId),
+    /// This word has defined one name, and may go on.
+    More(WordId),
+    /// A word whose definition is not seen in full may define it, if it looks like a new name.
+    Possibly,
+}
+
+struct Lines<'a> {
+    survey: &'a mut Survey,
+    /// The words of which one was defined last.
+    latest: Vec<WordId>,
+    /// Whether a word earlier on the line is seen to take text without defining anything, so that
+    /// what follows may be prose.
+    may_be_prose: bool,
+    has_changed: bool,
+}
+
+/// Notes in `survey` what the `events` of one file define. Says whether some word may now do more
+/// than it was known to.
+pub(super) fn follow(survey: &mut Survey, events: &[Event]) -> bool {
+    let mut lines = Lines { survey, latest: Vec::new(), may_be_prose: false, has_changed: false };
+    let mut pending = Pending::Nothing;
+    for event in events {
+        pending = match event {
+            Event::Word(id, site, is_conditional) => {
+                lines.word(*id, site, *is_conditional, pending)
+            }
+            Event::Defined(id) => {
+                lines.latest = vec![*id];
+                Pending::Nothing
+            }
+            Event::Break => {
+                lines.may_be_prose = false;
+                Pending::Nothing
+            }
+        };
+    }
+    lines.has_changed
+}
+
+impl Lines<'_> {
+    fn word(&mut self, id: WordId, site: &Site, is_conditional: bool, pending: Pending) -> Pending {
+        let word = &self.survey[id];
+        let (conduct, is_mention) = (word.conduct, among(&word.name, MENTIONS));
+        let (defines, alters) =
+            (conduct.defines && !word.is_indirect, conduct.alters && !word.is_indirect);
+        let may_define = match word.is_indirect {
+            true => conduct.defines,
+            false => {
+                word.may_take_names()
+                    && !word.is_no_definer
+                    && (word.is_unseen() || conduct.reach > Reach::Nothing)
+            }
+        };
+        let is_taken = match pending {
+            Pending::Nothing => false,
+            Pending::Mention => return Pending::Nothing,
+            Pending::Name(_) if self.may_be_prose && words::is_structure(&word.name) => {
+                return Pending::Nothing;
+            }
+            Pending::Name(definer) => {
+                self.latest.clear();
+                self.define(id, site, definer);
+                self.survey[id].definitions += 1;
+                self.survey[id].is_conditional |= is_conditional;
+                let takes_more = self.survey[definer].defines_several();
+                return if takes_more { Pending::More(definer) } else { Pending::Nothing };
+            }
+            Pending::More(_) => !word.is_number && !words::is_syntax(&word.name),
+            Pending::Possibly => word.may_be_new_name() && word.name.contains(char::is_alphabetic),
+        };
+        if alters || conduct.runs_unseen && !is_taken {
+            self.alter_latest(alters);
+        }
+        if is_taken {
+            match pending {
+                Pending::More(definer) if !self.survey[id].is_standard => {
+                    self.define(id, site, definer)
+                }
+                _ => self.latest.push(id),
+            }
+            self.survey[id].is_uncertain = true;
+            self.survey[id].site.get_or_insert_with(|| site.clone());
+        }
+        self.may_be_prose |=
+            conduct.reach >= Reach::Line && !conduct.defines && !conduct.runs_unseen;
+        if is_mention {
+            Pending::Mention
+        } else if defines {
+            Pending::Name(id)
+        } else if is_taken {
+            pending
+        } else if may_define && !self.may_be_prose {
+            Pending::Possibly
+        } else {
+            Pending::Nothing
+        }
+    }
+
+    fn define(&mut self, id: WordId, site: &Site, definer: WordId) {
+        self.survey[id].site.get_or_insert_with(|| site.clone());
+        self.latest.push(id);
+        let definer = &self.survey[definer];
+        let mut inherited = definer.offspring;
+        inherited.redirects |= among(&definer.name, "vocabulary marker");
+        inherited.runs_unseen |= among(&definer.name, "code abi-code");
+        // An alias may be that of any word, such as one that starts a comment.
+        let is_immediate =
+            definer.makes_immediate || among(&definer.name, "synonym interpret/compile:");
+        let word = &mut self.survey[id];
+        // This is no colon definition, so nothing is known of what it does.
+        word.is_uncertain |= words::is_structure(&word.name);
+        let new = (
+            word.conduct.or(inherited),
+            word.offspring.or(inherited),
+            is_immediate || word.is_immediate,
+        );
+        self.has_changed |= new != (word.conduct, word.offspring, word.is_immediate);
+        (word.conduct, word.offspring, word.is_immediate) = new;
+    }
+
+    /// The word that was defined last is changed, or if that is not `certain`, may be.
+    fn alter_latest(&mut self, certain: bool) {
+        let certain = certain || self.latest.len() > MOST_LATEST;
+        for &id in &self.latest {
+            let word = &mut self.survey[id];
+            self.has_changed |= certain && !word.is_immediate;
+            word.is_immediate |= certain;
+            word.may_be_immediate = true;
+        }
+        if certain {
+            self.latest.clear();
+        }
+    }
+}

@@ -1,0 +1,58 @@
+//! The pure subset of Joy.
+
+mod file;
+mod outline;
+mod scan;
+
+use crate::calculus::syntax::Style;
+use crate::languages::common::description::{Conventions, Description};
+use crate::languages::common::items::is_decimal;
+use crate::languages::common::plain::{FOREIGN, PLAIN};
+use crate::languages::common::read::drop_period;
+use crate::languages::common::scan::{Number, among, short_word};
+use crate::stackcode::ir::Operation;
+
+pub(super) static JOY: Description = Description {
+    name: "joy",
+    title: "Joy",
+    extensions: &["joy"],
+    conventions: Conventions {
+        definers: &["DEFINE", "LIBRA"],
+        terminator: " .",
+        keeps_lines: true,
+        opaque: true,
+        ..PLAIN.conventions
+    },
+    vocabulary: "joy",
+    base: "joy",
+    keywords: KEYWORDS,
+    homonyms: &["take"],
+    general_purpose: true,
+    lone_return_ends_line: false,
+    style: &STYLE,
+    scan: Some(scan::scan),
+    project: Some(outline::project),
+    statements: file::statements,
+    unwrap: drop_period,
+    item,
+    text_operation: |text| text.starts_with(['"', '{']).then(|| Operation::literal(text)),
+    owns_line: |line| among(short_word(line), "DEFINE LIBRA HIDE MODULE"),
+    ..PLAIN
+};
+
+const STYLE: Style = Style { equals: false, special: scan::special, ..FOREIGN };
+
+const KEYWORDS: &[&str] = &[
+    "DEFINE", "LIBRA", "CONST", "INLINE", "HIDE", "IN", "MODULE", "PRIVATE", "PUBLIC", "END", ".",
+    ";",
+];
+
+/// Numbers and characters are items. Strings and sets are not, as `cons` and `concat` reach into them.
+fn item(word: &str) -> Option<String> {
+    match scan::number(word)? {
+        Number::Integer(value) if is_decimal(word) || word.contains(['x', 'X']) => {
+            Some(value.to_string())
+        }
+        _ => Some(word.to_owned()),
+    }
+}

@@ -1,4 +1,4 @@
-//! Regenerates `docs/atlas.md`, after searching for better entries if it is given some seconds.
+//! Regenerates `docs/reference/atlas.md`, after searching for better entries if it is given some seconds.
 
 mod ledger;
 mod page;
@@ -37,7 +37,7 @@ fn main() -> Fallible<()> {
             }
         }
     }
-    Ok(fs::write(root.join("docs/atlas.md"), page::page(&ledger)?)?)
+    Ok(fs::write(root.join("docs/reference/atlas.md"), page::page(&ledger)?)?)
 }
 
 /// Keeps the smaller program and the higher bound.

@@ -70,7 +70,7 @@ for (const [name, settings] of Object.entries({
 }
 
 test("the documented recipe works as typed, and keeps a build for Paris free of PUSH0", async () => {
-  const page = readFileSync(new URL("../docs/evm.md", import.meta.url), "utf8");
+  const page = readFileSync(new URL("../docs/reference/evm.md", import.meta.url), "utf8");
   const [input, recipe] = ["json", "sh"].map((language) => page.split(`\`\`\`${language}\n`)[1].split("```")[0]);
   const content = `pragma solidity ^0.8.20;
     contract Token {

@@ -1,4 +1,4 @@
-// Holds today's catcomb to the promises of docs/compatibility.md, by comparing it with each release.
+// Holds today's catcomb to the promises of docs/reference/compatibility.md, by comparing it with each release.
 // CATCOMB_RELEASES names other commits to compare with, separated by spaces.
 
 import assert from "node:assert/strict";

@@ -34,7 +34,7 @@ fn the_page_is_the_ledgers() {
     let ledger = Ledger::read(LEDGER).unwrap();
     assert_eq!(ledger.text().unwrap(), LEDGER);
     assert!(
-        page::page(&ledger).unwrap() == include_str!("../../docs/atlas.md"),
+        page::page(&ledger).unwrap() == include_str!("../../docs/reference/atlas.md"),
         "run `cargo run --example atlas`"
     );
 }

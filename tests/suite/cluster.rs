@@ -370,7 +370,7 @@ fn the_documented_loop_runs_under_gnu_parallel() {
         let _ = writeln!(std::io::stderr(), "skipped: GNU parallel is not installed");
         return;
     }
-    let page = Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/clusters.md");
+    let page = Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/reference/clusters.md");
     let page = fs::read_to_string(page).unwrap();
     let script = page.split("```bash hunt.sh\n").nth(1).unwrap().split("```").next().unwrap();
     for search in [

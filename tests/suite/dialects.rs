@@ -316,7 +316,7 @@ fn the_table_in_the_docs_is_the_data() {
         )
     };
     let table: String = words.iter().map(row).collect();
-    let page = include_str!("../../docs/dialects.md");
+    let page = include_str!("../../docs/reference/dialects.md");
     assert!(page.contains(&format!("---|\n{table}\n")), "the table should be:\n{table}");
 }
 

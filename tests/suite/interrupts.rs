@@ -108,7 +108,10 @@ fn the_repl_shows_the_progress_of_bases() {
 }
 
 fn page() -> String {
-    std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/clusters.md")).unwrap()
+    std::fs::read_to_string(
+        Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/reference/clusters.md"),
+    )
+    .unwrap()
 }
 
 #[test]

@@ -54,7 +54,7 @@ impl From<Dialect> for Machine {
 }
 
 impl Machine {
-    /// Reads a machine's file, in the format of docs/machines.md.
+    /// Reads a machine's file, in the format of docs/reference/machines.md.
     pub fn parse(source: &str) -> Result<Machine, Error> {
         let own = Some(Arc::new(InstructionSet::parse(&without_colours(source))?));
         Ok(Machine { own, ..Dialect::Catcomb.into() })

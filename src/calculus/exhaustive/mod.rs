@@ -3,7 +3,7 @@
 //!
 //! A candidate is run while it is written. Its unwritten parts are *holes*, and a hole is filled
 //! only when the reduction cannot go on without it, so one failure rules out every completion.
-//! docs/search.md has a glossary and works one search through.
+//! docs/internals/search.md has a glossary and works one search through.
 
 pub(crate) mod problem;
 mod tally;

@@ -1,6 +1,6 @@
 //! A local search for ever shorter programs, at sizes that the exhaustive search cannot reach. It
 //! cannot cause a false claim: it only offers programs, and the reducer checks each.
-//! docs/heuristics.md explains the method, and says which numbers here were tuned.
+//! docs/internals/heuristics.md explains the method, and says which numbers here were tuned.
 
 mod compact;
 mod encoding;

@@ -130,7 +130,7 @@ impl Found {
     }
 
     /// The object that `catcomb find --json` and `catcomb solve --json` print, with each program
-    /// as `show` writes it. docs/finding.md lists its keys.
+    /// as `show` writes it. docs/reference/finding.md lists its keys.
     pub fn to_json(&self, show: impl Fn(&Term) -> String) -> Value {
         let mut json = json!({
             "status": match self.status {

@@ -1,4 +1,4 @@
-//! Reads a machine from its file, one declaration a line. `docs/machines.md` gives the format.
+//! Reads a machine from its file, one declaration a line. `docs/reference/machines.md` gives the format.
 
 use rustc_hash::FxHashMap;
 

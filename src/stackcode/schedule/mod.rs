@@ -14,7 +14,7 @@
 //! where a shuffle would do as cheaply, such as `+ drop` for `drop drop`.
 //!
 //! `exact` finds proofs, `heuristic` only finds good programs, and `drive` alternates between them.
-//! `docs/scheduler.md` has the arguments in one place.
+//! `docs/internals/scheduler.md` has the arguments in one place.
 
 mod budget;
 mod exact;

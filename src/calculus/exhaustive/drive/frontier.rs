@@ -11,7 +11,7 @@ use crate::calculus::term::Term;
 
 /// Names the meaning of paths and the way that terms fall to shards. A change to either, such as
 /// another order of choices or another notion of junk, needs a new number, and the migration
-/// that docs/clusters.md describes.
+/// that docs/reference/clusters.md describes.
 pub(crate) const ORDER: u32 = 1;
 
 /// Counts the repairs to pruning rules. A saved search is trusted only as far as the rules that it

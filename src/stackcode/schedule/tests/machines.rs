@@ -24,7 +24,7 @@ fn every_shipped_operation_prints_as_its_declaration() {
 
 #[test]
 fn the_example_in_the_docs_is_a_machine() {
-    let page = include_str!("../../../../docs/machines.md");
+    let page = include_str!("../../../../docs/reference/machines.md");
     let example =
         page.split("```").nth(1).and_then(|block| block.strip_prefix("text dsp.machine")).unwrap();
     let machine = InstructionSet::parse(example).unwrap();

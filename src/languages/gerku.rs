@@ -1,10 +1,9 @@
 //! Dentato's interpreter, gerku, with its definitions: `!def (@) (@) k = @2` and `!def z/2 = @1`.
 
 use crate::calculus::syntax::{Kind, Lexeme, Special, Style, chains};
-use crate::languages::common::description::{Conventions, Description};
-use crate::languages::common::plain::{FOREIGN, PLAIN};
-use crate::languages::common::scan::short_word;
-use crate::languages::common::statements::Statements;
+use crate::languages::common::notation::statements::Statements;
+use crate::languages::common::source::short_word;
+use crate::languages::common::{Conventions, Description, FOREIGN, PLAIN};
 use crate::languages::{Dialect, Reader};
 use crate::support::error::{Error, excerpt};
 

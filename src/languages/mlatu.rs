@@ -1,10 +1,9 @@
 //! mlatu, with its rule files, and mlatu-6, where every character is a word.
 
 use crate::calculus::syntax::{Kind, Lexeme, Special, Style, chains};
-use crate::languages::common::description::{Conventions, Description, Spacing};
-use crate::languages::common::plain::{FOREIGN, PLAIN};
-use crate::languages::common::read::drop_period;
-use crate::languages::common::statements::{Purpose, Statements};
+use crate::languages::common::notation::read::drop_period;
+use crate::languages::common::notation::statements::{Purpose, Statements};
+use crate::languages::common::{Conventions, Description, FOREIGN, PLAIN, Spacing};
 use crate::languages::{Dialect, Reader};
 use crate::support::error::Error;
 

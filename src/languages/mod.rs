@@ -16,17 +16,15 @@ use std::fmt;
 use std::path::Path;
 use std::str::FromStr;
 
-pub use common::description::Conventions;
-pub(crate) use common::description::Reader;
-pub(crate) use common::file::File;
-pub(crate) use common::forms::Literals;
-pub(crate) use common::formula::formulas;
-pub(crate) use common::locals::{Locals, forth_locals};
-pub(crate) use common::outline::{Glossary, Outline, Piece, Project, SourceFile};
-pub(crate) use common::stack_comment::opens_with_label;
+pub use common::Conventions;
+pub(crate) use common::notation::Reader;
+pub(crate) use common::notation::file::File;
+pub(crate) use common::notation::forms::Literals;
+pub(crate) use common::notation::locals::{Locals, forth_locals};
+pub(crate) use common::notation::stack_comment::{formulas, opens_with_label};
+pub(crate) use common::source::{Dictionary, Outline, Project, SourceFile, Spanned};
 
-use self::common::description::Description;
-use self::common::plain::PLAIN;
+use self::common::{Description, PLAIN};
 use crate::calculus::rules::{Origin, Vocabulary};
 use crate::support::error::{Diagnostic, Error, excerpt};
 use crate::support::name::Name;

@@ -7,10 +7,9 @@ use super::mlatu::{TERSE, hole};
 use crate::calculus::syntax::{Kind, Lexeme, Piece, Style, chains, is_blank, print_with};
 use crate::calculus::term::{Term, Token};
 use crate::languages::Reader;
-use crate::languages::common::description::{Conventions, Description};
-use crate::languages::common::forms::Forms;
-use crate::languages::common::plain::FOREIGN;
-use crate::languages::common::statements::Statements;
+use crate::languages::common::notation::forms::Forms;
+use crate::languages::common::notation::statements::Statements;
+use crate::languages::common::{Conventions, Description, FOREIGN};
 use crate::support::error::{Diagnostic, Error};
 
 const OUTPUT: &str = "S";

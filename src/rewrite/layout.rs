@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use similar::{Algorithm, DiffTag, capture_diff_slices};
 
-use crate::languages::Piece;
+use crate::languages::Spanned;
 use crate::stackcode::ir::Instruction;
 
 /// Text to put in the place of some bytes.
@@ -52,24 +52,24 @@ fn is_line_end(c: char) -> bool {
 
 impl Manner {
     /// The text of each of `new`. A step that `old` has too is spelled as it is there.
-    pub fn spell(self, source: &str, old: &[Piece], new: &[Instruction]) -> Vec<String> {
-        let text = |piece: &Piece| &source[piece.span.clone()];
-        let has_case = |piece: &&Piece| {
-            text(piece).contains(char::is_alphabetic) && !text(piece).starts_with("0x")
+    pub fn spell(self, source: &str, old: &[Spanned], new: &[Instruction]) -> Vec<String> {
+        let text = |spanned: &Spanned| &source[spanned.span.clone()];
+        let has_case = |spanned: &&Spanned| {
+            text(spanned).contains(char::is_alphabetic) && !text(spanned).starts_with("0x")
         };
-        let shuffles = old.iter().filter(|piece| matches!(piece.step, Instruction::Shuffle(_)));
+        let shuffles = old.iter().filter(|spanned| matches!(spanned.step, Instruction::Shuffle(_)));
         let model = shuffles.chain(old).find(has_case).map_or("", text);
-        let spell = |step: &Instruction| match (old.iter().find(|piece| piece.step == *step), step)
-        {
-            (Some(piece), _) => text(piece).to_owned(),
-            (_, Instruction::Open(_)) => self.quotes[0].trim().to_owned(),
-            (_, Instruction::Close(form)) => format!("{} {}", self.quotes[1].trim(), form.name),
-            _ => match self.case {
-                Case::Fixed => step.name().to_string(),
-                Case::Lower => step.name().to_lowercase(),
-                Case::Imitated => in_case_of(step.name(), model),
-            },
-        };
+        let spell =
+            |step: &Instruction| match (old.iter().find(|spanned| spanned.step == *step), step) {
+                (Some(spanned), _) => text(spanned).to_owned(),
+                (_, Instruction::Open(_)) => self.quotes[0].trim().to_owned(),
+                (_, Instruction::Close(form)) => format!("{} {}", self.quotes[1].trim(), form.name),
+                _ => match self.case {
+                    Case::Fixed => step.name().to_string(),
+                    Case::Lower => step.name().to_lowercase(),
+                    Case::Imitated => in_case_of(step.name(), model),
+                },
+            };
         new.iter().map(spell).collect()
     }
 
@@ -85,7 +85,7 @@ impl Manner {
 
     /// The edits that turn `old` into `new`. What stays keeps its place, with the blanks, line ends
     /// and comments around it, and a new word takes the place of an old one where there is one.
-    pub fn edits(self, source: &str, old: &[Piece], new: &[Instruction]) -> Vec<Edit> {
+    pub fn edits(self, source: &str, old: &[Spanned], new: &[Instruction]) -> Vec<Edit> {
         let words = self.spell(source, old, new);
         let texts: Vec<String> = old.iter().map(|it| source[it.span.clone()].to_owned()).collect();
         let mut places: Vec<Vec<&str>> = vec![Vec::new(); old.len()];

@@ -9,7 +9,7 @@ use super::layout::{Edit, apply};
 use super::report::{Change, Shortened};
 use super::solver::{Solution, Solver, Watcher};
 use super::writer::Writer;
-use crate::languages::{Outline, Piece};
+use crate::languages::{Outline, Spanned};
 use crate::stackcode::ir::Instruction;
 use crate::support::error::{Diagnostic, Error, Lines};
 
@@ -24,7 +24,7 @@ struct Changed {
 
 /// A run that is about to be replaced.
 struct Rewrite<'a> {
-    run: &'a [Piece],
+    run: &'a [Spanned],
     shorter: &'a [Instruction],
     saved: usize,
     edits: Vec<Edit>,
@@ -44,11 +44,11 @@ pub(super) struct Passes<'a> {
     pub outline: &'a dyn Fn(&str) -> Result<Outline, Error>,
 }
 
-fn steps(run: &[Piece]) -> Vec<Instruction> {
-    run.iter().map(|piece| piece.step.clone()).collect()
+fn instructions(run: &[Spanned]) -> Vec<Instruction> {
+    run.iter().map(|spanned| spanned.step.clone()).collect()
 }
 
-fn span(run: &[Piece]) -> Range<usize> {
+fn span(run: &[Spanned]) -> Range<usize> {
     run[0].span.start..run[run.len() - 1].span.end
 }
 
@@ -70,15 +70,15 @@ impl Passes<'_> {
         solver: &mut Solver,
         watcher: Watcher,
     ) -> Result<Shortened, Error> {
-        let (old_pieces, mut warnings) = (first.pieces.clone(), first.omissions.clone());
+        let (old_steps, mut warnings) = (first.steps.clone(), first.omissions.clone());
         let unknown_words = Vec::from_iter(first.unknown_words.iter().cloned());
         let mut outline = first;
         let (mut text, mut changed) = (source.to_owned(), Vec::new());
         loop {
-            let runs = outline.runs.iter().map(|run| &outline.pieces[run.clone()]);
-            solver.solve(&Vec::from_iter(runs.clone().map(steps)), watcher)?;
+            let runs = outline.runs.iter().map(|run| &outline.steps[run.clone()]);
+            solver.solve(&Vec::from_iter(runs.clone().map(instructions)), watcher)?;
             let rewrites = runs.filter_map(|run| {
-                let Solution { shorter, saved, .. } = solver.solved.get(&steps(run))?;
+                let Solution { shorter, saved, .. } = solver.solved.get(&instructions(run))?;
                 let shorter = shorter.as_deref()?;
                 let edits = self.writer.edits(&text, run, shorter);
                 Some(Rewrite { run, shorter, saved: *saved, edits })
@@ -92,19 +92,19 @@ impl Passes<'_> {
 
         let limit = solver.limits.poll().err();
         let is_proved = |run: &Range<usize>| {
-            let solution = solver.solved.get(&steps(&outline.pieces[run.clone()]));
+            let solution = solver.solved.get(&instructions(&outline.steps[run.clone()]));
             solution.is_some_and(|it| it.minimal && it.shorter.is_none())
         };
         let lines = Lines::of(source);
         let mut change = |Changed { old, new, saved }: Changed| {
-            let before = within(&old_pieces, &old, |piece| piece.span.clone());
-            let after = within(&outline.pieces, &new, |piece| piece.span.clone());
-            let runs = within(&outline.runs, &new, |run| span(&outline.pieces[run.clone()]));
+            let before = within(&old_steps, &old, |spanned| spanned.span.clone());
+            let after = within(&outline.steps, &new, |spanned| spanned.span.clone());
+            let runs = within(&outline.runs, &new, |run| span(&outline.steps[run.clone()]));
             let start = before.first().map_or(old.start, |first| first.span.start);
             if let Writer::Words(_) = self.writer {
                 warnings.extend(stale_comment(source, &lines, before));
             }
-            // The `pick` of `1 swap swap pick` was no piece at first.
+            // The `pick` of `1 swap swap pick` was no step at first.
             let end = before.last().map_or(old.end, |last| last.span.end.min(old.end));
             Change {
                 line: lines.at(start),
@@ -145,14 +145,14 @@ impl Passes<'_> {
             let (count, mut places) = (rewrites.len(), changed.iter());
             rewrites.retain(|rewrite| {
                 let place = places.next().map(|changed| changed.new.clone()).unwrap_or_default();
-                let read = within(&outline.pieces, &place, |piece| piece.span.clone());
+                let read = within(&outline.steps, &place, |spanned| spanned.span.clone());
                 // A number at the end may have joined the word after it, as in `2 pick`.
                 let joins = read.last().is_some_and(|last| last.span.end > place.end);
                 let apart = read.len() - usize::from(joins);
                 read.len() == rewrite.shorter.len()
                     && read[..apart]
                         .iter()
-                        .map(|piece| piece.step.name())
+                        .map(|spanned| spanned.step.name())
                         .eq(rewrite.shorter[..apart].iter().map(Instruction::name))
             });
             if rewrites.len() == count {
@@ -164,7 +164,7 @@ impl Passes<'_> {
 }
 
 /// A warning if the run has a comment inside it, which may describe the stack of the old code.
-fn stale_comment(source: &str, lines: &Lines, run: &[Piece]) -> Option<Diagnostic> {
+fn stale_comment(source: &str, lines: &Lines, run: &[Spanned]) -> Option<Diagnostic> {
     let mut gaps = run.windows(2).map(|pair| pair[0].span.end..pair[1].span.start);
     let gap = gaps.find(|gap| !source[gap.clone()].trim().is_empty())?;
     let start = gap.end - source[gap.clone()].trim_start().len();

@@ -9,7 +9,7 @@ use super::writer::Writer;
 use crate::calculus::syntax::is_blank;
 use crate::languages;
 use crate::languages::evm::Format;
-use crate::languages::{Dialect, Glossary, Outline, Reader, SourceFile, evm};
+use crate::languages::{Dialect, Dictionary, Outline, Reader, SourceFile, evm};
 use crate::stackcode::ir::InstructionSet;
 use crate::support::error::{Diagnostic, Error};
 use crate::support::limits::Limit;
@@ -95,9 +95,9 @@ impl<'a> Files<'a> {
         for text in &shortener.neighbours {
             self.add(None, text)?;
         }
-        let mut glossary = Reader::new(*dialect, "", rules).glossary();
+        let mut dictionary = Reader::new(*dialect, "", rules).dictionary();
         let files = Vec::from_iter(self.files.iter().map(|(file, _)| file));
-        let language = dialect.project(&files, &mut glossary, limits)?;
+        let language = dialect.project(&files, &mut dictionary, limits)?;
         if language.is_none() && *dialect != Dialect::Evm {
             let error =
                 Diagnostic::new(format!("a file in the dialect {dialect} cannot be shortened"));
@@ -106,12 +106,12 @@ impl<'a> Files<'a> {
         for (language, library) in
             language.iter().flat_map(|it| self.libraries.iter().map(move |file| (it, file)))
         {
-            let mut outline = Outline::new(glossary.clone());
+            let mut outline = Outline::new(dictionary.clone());
             if language.outline(files[library.0], &mut outline, limits).is_ok() {
-                glossary.adopt_effects(&outline.glossary);
+                dictionary.adopt_effects(&outline.dictionary);
             }
         }
-        Ok(Project { shortener, files: self.files, language, glossary })
+        Ok(Project { shortener, files: self.files, language, dictionary })
     }
 }
 
@@ -121,7 +121,7 @@ pub struct Project<'a> {
     files: Vec<(SourceFile, String)>,
     language: Option<Box<dyn languages::Project>>,
     /// What the words mean at the top of any file.
-    glossary: Glossary,
+    dictionary: Dictionary,
 }
 
 impl Project<'_> {
@@ -144,7 +144,7 @@ impl Project<'_> {
         let outline = |text: &str| match (&evm_file, &self.language) {
             (Some(file), _) => file.outline(text),
             (None, language) => {
-                let mut outline = Outline::new(self.glossary.clone());
+                let mut outline = Outline::new(self.dictionary.clone());
                 let rescanned = (text != source).then(|| dialect.source_file(None, text));
                 if let Some(language) = language {
                     language.outline(
@@ -161,7 +161,7 @@ impl Project<'_> {
         };
         let first = outline(source)?;
         let is_fixed = first.counts_bytes || listing.is_some();
-        let mut solver = self.solver(self.machine(&first.glossary)?);
+        let mut solver = self.solver(self.machine(&first.dictionary)?);
         let words = |case| Writer::Words(Manner { quotes: reader.quotes(), case });
         let writer = match format {
             Some(Format::Solc) => Writer::Json,
@@ -206,21 +206,21 @@ impl Project<'_> {
     }
 
     /// The machine to write for, which lacks the words that are in doubt.
-    fn machine(&self, glossary: &Glossary) -> Result<InstructionSet, Error> {
+    fn machine(&self, dictionary: &Dictionary) -> Result<InstructionSet, Error> {
         let Shortener { dialect, measure, base, .. } = self.shortener;
-        let mut machine = glossary.language().clone();
+        let mut machine = dictionary.language().clone();
         measure.as_ref().map(|measure| machine.set_measure(measure)).transpose()?;
         if let Some(base) = base {
             let words = base.split(|c| is_blank(c) || c == ',').filter(|word| !word.is_empty());
             let names = words.flat_map(|word| match word.eq_ignore_ascii_case(dialect.name()) {
-                true => glossary.language().base(true).map(|step| step.name().clone()).collect(),
+                true => dictionary.language().base(true).map(|step| step.name().clone()).collect(),
                 false if *dialect == Dialect::Evm => vec![word.to_uppercase().into()],
-                false => vec![glossary.key(word)],
+                false => vec![dictionary.key(word)],
             });
             machine.set_base(names.collect::<Vec<_>>().iter().map(|name| &**name))?;
         }
-        glossary
-            .doubted()
+        dictionary
+            .redefined()
             .filter(|_| *dialect != Dialect::Evm)
             .for_each(|word| machine.remove(word));
         Ok(machine)

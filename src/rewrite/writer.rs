@@ -1,7 +1,7 @@
 //! The two ways in which a file holds code: as words, and as the items of a list in JSON.
 
 use super::layout::{Edit, Manner};
-use crate::languages::{Piece, evm};
+use crate::languages::{Spanned, evm};
 use crate::stackcode::ir::Instruction;
 
 #[derive(Clone, Copy)]
@@ -12,7 +12,7 @@ pub(super) enum Writer {
 
 impl Writer {
     /// The edits that turn `old` into `new`, in order.
-    pub fn edits(self, source: &str, old: &[Piece], new: &[Instruction]) -> Vec<Edit> {
+    pub fn edits(self, source: &str, old: &[Spanned], new: &[Instruction]) -> Vec<Edit> {
         match self {
             Writer::Words(manner) => manner.edits(source, old, new),
             Writer::Json => vec![json_edit(source, old, new)],
@@ -20,7 +20,7 @@ impl Writer {
     }
 
     /// `run` on one line, followed by any words in `more`.
-    pub fn show(self, source: &str, run: &[Piece], more: &str) -> String {
+    pub fn show(self, source: &str, run: &[Spanned], more: &str) -> String {
         match self {
             Writer::Words(manner) => manner
                 .join(run.iter().map(|it| &source[it.span.clone()]).chain(more.split_whitespace())),
@@ -33,7 +33,7 @@ impl Writer {
 
 /// An instruction that `old` has keeps its item, and so its place in the Solidity source. A new one
 /// gets the place of the instruction before it.
-fn json_edit(source: &str, old: &[Piece], new: &[Instruction]) -> Edit {
+fn json_edit(source: &str, old: &[Spanned], new: &[Instruction]) -> Edit {
     let text = |at: usize| &source[old[at].span.clone()];
     let (mut is_used, mut model) = (vec![false; old.len()], 0);
     let mut item = |step: &Instruction| {

@@ -1,26 +1,178 @@
-//! What the languages share. It asks a language's description, and never which language it has.
+//! What the languages share. It asks a language's [`Description`], and never which language it has.
+//!
+//! [`notation`] turns text into terms and back. [`source`] reads and edits real files, and knows no term.
 
-pub(crate) mod base;
-pub(crate) mod colon;
-pub(crate) mod contradiction;
-pub(crate) mod description;
-pub(crate) mod effect;
-pub(crate) mod file;
-pub(crate) mod forms;
-pub(crate) mod formula;
-pub(crate) mod gather;
-pub(crate) mod goal;
-pub(crate) mod hint;
-pub(crate) mod items;
-pub(crate) mod locals;
-pub(crate) mod operations;
-pub(crate) mod outline;
-pub(crate) mod outlining;
-pub(crate) mod pasted;
-pub(crate) mod plain;
-pub(crate) mod read;
-pub(crate) mod scan;
-pub(crate) mod stack_comment;
-pub(crate) mod statements;
-pub(crate) mod stray_effect;
-pub(crate) mod write;
+pub(crate) mod notation;
+pub(crate) mod source;
+
+use self::notation::Reader;
+use self::notation::forms::Forms;
+use self::notation::statements::Statements;
+use self::notation::{literals, statements};
+use self::source::{Dictionary, Project, SourceFile, Token};
+use crate::calculus::syntax::{CATCOMB, Lexeme, Style};
+use crate::calculus::term::Term;
+use crate::languages::Dialect;
+use crate::stackcode::ir::Operation;
+use crate::support::error::{Diagnostic, Error};
+use crate::support::limits::{Limit, Limits};
+
+/// What an editor or an interactive shell needs to know about a dialect.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Conventions {
+    /// The words that start a definition, which is then never a claim.
+    pub definers: &'static [&'static str],
+    /// What has to follow an equation in a file, besides the end of its line.
+    pub terminator: &'static str,
+    /// Whether joining the lines of an entry could change its meaning.
+    pub keeps_lines: bool,
+    /// Whether a program can start with a colon and a letter.
+    pub colon_is_word: bool,
+    /// Whether the language itself leaves the contents of quotations as they are written.
+    pub opaque: bool,
+    /// The word that prints a quotation as text.
+    pub output: Option<&'static str>,
+    /// What starts a comment that runs to the end of the line.
+    pub comment: &'static str,
+    /// Whether it is a machine's assembly, which is searched and compared but never reduced. Its
+    /// stacks are written top first.
+    pub assembly: bool,
+}
+
+/// Where the printer puts spaces.
+#[derive(Clone, Copy)]
+pub(crate) enum Spacing {
+    Nowhere,
+    /// Only where two words would run together.
+    BetweenWords,
+    /// Everywhere but on the inner side of a bracket.
+    BetweenItems,
+    Everywhere,
+}
+
+type Scanner = fn(&str) -> Result<Vec<Token>, Error>;
+type Surveyor = fn(&[&SourceFile], &mut Dictionary, &Limits) -> Result<Box<dyn Project>, Limit>;
+type Lowering = fn(&Reader, Vec<Lexeme>) -> Result<Vec<Lexeme>, Error>;
+
+pub(crate) struct Description {
+    pub name: &'static str,
+    /// As prose writes it.
+    pub title: &'static str,
+    pub aliases: &'static [&'static str],
+    pub extensions: &'static [&'static str],
+    pub conventions: Conventions,
+
+    /// The name of its file in `data/dialects`.
+    pub vocabulary: &'static str,
+    pub base: &'static str,
+    /// The dialect that has the same words, and that a hint names in place of this one.
+    pub same_words_as: Option<Dialect>,
+    /// Words that shape files or programs, and so are never combinators or variables.
+    pub keywords: &'static [&'static str],
+    /// The language's own words that look like built-in ones and are no combinators.
+    pub homonyms: &'static [&'static str],
+    /// Words that take a number, and the schemes that they are: `2 pick` is `peek2`.
+    pub indexed: &'static [(&'static str, &'static str)],
+    /// Whether the language's own syntax is read as this built-in word, which a definition in the
+    /// language must therefore not replace.
+    pub reserves: fn(&str) -> bool,
+    /// Whether a word is syntax that has no meaning in the calculus.
+    pub unsupported: fn(&str) -> bool,
+    /// Whether it is a language of general use. Its programmers name their words with no thought of
+    /// Kerby's, and a small letter is as likely a word as a variable.
+    pub general_purpose: bool,
+    pub ignores_case: bool,
+    /// Whether a carriage return alone ends a line comment for the language's own compilers.
+    pub lone_return_ends_line: bool,
+    /// Whether a definition keeps the meaning that its words had when it was read.
+    pub binds_early: bool,
+    /// Whether `>r X r>` is its only quotation.
+    pub return_stack: bool,
+    /// Whether `( a b -- b a )` is a comment in it.
+    pub stack_comments: bool,
+    /// Whether a name such as `d1` in a stack comment stands for two items.
+    pub doubles: bool,
+
+    /// The word that a minus sign before a formula stands for.
+    pub negation: &'static str,
+    /// The operation that a string, or other text that a word takes along, is as a whole.
+    pub text_operation: fn(&str) -> Option<Operation>,
+
+    pub style: &'static Style,
+    /// Gives every token of a real file its role.
+    pub scan: Option<Scanner>,
+    /// Reads the files of a project together, and notes in the dictionary what they do to its words.
+    pub project: Option<Surveyor>,
+    /// The files that a file includes, as it names them.
+    pub includes: fn(&SourceFile) -> Vec<String>,
+    /// Splits a file into definitions and claims.
+    pub statements: fn(&Reader, &mut Statements) -> Result<(), Error>,
+    /// Takes off what people paste along with a term.
+    pub unwrap: fn(&mut Vec<Lexeme>),
+    /// If a word is a literal that is one item, the one spelling that all its equals share.
+    pub item: fn(&str) -> Option<String>,
+    /// Rewrites the language's own syntax as quotations and words.
+    pub lower: Lowering,
+    /// A warning about a term that may not mean what its writer thinks.
+    pub remark: fn(&Reader) -> Option<Diagnostic>,
+    /// Whether a line looks as only this language's definitions do.
+    pub owns_line: fn(&str) -> bool,
+
+    /// The two ends of a quotation, as printed.
+    pub quotes: [&'static str; 2],
+    pub spacing: Spacing,
+    /// The inverse of `lower`.
+    pub forms: fn(&Reader, &Term) -> Forms,
+}
+
+/// What the other descriptions start from.
+pub(crate) const PLAIN: Description = Description {
+    name: "",
+    title: "",
+    aliases: &[],
+    extensions: &[],
+    conventions: Conventions {
+        definers: &[],
+        terminator: "",
+        keeps_lines: false,
+        colon_is_word: false,
+        opaque: false,
+        output: None,
+        comment: "#",
+        assembly: false,
+    },
+    vocabulary: "",
+    base: "kerby",
+    same_words_as: None,
+    keywords: &[],
+    homonyms: &[],
+    indexed: &[],
+    reserves: |_| false,
+    unsupported: |_| false,
+    general_purpose: false,
+    ignores_case: false,
+    lone_return_ends_line: true,
+    binds_early: false,
+    return_stack: false,
+    stack_comments: false,
+    doubles: false,
+    negation: "neg",
+    text_operation: |_| None,
+    style: &CATCOMB,
+    scan: None,
+    project: None,
+    includes: |_| Vec::new(),
+    statements: statements::one_a_line,
+    unwrap: |_| {},
+    item: |_| None,
+    lower: literals::lower,
+    remark: |_| None,
+    owns_line: |_| false,
+    quotes: ["[", "]"],
+    spacing: Spacing::BetweenItems,
+    forms: literals::forms,
+};
+
+/// What the other styles start from.
+pub(crate) const FOREIGN: Style = Style { brackets: "[]()", native: false, ..CATCOMB };

@@ -2,19 +2,19 @@
 
 use std::ops::Range;
 
-use crate::languages::common::outline::{Outline, Piece};
+use crate::languages::common::source::{Outline, Spanned};
 use crate::stackcode::ir::Instruction;
 
 /// `None` is anything that is not known, and that no code may move across.
-pub(super) type Body = Vec<Option<Piece>>;
+pub(super) type Body = Vec<Option<Spanned>>;
 
-/// `step` as a piece of a text, unless a line end or a comment lies among its words.
-pub(super) fn piece(source: &str, span: Range<usize>, step: Instruction) -> Option<Piece> {
-    (!source[span.clone()].contains(['\n', '\r', '/'])).then_some(Piece { span, step })
+/// `step` as a step of a text, unless a line end or a comment lies among its words.
+pub(super) fn spanned(source: &str, span: Range<usize>, step: Instruction) -> Option<Spanned> {
+    (!source[span.clone()].contains(['\n', '\r', '/'])).then_some(Spanned { span, step })
 }
 
 pub(super) fn has(body: &Body, names: &[&str]) -> bool {
-    body.iter().flatten().any(|piece| names.contains(&&**piece.step.name()))
+    body.iter().flatten().any(|spanned| names.contains(&&**spanned.step.name()))
 }
 
 /// Adds the runs of `body`, and ends one after each `SSTORE`.
@@ -24,8 +24,8 @@ pub(super) fn has(body: &Body, names: &[&str]) -> bool {
 /// run's last instruction, the old part is all the rest of the run, and the new part is at most all
 /// the rest of a run that is no dearer. The other instructions that see the gas left are barriers.
 pub(super) fn add_runs(outline: &mut Outline, body: Body) {
-    outline.add(body.into_iter().flat_map(|piece| {
-        let ends_run = piece.as_ref().is_some_and(|it| &**it.step.name() == "SSTORE");
-        std::iter::once(piece).chain(ends_run.then_some(None))
+    outline.add(body.into_iter().flat_map(|spanned| {
+        let ends_run = spanned.as_ref().is_some_and(|it| &**it.step.name() == "SSTORE");
+        std::iter::once(spanned).chain(ends_run.then_some(None))
     }));
 }

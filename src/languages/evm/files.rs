@@ -1,10 +1,10 @@
 //! A file that holds EVM code: its kind, its runs, and what to say once it is shortened.
 
-use super::body::{Body, add_runs, has, piece};
+use super::body::{Body, add_runs, has, spanned};
 use super::costs::{BYTES, most_growth};
 use super::instruction::machine;
 use super::{bytecode, huff, solc, text};
-use crate::languages::common::outline::{Glossary, Outline, SourceFile};
+use crate::languages::common::source::{Dictionary, Outline, SourceFile};
 use crate::stackcode::ir::Instruction;
 use crate::support::error::{Diagnostic, Error};
 
@@ -116,7 +116,7 @@ impl File {
 }
 
 fn blank_outline() -> Outline {
-    Outline::new(Glossary::new("evm", false))
+    Outline::new(Dictionary::new("evm", false))
 }
 
 /// Reads instructions that stand alone. Each must be understood.
@@ -125,7 +125,7 @@ fn listing(source: &str, outline: &mut Outline) -> Result<Body, Error> {
     let (mut body, mut rest) = (Vec::new(), &words[..]);
     while let Some(first) = rest.first() {
         let (step, length) = text::instruction(source, rest)?;
-        body.push(piece(source, first.start..rest[length - 1].end, step));
+        body.push(spanned(source, first.start..rest[length - 1].end, step));
         rest = &rest[length..];
     }
     outline.counts_bytes = has(&body, &["JUMP", "JUMPI", "JUMPDEST", "PC", "CODECOPY", "CODESIZE"])

@@ -5,7 +5,7 @@ use std::collections::LinkedList;
 use super::instruction::{least_width, named, number, push, width};
 use crate::calculus::rules::Effect;
 use crate::calculus::term::{Term, Token};
-use crate::languages::common::formula::formulas;
+use crate::languages::common::notation::stack_comment::formulas;
 use crate::stackcode::ir::Instruction;
 use crate::support::error::{Diagnostic, Error, excerpt, span_in};
 use crate::support::name::Name;

@@ -23,8 +23,7 @@ pub(crate) use instruction::{counts_bytes, display, narrowed, step, value};
 pub(crate) use solc::item as solc_item;
 
 use crate::languages::Dialect;
-use crate::languages::common::description::{Conventions, Description};
-use crate::languages::common::plain::PLAIN;
+use crate::languages::common::{Conventions, Description, PLAIN};
 use crate::support::error::Diagnostic;
 
 pub(super) static EVM: Description = Description {

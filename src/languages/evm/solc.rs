@@ -13,7 +13,7 @@ use serde_json::{Map, Value};
 
 use super::body::Body;
 use super::instruction::{Symbol, least_width, named, number, push, symbolic, width};
-use crate::languages::common::outline::{Outline, Piece};
+use crate::languages::common::source::{Outline, Spanned};
 use crate::stackcode::ir::Instruction;
 use crate::support::error::{Diagnostic, Error, span_in};
 
@@ -152,7 +152,7 @@ pub(super) fn bodies(source: &str, outline: &mut Outline) -> Result<Vec<Body>, E
                 cause.get_or_insert(item);
             }
             follows_number = name == "PUSH";
-            body.push(instruction.step().map(|step| Piece { span: place(source, item), step }));
+            body.push(instruction.step().map(|step| Spanned { span: place(source, item), step }));
         }
         let message = "this may depend on where its bytes lie, so its list of code is left alone";
         match cause {

@@ -24,7 +24,7 @@ impl<'a> Doubts<'a> {
     /// one in Factor, while their rules would use this one.
     pub fn define(&mut self, name: &'a str, body: impl Iterator<Item = &'a str>, replaces: bool) {
         if replaces {
-            self.doubt(name);
+            self.mark_unknown(name);
         }
         self.doubted.remove(name);
         self.defined.insert(name);
@@ -34,11 +34,11 @@ impl<'a> Doubts<'a> {
             is_doubted |= self.is_doubted(word);
         }
         if is_doubted {
-            self.doubt(name);
+            self.mark_unknown(name);
         }
     }
 
-    pub fn doubt(&mut self, word: &'a str) {
+    pub fn mark_unknown(&mut self, word: &'a str) {
         let mut waiting = vec![word];
         while let Some(word) = waiting.pop() {
             self.doubted.insert(word);

@@ -6,10 +6,9 @@ use super::doubts::Doubts;
 use super::holds_bracket;
 use crate::calculus::syntax::{Kind, Lexeme};
 use crate::languages::Reader;
-use crate::languages::common::colon;
-use crate::languages::common::colon::{Definition, Part, TopLevel};
-use crate::languages::common::scan::{Role, Token, among};
-use crate::languages::common::statements::{Statements, Unsupported};
+use crate::languages::common::notation::colon::TopLevel;
+use crate::languages::common::notation::statements::{Statements, Unsupported};
+use crate::languages::common::source::{Definition, Part, Role, Token, among, parts};
 use crate::support::error::{Error, excerpt};
 
 /// These change nothing about what a word does.
@@ -38,7 +37,7 @@ pub(super) fn statements(reader: &Reader, out: &mut Statements) -> Result<(), Er
     };
     let is_strict = tokens.iter().any(names_vocabulary);
     let mut file = File { reader, top_level, is_strict, doubts: Doubts::default() };
-    for part in colon::parts(&tokens) {
+    for part in parts(&tokens) {
         match part {
             Part::Between(tokens) => file.between(tokens, out)?,
             Part::Definition(definition) => file.definition(&definition, out),
@@ -78,7 +77,7 @@ impl<'a> File<'a> {
         };
         for name in names {
             if self.has_meaning(name) {
-                self.doubts.doubt(name);
+                self.doubts.mark_unknown(name);
             }
         }
     }
@@ -155,7 +154,7 @@ impl<'a> File<'a> {
             let words = definition.body.iter().filter(|token| token.role == Role::Word);
             match body {
                 Ok(_) => self.doubts.define(name, words.map(|it| it.text(source)), replaces),
-                Err(_) if replaces => self.doubts.doubt(name),
+                Err(_) if replaces => self.doubts.mark_unknown(name),
                 Err(_) => {}
             }
         }

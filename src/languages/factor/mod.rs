@@ -7,11 +7,10 @@ mod scan;
 mod vocabularies;
 
 use crate::calculus::syntax::{Kind, Lexeme, Special, Style, is_blank};
-use crate::languages::common::description::{Conventions, Description, Spacing};
-use crate::languages::common::locals::Locals;
-use crate::languages::common::plain::{FOREIGN, PLAIN};
-use crate::languages::common::scan::{Number, short_word};
-use crate::languages::common::{colon, items, locals};
+use crate::languages::common::notation::locals::Locals;
+use crate::languages::common::notation::{colon, literals, locals};
+use crate::languages::common::source::{Number, short_word};
+use crate::languages::common::{Conventions, Description, FOREIGN, PLAIN, Spacing};
 use crate::stackcode::ir::Operation;
 use crate::support::error::{excerpt, span_in};
 
@@ -39,7 +38,7 @@ pub(super) static FACTOR: Description = Description {
     statements: file::statements,
     unwrap,
     lower: |reader, lexemes| {
-        items::lower(reader, locals::lower(reader, lexemes, declared_locals, |_| 0)?)
+        literals::lower(reader, locals::lower(reader, lexemes, declared_locals, |_| 0)?)
     },
     text_operation: |text| text.starts_with('"').then(|| Operation::literal(text)),
     item: |word| match scan::number(word)? {

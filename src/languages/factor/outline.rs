@@ -7,12 +7,10 @@ use super::vocabularies::{Names, Vocabularies};
 use crate::calculus::rules::Rules;
 use crate::calculus::syntax::line_length;
 use crate::languages::Reader;
-use crate::languages::common::colon;
-use crate::languages::common::colon::{Definition, Part};
-use crate::languages::common::outline::{
-    Combinators, Glossary, Meaning, Outline, Piece, Project, SourceFile, Walk,
+use crate::languages::common::source::{
+    Combinators, Definition, Dictionary, Meaning, Number, Outline, Part, Project, Role, SourceFile,
+    Spanned, Token, Walk, among, parts,
 };
-use crate::languages::common::scan::{Number, Role, Token, among};
 use crate::stackcode::ir::{Graph, Instruction, Kind, Operation};
 use crate::support::error::Error;
 use crate::support::limits::{Limit, Limits};
@@ -67,7 +65,7 @@ struct FactorProject(Vocabularies);
 
 pub(super) fn project(
     files: &[&SourceFile],
-    _: &mut Glossary,
+    _: &mut Dictionary,
     limits: &Limits,
 ) -> Result<Box<dyn Project>, Limit> {
     let mut vocabularies = Vocabularies::default();
@@ -86,7 +84,7 @@ impl Project for FactorProject {
         limits: &Limits,
     ) -> Result<(), Error> {
         let tokens = file.tokens.as_ref().map_err(Error::clone)?;
-        let (parts, rules) = (colon::parts(tokens), Rules::builtin());
+        let (parts, rules) = (parts(tokens), Rules::builtin());
         let names = Names::of(file);
         let mut file = File { reader: &Reader::new(file.dialect, &file.code, &rules), outline };
         file.scope(tokens, &names, &self.0);
@@ -139,26 +137,26 @@ impl<'a> File<'a> {
     /// Doubts the words that the file defines or imports by name, those of the language that another
     /// vocabulary in its search path has too, and those of vocabularies that it does not use.
     fn scope(&mut self, tokens: &[Token], names: &Names, vocabularies: &Vocabularies) {
-        let glossary = &mut self.outline.glossary;
+        let dictionary = &mut self.outline.dictionary;
         for (word, owner, is_parsing) in vocabularies.visible(names) {
-            let home = glossary.language().word(word).map(vocabulary);
+            let home = dictionary.language().word(word).map(vocabulary);
             let is_accessor = word.contains(">>") || word.ends_with("<<");
             if is_parsing && owner != "syntax" && !scan::is_syntax(word) {
-                glossary.define(word, Meaning::Parsing);
+                dictionary.define(word, Meaning::Parsing);
             } else if home.is_some_and(|home| home != owner) || is_accessor {
-                glossary.doubt(word);
+                dictionary.mark_unknown(word);
             }
         }
-        names.defined.iter().chain(&names.imported).for_each(|word| glossary.doubt(word));
+        names.defined.iter().chain(&names.imported).for_each(|word| dictionary.mark_unknown(word));
         let imported = names.imported.iter().filter(|word| vocabularies.has_parsing_word(word));
         names
             .parsing
             .iter()
             .chain(imported)
-            .for_each(|word| glossary.define(word, Meaning::Parsing));
+            .for_each(|word| dictionary.define(word, Meaning::Parsing));
         let lacks =
             |name| name != "syntax" && names.used.as_ref().is_some_and(|it| !it.contains(name));
-        glossary.doubt_where(|word| lacks(vocabulary(word)));
+        dictionary.mark_unknown_where(|word| lacks(vocabulary(word)));
         for token in tokens.iter().filter(|token| token.role == Role::Word && !lacks("accessors")) {
             let word = self.text(token);
             let is_slot =
@@ -169,7 +167,7 @@ impl<'a> File<'a> {
                 _ if is_slot(word.strip_suffix("<<")) => (2, 0),
                 _ => continue,
             };
-            if !self.outline.glossary.has(word) {
+            if !self.outline.dictionary.has(word) {
                 self.trust(Operation::new(word, inputs, outputs, Kind::Ordered).into());
             }
         }
@@ -177,9 +175,9 @@ impl<'a> File<'a> {
 
     /// A word that has the name of one of the language's own stays in doubt.
     fn trust(&mut self, step: Instruction) {
-        let glossary = &self.outline.glossary;
-        if !glossary.language().has(step.name()) && !glossary.is_parsing(step.name()) {
-            self.outline.glossary.define(&step.name().clone(), Meaning::Instruction(step));
+        let dictionary = &self.outline.dictionary;
+        if !dictionary.language().has(step.name()) && !dictionary.is_parsing(step.name()) {
+            self.outline.dictionary.define(&step.name().clone(), Meaning::Instruction(step));
         }
     }
 
@@ -217,8 +215,8 @@ impl<'a> File<'a> {
         names.map(|name| name.trim_end_matches([':', '!'])).collect()
     }
 
-    /// Takes out the `pieces` that follow, on its line, a parsing word that may take any amount of text.
-    fn leave_claimed(&self, body: &[Token], pieces: &mut [Option<Piece>]) {
+    /// Takes out the `steps` that follow, on its line, a parsing word that may take any amount of text.
+    fn leave_claimed(&self, body: &[Token], steps: &mut [Option<Spanned>]) {
         let source = self.reader.source;
         let claims = |token: &&Token| {
             let word = self.text(token);
@@ -227,8 +225,8 @@ impl<'a> File<'a> {
                 || token.role == Role::Word && among(word, PLAIN_LOOKING_SYNTAX)
         };
         let (mut claims, mut claimed_to) = (body.iter().filter(claims).peekable(), 0);
-        for slot in pieces {
-            let Some(start) = slot.as_ref().map(|piece| piece.span.start) else { continue };
+        for slot in steps {
+            let Some(start) = slot.as_ref().map(|spanned| spanned.span.start) else { continue };
             while let Some(Token { span, .. }) = claims.next_if(|claim| claim.span.start < start) {
                 if span.end > claimed_to {
                     claimed_to = span.end + line_length(&source[span.end..]);
@@ -243,16 +241,16 @@ impl<'a> File<'a> {
         let walk = Walk {
             source: self.reader.source,
             tokens: definition.body,
-            glossary: &self.outline.glossary,
+            dictionary: &self.outline.dictionary,
             combinators: COMBINATORS,
             tables: TABLES,
             locals: &|word| locals.contains(word),
         };
-        let (mut pieces, straight) = (walk.pieces(), walk.straight());
+        let (mut steps, straight) = (walk.steps(), walk.straight());
         let straight = straight.map(|steps| Vec::from_iter(steps.into_iter().map(with_identity)));
-        self.leave_claimed(definition.body, &mut pieces);
-        let distinct = |piece: Piece| Piece { step: with_identity(piece.step), ..piece };
-        self.outline.add(pieces.into_iter().map(|piece| piece.map(distinct)));
+        self.leave_claimed(definition.body, &mut steps);
+        let distinct = |spanned: Spanned| Spanned { step: with_identity(spanned.step), ..spanned };
+        self.outline.add(steps.into_iter().map(|spanned| spanned.map(distinct)));
         let effect = definition.body.first().filter(|first| first.role == Role::Comment);
         let (Some(name), ":" | "::" | "MEMO:" | "TYPED:") = (definition.name, definer) else {
             return;

@@ -5,8 +5,8 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 
 use crate::calculus::syntax::{Special, line_length, unclosed};
-use crate::languages::common::items::{are_digits, is_float, value};
-use crate::languages::common::scan::{
+use crate::languages::common::notation::literals::{are_digits, is_float, value};
+use crate::languages::common::source::{
     Number, Role, Token, among, escaped_length, line_comment, nested, next_word, starts_line,
     string, through, unended,
 };
@@ -145,8 +145,8 @@ pub(super) fn scan(source: &str) -> Result<Vec<Token>, Error> {
 impl<'a> Scanner<'a> {
     fn next_word(&self) -> Option<Range<usize>> {
         let rest = &self.source[self.at..];
-        let start = self.at + rest.find(|c| !crate::languages::common::scan::separates(c))?;
-        let ends = |c| c == '"' || crate::languages::common::scan::separates(c);
+        let start = self.at + rest.find(|c| !crate::languages::common::source::separates(c))?;
+        let ends = |c| c == '"' || crate::languages::common::source::separates(c);
         Some(match self.source[start..].find(ends).map(|length| start + length) {
             Some(end) => start..end + usize::from(self.source[end..].starts_with('"')),
             None => start..self.source.len(),

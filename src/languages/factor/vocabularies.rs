@@ -4,10 +4,7 @@ use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::languages::common::colon;
-use crate::languages::common::colon::Part;
-use crate::languages::common::outline::SourceFile;
-use crate::languages::common::scan::{Role, Token, among, starts_line};
+use crate::languages::common::source::{Part, Role, SourceFile, Token, among, parts, starts_line};
 
 /// These define no word, whatever follows them.
 const MENTIONS: &str = "USING: USE: IN: MAIN: INSTANCE: HELP: ARTICLE: ABOUT: EXCLUDE: QUALIFIED: \
@@ -44,7 +41,7 @@ impl<'a> Names<'a> {
             }
             return names;
         };
-        for part in colon::parts(tokens) {
+        for part in parts(tokens) {
             match part {
                 Part::Definition(it) => names.defined.extend(it.name.map(|name| name.text(source))),
                 Part::Between(tokens) => {

@@ -7,8 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::flow::Part;
 use super::project::{Reach, Vocabulary, Word, manages_input, standard};
 use super::{FORTH, words};
-use crate::languages::common::outline::{Glossary, Piece};
-use crate::languages::common::scan::{Number, Role, Token, among};
+use crate::languages::common::source::{Dictionary, Number, Role, Spanned, Token, among};
 use crate::stackcode::ir::{Instruction, Operation};
 use crate::support::name::Name;
 
@@ -32,7 +31,7 @@ pub(super) struct Meanings<'a> {
     pub source: &'a str,
     pub vocabulary: &'a Vocabulary,
     /// The standard and the declared words.
-    pub glossary: &'a Glossary,
+    pub dictionary: &'a Dictionary,
     /// The project's own words whose effect is certain here.
     pub own: &'a FxHashMap<Name, Instruction>,
 }
@@ -69,7 +68,7 @@ impl Meanings<'_> {
                 }
             }
             let is_unseen = self.vocabulary.get(&word).is_some_and(Word::is_unseen);
-            if is_unseen && claimed.iter().any(|token| self.piece(token).is_some()) {
+            if is_unseen && claimed.iter().any(|token| self.spanned(token).is_some()) {
                 unknown.insert(token.text(self.source).to_owned());
             }
             let opener = word.split_whitespace().next().unwrap_or_default();
@@ -81,7 +80,7 @@ impl Meanings<'_> {
                 Role::Comment => Part::Comment,
                 Role::Syntax => Part::Control(word),
                 Role::String => fixed(token.text(self.source)),
-                _ => self.piece(token).map_or(Part::Unknown, Part::Piece),
+                _ => self.spanned(token).map_or(Part::Unknown, Part::Spanned),
             });
         }
         parts
@@ -98,9 +97,9 @@ impl Meanings<'_> {
             // Only one digit has the same value in every radix.
             (Role::Number(Number::Integer(index)), Role::Word) if first.span.len() == 1 => {
                 let taker = self.lower(second);
-                let step = self.glossary.step(&format!("{index} {taker}"))?;
+                let step = self.dictionary.step(&format!("{index} {taker}"))?;
                 (is_plain() && !locals.contains(&taker))
-                    .then_some(Part::Piece(Piece { span, step }))
+                    .then_some(Part::Spanned(Spanned { span, step }))
             }
             (Role::Syntax, Role::Operand) if among(&self.lower(first), words::NAME_AT_ONCE) => {
                 is_plain().then(|| fixed(&self.source[span.clone()]))
@@ -176,28 +175,28 @@ impl Meanings<'_> {
         }
     }
 
-    fn piece(&self, token: &Token) -> Option<Piece> {
+    fn spanned(&self, token: &Token) -> Option<Spanned> {
         let (text, lower) = (token.text(self.source), self.lower(token));
         let step = match token.role {
             Role::Number(Number::Integer(_))
                 if is_one_item_in_any_radix(text)
                     && !self.is_redefined(&lower)
-                    && !self.glossary.has(text) =>
+                    && !self.dictionary.has(text) =>
             {
                 Operation::literal(text).into()
             }
             Role::Word => match self.own.get(&*lower) {
                 Some(step) => step.clone(),
-                None if self.glossary.is_declared(&lower)
-                    || self.glossary.language().has(&lower) =>
+                None if self.dictionary.is_declared(&lower)
+                    || self.dictionary.language().has(&lower) =>
                 {
-                    self.glossary.step(text)?
+                    self.dictionary.step(text)?
                 }
                 None => return None,
             },
             _ => return None,
         };
-        Some(Piece { span: token.span.clone(), step })
+        Some(Spanned { span: token.span.clone(), step })
     }
 }
 

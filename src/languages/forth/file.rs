@@ -8,10 +8,10 @@ use super::number::keep_radix;
 use super::{FORTH, stack, words};
 use crate::calculus::syntax::{Kind, Lexeme};
 use crate::languages::Reader;
-use crate::languages::common::colon::{Definition, Part, TopLevel};
-use crate::languages::common::scan::{Number, Role, Token, among};
-use crate::languages::common::statements::{Purpose, Statements, Unsupported};
-use crate::languages::common::{colon, items};
+use crate::languages::common::notation::colon::TopLevel;
+use crate::languages::common::notation::literals;
+use crate::languages::common::notation::statements::{Purpose, Statements, Unsupported};
+use crate::languages::common::source::{Definition, Number, Part, Role, Token, among, parts};
 use crate::support::error::{Error, excerpt};
 
 struct File<'a> {
@@ -34,7 +34,7 @@ pub(super) fn statements(reader: &Reader, out: &mut Statements) -> Result<(), Er
     let Some(top_level) = TopLevel::new(reader, &tokens, starts_test, out)? else { return Ok(()) };
     let (used, kept, stale) = Default::default();
     let mut file = File { reader, top_level, used, kept, stale, test: Vec::new() };
-    let parts = colon::parts(&tokens);
+    let parts = parts(&tokens);
     for (at, part) in parts.iter().enumerate() {
         match (part, parts.get(at + 1)) {
             (Part::Between(tokens), _) => file.between(tokens, out)?,
@@ -224,7 +224,7 @@ impl File<'_> {
             let taken = match (token.role, after.first()) {
                 (Role::Comment, _) => 1,
                 (Role::Number(Number::Integer(value)), _) => {
-                    out.extend(items::item(&lexeme, &value.to_string()));
+                    out.extend(literals::item(&lexeme, &value.to_string()));
                     1
                 }
                 (Role::Number(Number::UnknownRadix), _) => {

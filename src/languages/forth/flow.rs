@@ -1,12 +1,12 @@
 //! The effect of a Forth definition, from its body.
 
-use crate::languages::common::outline::Piece;
+use crate::languages::common::source::Spanned;
 use crate::stackcode::ir::{Graph, Instruction, Kind, Operation};
 use crate::support::name::Name;
 
 /// What a stretch of a body is.
 pub(super) enum Part {
-    Piece(Piece),
+    Spanned(Spanned),
     /// Text with a known effect that stays as it is, such as a string.
     Fixed(Instruction),
     /// A word of control flow, in lower case.
@@ -128,7 +128,7 @@ pub(super) fn word(name: &Name, body: &[Part]) -> Option<Instruction> {
     let mut straight = Some(Vec::new());
     for part in body {
         match part {
-            Part::Piece(Piece { step, .. }) | Part::Fixed(step) => {
+            Part::Spanned(Spanned { step, .. }) | Part::Fixed(step) => {
                 flow.step(step)?;
                 straight.iter_mut().for_each(|steps| steps.push(step.clone()));
             }

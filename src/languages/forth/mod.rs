@@ -13,10 +13,9 @@ mod words;
 use self::number::Radix;
 use self::words::Takes;
 use crate::calculus::syntax::{Lexeme, Special, Style, is_blank};
-use crate::languages::common::colon;
-use crate::languages::common::description::{Conventions, Description};
-use crate::languages::common::plain::{FOREIGN, PLAIN};
-use crate::languages::common::scan::{among, line_comment, short_word, string, through};
+use crate::languages::common::notation::colon;
+use crate::languages::common::source::{among, line_comment, short_word, string, through};
+use crate::languages::common::{Conventions, Description, FOREIGN, PLAIN};
 use crate::stackcode::ir::{Kind, Operation};
 use crate::support::error::span_in;
 

@@ -1,8 +1,8 @@
 //! Forth's numbers, whose meaning depends on the radix in force.
 
 use crate::calculus::syntax::{Kind, Lexeme};
-use crate::languages::common::items::{are_digits, is_decimal, value};
-use crate::languages::common::scan::{Number, among};
+use crate::languages::common::notation::literals::{are_digits, is_decimal, value};
+use crate::languages::common::source::{Number, among};
 
 /// The value of `base`, if it is known.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

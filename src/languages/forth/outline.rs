@@ -14,12 +14,11 @@ use super::flow::Part;
 use super::project::{Reach, Vocabulary, Word, manages_input};
 use crate::calculus::rules::Rules;
 use crate::languages::Reader;
-use crate::languages::common::colon;
-use crate::languages::common::colon::Definition;
-use crate::languages::common::outline::{
-    Glossary, Meaning, Outline, Project, SourceFile, has_odd_blank,
+use crate::languages::common::source;
+use crate::languages::common::source::{
+    Definition, Dictionary, Meaning, Outline, Project, Role, SourceFile, Token, among,
+    has_odd_blank, parts, starts_line,
 };
-use crate::languages::common::scan::{Role, Token, among, starts_line};
 use crate::stackcode::ir::{Instruction, Kind, Operation};
 use crate::support::error::{Diagnostic, Error, excerpt};
 use crate::support::limits::{Limit, Limits};
@@ -39,20 +38,20 @@ struct ForthProject {
 
 pub(super) fn project(
     files: &[&SourceFile],
-    glossary: &mut Glossary,
+    dictionary: &mut Dictionary,
     limits: &Limits,
 ) -> Result<Box<dyn Project>, Limit> {
-    let vocabulary = Vocabulary::of(files, glossary, limits)?;
+    let vocabulary = Vocabulary::of(files, dictionary, limits)?;
     let delimiters = Vec::from_iter(vocabulary.redefined().filter(|it| among(&it.name, ": ;")));
     let odd_delimiter = delimiters.iter().find(|word| !word.delimits_as_usual());
     let has_standard_colon = delimiters.is_empty();
     // An assembler has an `and`, a `0=` and more of its own.
     if vocabulary.get("assembler").is_some() {
-        glossary.doubt_where(|word| matches!(word, Instruction::Operation(_)));
+        dictionary.mark_unknown_where(|word| matches!(word, Instruction::Operation(_)));
     }
     // The radix is never certain, and only one digit has the same value in all.
-    glossary.doubt_where(|word| word.name().find(' ').is_some_and(|digits| digits > 1));
-    let lost = settle_redefined(files, &vocabulary, has_standard_colon, glossary);
+    dictionary.mark_unknown_where(|word| word.name().find(' ').is_some_and(|digits| digits > 1));
+    let lost = settle_redefined(files, &vocabulary, has_standard_colon, dictionary);
     let warn = |word: &Word, outcome: &str| {
         let verb = if word.definitions > 0 { "is" } else { "may be" };
         let message = format!("`{}` {verb} defined here, so {outcome}", excerpt(&word.name));
@@ -75,7 +74,7 @@ pub(super) fn project(
     Ok(Box::new(ForthProject { vocabulary, has_standard_colon, has_definitions, warnings }))
 }
 
-/// Notes in `glossary` what is still known of the standard words that the project defines, and gives
+/// Notes in `dictionary` what is still known of the standard words that the project defines, and gives
 /// those of which nothing is, the shuffles first.
 ///
 /// Each is first assumed to agree with the standard: a shuffle exactly, and an operation in how many
@@ -86,9 +85,9 @@ fn settle_redefined<'v>(
     files: &[&SourceFile],
     vocabulary: &'v Vocabulary,
     has_standard_colon: bool,
-    glossary: &mut Glossary,
+    dictionary: &mut Dictionary,
 ) -> Vec<&'v Word> {
-    let language = glossary.language();
+    let language = dictionary.language();
     let is_open = |word: &&Word| language.has(&word.name) && !word.is_declared;
     let mut assumed = Vec::from_iter(vocabulary.redefined().filter(is_open));
     if assumed.is_empty() {
@@ -96,8 +95,8 @@ fn settle_redefined<'v>(
     }
     let mut definitions: FxHashMap<String, Vec<(&str, Definition)>> = FxHashMap::default();
     for file in files {
-        for part in colon::parts(file.tokens.as_deref().unwrap_or_default()) {
-            if let colon::Part::Definition(definition) = part
+        for part in parts(file.tokens.as_deref().unwrap_or_default()) {
+            if let source::Part::Definition(definition) = part
                 && let Some(name) = definition.name.map(|it| it.text(&file.code).to_lowercase())
                 && language.has(&name)
             {
@@ -113,16 +112,16 @@ fn settle_redefined<'v>(
             Some(shuffle @ Instruction::Shuffle(_)) => Meaning::Instruction(shuffle.clone()),
             _ => Meaning::Unknown,
         };
-        glossary.define(&word.name, meaning);
+        dictionary.define(&word.name, meaning);
     }
     let mut lost = Vec::new();
     loop {
         let agrees = |word: &Word| {
             let own = definitions.get(&*word.name).map_or(&[][..], Vec::as_slice);
-            let Some(standard) = glossary.step(&word.name) else { return false };
+            let Some(standard) = dictionary.step(&word.name) else { return false };
             let is_same = |(source, definition): &(&str, Definition)| {
                 let meanings =
-                    Meanings { source, vocabulary, glossary, own: &FxHashMap::default() };
+                    Meanings { source, vocabulary, dictionary, own: &FxHashMap::default() };
                 let body = meanings.parts(definition.body, &mut BTreeSet::new());
                 let step = flow::word(&word.name.as_str().into(), &body)
                     .filter(|_| ends_plainly(source, definition));
@@ -146,7 +145,7 @@ fn settle_redefined<'v>(
             });
             return lost;
         }
-        failed.iter().for_each(|word| glossary.doubt(&word.name));
+        failed.iter().for_each(|word| dictionary.mark_unknown(&word.name));
         lost.extend(failed);
     }
 }
@@ -178,40 +177,41 @@ impl Project for ForthProject {
         outline: &mut Outline,
         limits: &Limits,
     ) -> Result<(), Error> {
-        let parts = colon::parts(file.tokens.as_ref().map_err(Error::clone)?);
+        let parts = parts(file.tokens.as_ref().map_err(Error::clone)?);
         let rules = Rules::builtin();
         let reader = Reader::new(file.dialect, &file.code, &rules);
-        // The files that were loaded before this one have left their words in the glossary.
+        // The files that were loaded before this one have left their words in the dictionary.
         let is_own = |name: &&Name| self.vocabulary.get(name).is_some_and(Word::has_one_meaning);
-        let loaded = outline.glossary.doubted().filter(is_own);
-        let own =
-            loaded.filter_map(|name| Some((name.clone(), outline.glossary.step(name)?))).collect();
+        let loaded = outline.dictionary.redefined().filter(is_own);
+        let own = loaded
+            .filter_map(|name| Some((name.clone(), outline.dictionary.step(name)?)))
+            .collect();
         let mut walk =
             Walk { project: self, reader, outline, own, trusts: self.has_standard_colon };
-        let redirects = |part: &colon::Part| match part {
-            colon::Part::Between(tokens) => {
+        let redirects = |part: &source::Part| match part {
+            source::Part::Between(tokens) => {
                 tokens.iter().any(|it| walk.run_word(it).is_some_and(|word| word.conduct.redirects))
             }
-            colon::Part::Definition(_) => false,
+            source::Part::Definition(_) => false,
         };
         if parts.iter().any(redirects) {
             walk.trusts = false;
             walk.own.clear();
         }
         for part in &parts {
-            if let colon::Part::Between(tokens) = part {
-                walk.doubt_possible_names(tokens);
+            if let source::Part::Between(tokens) = part {
+                walk.mark_possible_names(tokens);
             }
         }
         let mut is_line_claimed = false;
         for part in parts.iter().filter(|_| self.has_definitions) {
             limits.poll()?;
             match part {
-                colon::Part::Between(tokens) => match walk.between(tokens) {
+                source::Part::Between(tokens) => match walk.between(tokens) {
                     Some(is_claimed) => is_line_claimed = is_claimed,
                     None => break,
                 },
-                colon::Part::Definition(definition) => {
+                source::Part::Definition(definition) => {
                     is_line_claimed &= !starts_line(&file.code, definition.start.span.start);
                     if !is_line_claimed {
                         walk.definition(definition);
@@ -250,23 +250,23 @@ impl<'a> Walk<'a> {
 
     fn trust(&mut self, word: &Word, step: Instruction) {
         if self.trusts && word.has_one_meaning() && !word.is_declared {
-            self.outline.glossary.define(&word.name, Meaning::Instruction(step.clone()));
+            self.outline.dictionary.define(&word.name, Meaning::Instruction(step.clone()));
             self.own.insert(step.name().clone(), step);
         }
     }
 
     /// Doubts, in this file, each name that follows on its line a word which may take names. The
     /// project's other files doubt only those that look like definitions.
-    fn doubt_possible_names(&mut self, tokens: &[Token]) {
+    fn mark_possible_names(&mut self, tokens: &[Token]) {
         let mut taker = None;
         for token in tokens {
             taker.take_if(|_| starts_line(self.reader.source, token.span.start));
             let Some(word) = self.run_word(token) else { continue };
             if let Some(taker) = taker.filter(|_| !word.is_declared) {
-                if self.outline.glossary.language().has(&word.name) {
+                if self.outline.dictionary.language().has(&word.name) {
                     self.outline.unknown_words.insert(String::from(taker));
                 }
-                self.outline.glossary.doubt(&word.name);
+                self.outline.dictionary.mark_unknown(&word.name);
                 self.own.remove(&*word.name);
             }
             taker = taker.or((word.may_take_names() || word.defines_several())
@@ -321,8 +321,8 @@ impl<'a> Walk<'a> {
         {
             return;
         }
-        let (vocabulary, glossary) = (&self.project.vocabulary, &self.outline.glossary);
-        let meanings = Meanings { source, vocabulary, glossary, own: &self.own };
+        let (vocabulary, dictionary) = (&self.project.vocabulary, &self.outline.dictionary);
+        let meanings = Meanings { source, vocabulary, dictionary, own: &self.own };
         let body = meanings.parts(definition.body, &mut self.outline.unknown_words);
         let name = name.filter(|name| !name.is_immediate && ends_plainly(source, definition));
         if let Some(name) = name
@@ -333,8 +333,8 @@ impl<'a> Walk<'a> {
             self.outline.contradictions.extend(reason);
             self.trust(name, step);
         }
-        let piece = |part| if let Part::Piece(piece) = part { Some(piece) } else { None };
-        self.outline.add(body.into_iter().map(piece));
+        let spanned = |part| if let Part::Spanned(spanned) = part { Some(spanned) } else { None };
+        self.outline.add(body.into_iter().map(spanned));
     }
 }
 

@@ -8,11 +8,11 @@ use crate::calculus::rules::{DIP, FETCH, USER};
 use crate::calculus::syntax::{Kind, Lexeme, Piece, barred, print_with};
 use crate::calculus::term::{Term, Token, partners};
 use crate::languages::Reader;
-use crate::languages::common::forms::Forms;
-use crate::languages::common::items::are_digits;
-use crate::languages::common::locals::forth_locals;
-use crate::languages::common::scan::Number;
-use crate::languages::common::{items, locals};
+use crate::languages::common::notation::forms::Forms;
+use crate::languages::common::notation::literals::are_digits;
+use crate::languages::common::notation::locals::forth_locals;
+use crate::languages::common::notation::{literals, locals};
+use crate::languages::common::source::Number;
 use crate::support::error::{Diagnostic, Error, excerpt};
 use crate::support::name::Name;
 
@@ -142,7 +142,7 @@ fn numbers(reader: &Reader, lexemes: Vec<Lexeme>) -> Result<Vec<Lexeme>, Diagnos
         let is_name = reader.is_users(&lower)
             || variables.contains(&lower) && !word.starts_with(|c: char| !c.is_alphabetic());
         match number::item(word, radix).filter(|_| !is_name) {
-            Some(number) => out.extend(items::item(&lexeme, &number)),
+            Some(number) => out.extend(literals::item(&lexeme, &number)),
             None if !is_name && number::number(word, radix) == Some(Number::UnknownRadix) => {
                 let error = reader.fail(&lexeme, "the radix of this number is not known");
                 return Err(error.with_help("give it a prefix: `#10`, `$10` or `%10`"));
@@ -189,7 +189,7 @@ pub(super) fn forms(reader: &Reader, term: &Term) -> Forms {
             Err(_) => (radix == Radix::DECIMAL).then(|| decimal.to_owned()),
         };
         let as_given = |decimal: &str| {
-            let text = items::given(reader, decimal).filter(|_| !touches_bracket(at, end))?;
+            let text = literals::given(reader, decimal).filter(|_| !touches_bracket(at, end))?;
             // Where the radix has changed, a prefix makes the number right in a definition too.
             let spellings = [text.to_owned(), format!("#{decimal}")];
             spellings.into_iter().find(|it| number::item(it, radix).is_some_and(|it| it == decimal))
@@ -207,7 +207,7 @@ pub(super) fn forms(reader: &Reader, term: &Term) -> Forms {
                 }
             }
             Token::Open => {
-                let literal = items::literal(reader, &tokens[at..]);
+                let literal = literals::literal(reader, &tokens[at..]);
                 if let Some(text) = literal.and_then(|it| as_given(it).or_else(|| numeral(it))) {
                     forms.insert_from(at, &["", &text, ""]);
                     if is_taker(word(end + 1)) {

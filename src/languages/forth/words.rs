@@ -1,7 +1,7 @@
 //! The words of standard Forth and of gforth that do something to the text around them.
 //! Every function here takes a word in lower case.
 
-use crate::languages::common::scan::among;
+use crate::languages::common::source::among;
 
 /// The text that a word consumes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

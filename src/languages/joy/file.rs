@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::KEYWORDS;
 use crate::calculus::syntax::{Kind, Lexeme, chains};
 use crate::languages::Reader;
-use crate::languages::common::statements::Statements;
+use crate::languages::common::notation::statements::Statements;
 use crate::support::error::Error;
 use crate::support::name::Name;
 

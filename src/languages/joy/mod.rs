@@ -5,11 +5,10 @@ mod outline;
 mod scan;
 
 use crate::calculus::syntax::Style;
-use crate::languages::common::description::{Conventions, Description};
-use crate::languages::common::items::is_decimal;
-use crate::languages::common::plain::{FOREIGN, PLAIN};
-use crate::languages::common::read::drop_period;
-use crate::languages::common::scan::{Number, among, short_word};
+use crate::languages::common::notation::literals::is_decimal;
+use crate::languages::common::notation::read::drop_period;
+use crate::languages::common::source::{Number, among, short_word};
+use crate::languages::common::{Conventions, Description, FOREIGN, PLAIN};
 use crate::stackcode::ir::Operation;
 
 pub(super) static JOY: Description = Description {

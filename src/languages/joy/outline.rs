@@ -2,10 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::languages::common::outline::{
-    Combinators, Glossary, Meaning, Outline, Project, SourceFile, Walk,
+use crate::languages::common::source::{
+    Combinators, Dictionary, Meaning, Outline, Project, Role, SourceFile, Walk, among,
 };
-use crate::languages::common::scan::{Role, among};
 use crate::stackcode::ir::Graph;
 use crate::support::error::Error;
 use crate::support::limits::{Limit, Limits};
@@ -23,7 +22,7 @@ struct JoyProject(FxHashMap<String, bool>);
 
 pub(super) fn project(
     files: &[&SourceFile],
-    glossary: &mut Glossary,
+    dictionary: &mut Dictionary,
     limits: &Limits,
 ) -> Result<Box<dyn Project>, Limit> {
     let mut defined = FxHashMap::default();
@@ -49,10 +48,10 @@ pub(super) fn project(
         };
         for name in names {
             let is_standard =
-                glossary.language().has(name) || COMBINATORS.iter().any(|it| among(name, it));
+                dictionary.language().has(name) || COMBINATORS.iter().any(|it| among(name, it));
             let is_first = !defined.contains_key(name);
             defined.insert(name.to_owned(), is_plain && is_first && !is_standard);
-            glossary.doubt(name);
+            dictionary.mark_unknown(name);
         }
     }
     Ok(Box::new(JoyProject(defined)))
@@ -82,22 +81,22 @@ impl Project for JoyProject {
             if body.iter().any(|token| token.role == Role::Syntax) {
                 continue;
             }
-            let (glossary, locals) = (&outline.glossary, &|_: &str| false);
+            let (dictionary, locals) = (&outline.dictionary, &|_: &str| false);
             let walk = Walk {
                 source,
                 tokens: body,
-                glossary,
+                dictionary,
                 combinators: COMBINATORS,
                 tables: "",
                 locals,
             };
-            let (pieces, straight) = (walk.pieces(), walk.straight());
-            outline.add(pieces);
+            let (steps, straight) = (walk.steps(), walk.straight());
+            outline.add(steps);
             if let Some(name) = name.take().filter(|name| self.0.get(*name) == Some(&true))
                 && let Some(step) =
                     straight.and_then(|it| Graph::of(&it).ok()?.as_word(&name.into()))
             {
-                outline.glossary.define(name, Meaning::Instruction(step));
+                outline.dictionary.define(name, Meaning::Instruction(step));
             }
         }
         Ok(())

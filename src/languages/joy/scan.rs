@@ -2,8 +2,8 @@
 
 use super::{KEYWORDS, STYLE};
 use crate::calculus::syntax::{Kind, Special, is_blank};
-use crate::languages::common::items::{are_digits, is_float, value};
-use crate::languages::common::scan::{Number, Role, Token, string, through};
+use crate::languages::common::notation::literals::{are_digits, is_float, value};
+use crate::languages::common::source::{Number, Role, Token, string, through};
 use crate::support::error::Error;
 
 pub(super) fn special(text: &str) -> Option<Special> {

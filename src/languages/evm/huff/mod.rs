@@ -15,8 +15,8 @@ use rustc_hash::FxHashSet;
 use self::names::Names;
 use self::positions::{Positions, analyse};
 use self::syntax::{File, MacroKind, Statement};
-use super::body::{Body, piece};
-use crate::languages::common::outline::Outline;
+use super::body::{Body, spanned};
+use crate::languages::common::source::Outline;
 use crate::support::error::{Diagnostic, Error, excerpt};
 
 /// What all the files of a project say about one of them. Shortening that file changes none of it.
@@ -65,11 +65,11 @@ impl Project {
             if definition.kind == MacroKind::Test || self.fixed.contains(&number) {
                 continue;
             }
-            let pieces = file.statements(definition.body.clone()).map(|(statement, words)| {
+            let steps = file.statements(definition.body.clone()).map(|(statement, words)| {
                 let step = self.names.step(statement, file.text(words.start))?;
-                piece(text, file.span(words), step)
+                spanned(text, file.span(words), step)
             });
-            bodies.push(pieces.collect());
+            bodies.push(steps.collect());
         }
         Ok(bodies)
     }

@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use rustc_hash::FxHashSet;
 
-use crate::languages::common::scan::among;
+use crate::languages::common::source::among;
 use crate::languages::forth::words;
 use crate::languages::forth::words::Takes;
 use crate::stackcode::ir::InstructionSet;

@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::conduct::{Conduct, Reach};
 use super::survey::{Body, Event, Strings, Survey, Text, WordId};
 use super::{conduct, lines};
-use crate::languages::common::scan::among;
+use crate::languages::common::source::among;
 use crate::languages::forth::words;
 use crate::support::limits::{Limit, Limits};
 

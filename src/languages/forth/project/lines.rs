@@ -2,7 +2,7 @@
 
 use super::conduct::Reach;
 use super::survey::{Event, Site, Survey, WordId};
-use crate::languages::common::scan::among;
+use crate::languages::common::source::among;
 use crate::languages::forth::words;
 
 /// These take a name, and do not define it.

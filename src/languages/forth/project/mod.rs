@@ -17,7 +17,7 @@ pub(super) use survey::Word;
 
 use self::survey::Survey;
 use super::{scan, words};
-use crate::languages::common::outline::{Glossary, SourceFile};
+use crate::languages::common::source::{Dictionary, SourceFile};
 use crate::support::error::Diagnostic;
 use crate::support::limits::{Limit, Limits};
 
@@ -26,7 +26,7 @@ pub(super) struct Vocabulary(Survey);
 impl Vocabulary {
     pub fn of(
         files: &[&SourceFile],
-        glossary: &Glossary,
+        dictionary: &Dictionary,
         limits: &Limits,
     ) -> Result<Vocabulary, Limit> {
         let mut survey = Survey::default();
@@ -38,7 +38,7 @@ impl Vocabulary {
                 Err(_) => survey.add_file(&file.code, &scan::scan_past_errors(&file.code).0),
             }
         }
-        for name in glossary.declared() {
+        for name in dictionary.declared() {
             let id = survey.id(name);
             survey[id].is_declared = true;
         }

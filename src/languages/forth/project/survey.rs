@@ -7,9 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::conduct;
 use super::conduct::Conduct;
-use crate::languages::common::colon;
-use crate::languages::common::colon::{Definition, Part};
-use crate::languages::common::scan::{Role, Token, among, starts_line};
+use crate::languages::common::source::{Definition, Part, Role, Token, among, parts, starts_line};
 use crate::languages::forth::words;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -163,7 +161,7 @@ impl Survey {
     pub fn add_file(&mut self, source: &str, tokens: &[Token]) {
         let file = self.events.len();
         let mut reader = FileReader { survey: self, source, file, events: Vec::new() };
-        for part in colon::parts(tokens) {
+        for part in parts(tokens) {
             match part {
                 Part::Between(tokens) => reader.interpreted(tokens),
                 Part::Definition(definition) => reader.definition(&definition),

@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::{Definition, Radix, Scanner, Takes};
-use crate::languages::common::scan::{Number, Role, among, next_word};
+use crate::languages::common::source::{Number, Role, among, next_word};
 use crate::support::error::Diagnostic;
 
 /// Finding the end of a branch takes a pass over it, so those nested deeper than this are skipped.
@@ -61,7 +61,7 @@ impl Scanner<'_> {
     }
 
     fn enter(&mut self) {
-        self.doubt();
+        self.note_uncertain_end();
         let (end, definition) = (self.branch_end(), self.definition.clone());
         self.branches.push(Branch { outer_end: self.end, radix: self.radix, definition });
         self.end = end;

@@ -14,7 +14,7 @@ use super::number::{Radix, character, number};
 use super::words;
 use super::words::Takes;
 use crate::calculus::syntax::{line_length, unclosed};
-use crate::languages::common::scan::{
+use crate::languages::common::source::{
     Number, Role, Token, among, nested, next_word, separates, starts_line, unended,
 };
 use crate::support::error::{Diagnostic, Error};
@@ -38,7 +38,7 @@ struct Definition {
     /// How many quotations are open inside it, if it is one itself.
     quotations: usize,
     /// Whether its end may have been missed, so that a missing `;` is no proof of an error.
-    doubtful: bool,
+    end_is_uncertain: bool,
 }
 
 struct Scanner<'a> {
@@ -94,7 +94,7 @@ pub(super) fn scan_past_errors(source: &str) -> (Vec<Token>, Option<Error>) {
         } else if let Some(branch) = scanner.branches.pop() {
             scanner.leave(branch);
         } else {
-            let open = scanner.definition.filter(|open| !open.doubtful);
+            let open = scanner.definition.filter(|open| !open.end_is_uncertain);
             errors.extend(open.map(|open| unended(source, open.start)));
             return (scanner.tokens, errors.into_iter().next());
         }
@@ -214,7 +214,7 @@ impl Scanner<'_> {
             ("[then]" | "[endif]", _) => self.push(span, Role::Syntax),
             ("\\\\\\", _) => self.push(span.start..self.end, Role::Comment),
             (":", Some(open)) if starts_line(self.source, span.start) => {
-                if open.doubtful || open.interpreting || !self.branches.is_empty() {
+                if open.end_is_uncertain || open.interpreting || !self.branches.is_empty() {
                     self.start_definition(span, true)?;
                 } else if is_defining_word(self.source, &open.start, &span) {
                     self.compile(span, word)?;
@@ -258,10 +258,10 @@ impl Scanner<'_> {
             self.previous(1).1 == Some(Role::Word) && !starts_line(self.source, start.start);
         self.push(start.clone(), Role::DefinitionStart);
         let name = self.next_word().filter(|_| named);
-        let doubtful =
+        let end_is_uncertain =
             may_be_taken || &self.source[start.clone()] == "[:" || !self.branches.is_empty();
         if let Some(name) = name.clone() {
-            if &self.source[name.clone()] == ";" && self.ends_line(name.end) && !doubtful {
+            if &self.source[name.clone()] == ";" && self.ends_line(name.end) && !end_is_uncertain {
                 return Err(
                     Diagnostic::at(self.source, start, "this definition has no name").into()
                 );
@@ -275,7 +275,7 @@ impl Scanner<'_> {
             behaviour,
             interpreting: false,
             quotations: 0,
-            doubtful,
+            end_is_uncertain,
         });
         Ok(())
     }
@@ -338,7 +338,7 @@ impl Scanner<'_> {
         } else if own.immediate && own.ends_definition {
             self.end_definition(span);
         } else if own.immediate {
-            self.doubt();
+            self.note_uncertain_end();
             if own.sets_radix {
                 self.radix = Radix::UNKNOWN;
             }
@@ -348,7 +348,7 @@ impl Scanner<'_> {
             }
         } else {
             if word.starts_with(';') {
-                self.doubt();
+                self.note_uncertain_end();
             }
             self.learn(word);
             self.plain(span, word)?;
@@ -363,10 +363,10 @@ impl Scanner<'_> {
         } else if let Some(number) = number(&self.source[span.clone()], self.radix) {
             self.push(span, Role::Number(number));
         } else if word.ends_with('"') && !word.starts_with(['"', '\'']) || word == "\"" {
-            self.doubt();
+            self.note_uncertain_end();
             self.parsing_word(span, Takes::Until('"'))?;
         } else if word.starts_with('\\') {
-            self.doubt();
+            self.note_uncertain_end();
             self.parsing_word(span, Takes::Line)?;
         } else {
             let is_bracketed = self.definition.is_some() && word.contains(['[', ']']);
@@ -376,9 +376,9 @@ impl Scanner<'_> {
         Ok(())
     }
 
-    fn doubt(&mut self) {
+    fn note_uncertain_end(&mut self) {
         if let Some(open) = &mut self.definition {
-            open.doubtful = true;
+            open.end_is_uncertain = true;
         }
     }
 

@@ -4,15 +4,15 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use super::description::Description;
 use super::formula::formulas;
-use super::items::is_decimal;
-use super::locals::forth_locals;
-use super::scan::{among, next_word};
 use crate::calculus::rules::Effect;
 use crate::calculus::syntax::{ARROW_SIGNS, Kind, Lexeme, Special, is_blank, line_length, typed};
 use crate::calculus::term::Term;
 use crate::languages::Reader;
+use crate::languages::common::Description;
+use crate::languages::common::notation::literals::{is_decimal, without_leading_zeros};
+use crate::languages::common::notation::locals::forth_locals;
+use crate::languages::common::source::{among, next_word};
 use crate::support::error::{Diagnostic, excerpt};
 use crate::support::name::Name;
 
@@ -408,7 +408,7 @@ impl Reader<'_> {
                 (word, effect)
             };
             let body = formulas(self.source, span, taken.params(), ignores_case, negation, word)?;
-            let body = super::items::without_leading_zeros(&body, taken.params());
+            let body = without_leading_zeros(&body, taken.params());
             Ok((Effect::new(taken.params().to_vec(), body), warnings))
         })
     }

@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::description::{Description, Spacing};
-use super::items::is_decimal;
+use super::literals::is_decimal;
 use crate::calculus::rules::{Effect, Rule, Rules, USER};
 use crate::calculus::syntax::{FreshNames, Kind, Lexeme, Piece, barred, print, print_with};
 use crate::calculus::term::{Term, Token};
+use crate::languages::common::{Description, Spacing};
 use crate::languages::{Dialect, Literals, Reader};
 use crate::support::error::{Diagnostic, Error, excerpt};
 use crate::support::limits::Limits;

@@ -144,6 +144,3 @@ pub(crate) fn unended(source: &str, start: Range<usize>) -> Error {
 pub(crate) fn nested(source: &str, start: Range<usize>) -> Error {
     Diagnostic::at(source, start, "the definition before this one has no `;`").into()
 }
-
-#[cfg(test)]
-mod tests;

@@ -5,14 +5,13 @@ use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::description::Reader;
 use super::forms::Literals;
-use super::items::is_decimal;
-use super::scan;
+use super::literals::is_decimal;
 use crate::calculus::rules::{DIP, Rules, USER};
 use crate::calculus::syntax::{Kind, Lexeme, Parsed, is_blank, parse_lexemes};
 use crate::calculus::term::Term;
-use crate::languages::Dialect;
+use crate::languages::common::source::Token;
+use crate::languages::{Dialect, Reader};
 use crate::support::error::{Diagnostic, Error, excerpt};
 use crate::support::name::Name;
 
@@ -129,7 +128,7 @@ impl<'a> Reader<'a> {
     }
 
     /// The tokens of the source as a file, in a dialect that has a scanner.
-    pub(crate) fn tokens(&self) -> Result<Vec<scan::Token>, Error> {
+    pub(crate) fn tokens(&self) -> Result<Vec<Token>, Error> {
         self.dialect.scan(self.source).unwrap_or(Ok(Vec::new()))
     }
 

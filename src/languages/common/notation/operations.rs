@@ -1,12 +1,10 @@
 //! Which words of a dialect are operations, and the lines that declare a user's own.
 
-use std::borrow::Cow;
 use std::sync::Arc;
 
 use crate::calculus::rules::{Rules, USER};
 use crate::languages::Reader;
 use crate::stackcode::ir::{Instruction, InstructionSet, Operation};
-use crate::support::error::Error;
 use crate::support::name::Name;
 
 impl Reader<'_> {
@@ -58,30 +56,5 @@ impl Reader<'_> {
     /// Whether `word` is what an item such as `7` holds.
     pub fn is_item(&self, word: &str) -> bool {
         (self.description.item)(word).is_some()
-    }
-
-    /// The operations that lines of the source declare, and the source with blanks in their place.
-    pub(crate) fn declarations(&self) -> Result<(Vec<Operation>, Cow<'_, str>), Error> {
-        let (mut operations, mut rest) = (Vec::new(), Cow::from(self.source));
-        let mut start = 0;
-        for line in self.source.split_inclusive(['\n', '\r']) {
-            let span = start..start + line.trim_end().len();
-            start += line.len();
-            let mut words = line.split_whitespace();
-            let is_declaration = words.next() == Some("operation")
-                && words.nth(1).is_some_and(|word| word.starts_with('('))
-                && !words.take_while(|word| *word != "#").any(|word| word == "==");
-            if !is_declaration || self.dialect.is_terse() {
-                continue;
-            }
-            match Operation::parse(self.source, span.clone()) {
-                Ok(operation) => operations.push(operation),
-                Err(error) if self.dialect.is_native() => return Err(error),
-                // In a language with a word `operation` of its own, this is a line of that language.
-                Err(_) => continue,
-            }
-            rest.to_mut().replace_range(span.clone(), &" ".repeat(span.len()));
-        }
-        Ok((operations, rest))
     }
 }

@@ -2,15 +2,14 @@
 
 use rustc_hash::FxHashSet;
 
-use super::gather::one_a_line;
-use super::items;
-use super::scan::{Number, Role, Token, short_word, starts_line};
-use super::statements::{Purpose, Statements, Unsupported};
-use super::stray_effect::BESIDE_CODE;
+use super::literals;
+use super::stack_comment::BESIDE_CODE;
+use super::statements::{Purpose, Statements, Unsupported, one_a_line};
 use crate::calculus::rules::Effect;
 use crate::calculus::syntax::{Kind, Lexeme, chains, is_equals_sign, read_barred};
 use crate::calculus::term;
 use crate::languages::Reader;
+use crate::languages::common::source::{Number, Role, Token, short_word, starts_line};
 use crate::support::error::Error;
 use crate::support::name::Name;
 
@@ -30,43 +29,6 @@ pub(crate) fn unwrap(lexemes: &mut Vec<Lexeme>) -> bool {
         lexemes.drain(..start + 2);
     }
     is_whole
-}
-
-pub(crate) struct Definition<'a> {
-    pub start: &'a Token,
-    pub name: Option<&'a Token>,
-    pub body: &'a [Token],
-    pub end: Option<&'a Token>,
-}
-
-pub(crate) enum Part<'a> {
-    Definition(Definition<'a>),
-    Between(&'a [Token]),
-}
-
-/// A file's definitions, and the stretches between them.
-pub(crate) fn parts(mut tokens: &[Token]) -> Vec<Part<'_>> {
-    fn take<'a>(tokens: &mut &'a [Token], role: Role) -> Option<&'a Token> {
-        tokens.first().filter(|first| first.role == role)?;
-        tokens.split_off_first()
-    }
-    fn until<'a>(tokens: &mut &'a [Token], roles: &[Role]) -> &'a [Token] {
-        let length = tokens.iter().position(|token| roles.contains(&token.role));
-        tokens.split_off(..length.unwrap_or(tokens.len())).unwrap_or_default()
-    }
-    let mut parts = Vec::new();
-    while !tokens.is_empty() {
-        parts.push(match take(&mut tokens, Role::DefinitionStart) {
-            Some(start) => {
-                let name = take(&mut tokens, Role::Name);
-                let body = until(&mut tokens, &[Role::DefinitionStart, Role::DefinitionEnd]);
-                let end = take(&mut tokens, Role::DefinitionEnd);
-                Part::Definition(Definition { start, name, body, end })
-            }
-            None => Part::Between(until(&mut tokens, &[Role::DefinitionStart])),
-        });
-    }
-    parts
 }
 
 /// `effect` as a lambda term, in the place of `comment`.
@@ -161,7 +123,7 @@ impl<'a> TopLevel<'a> {
             let at = line.binary_search_by_key(&lexeme.span.start, |token| token.span.start);
             match at.map(|at| line[at].role) {
                 Ok(Role::Number(Number::Integer(value))) => {
-                    lexemes.extend(items::item(&lexeme, &value.to_string()));
+                    lexemes.extend(literals::item(&lexeme, &value.to_string()));
                 }
                 Ok(Role::Number(Number::UnknownRadix)) => {
                     let obstacle = Unsupported::new(&lexeme.span, "a number in an unknown radix");

@@ -1,10 +1,12 @@
-//! The words of a file that may be rewritten, and the runs that they form.
+//! The outline of a file: where its straight-line code is, and what each word of it does.
+//!
+//! An outline holds only what is certain. A word whose meaning is not known ends a run of code.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::glossary::Glossary;
+use super::dictionary::Dictionary;
 use crate::stackcode::ir::{Instruction, Kind};
 use crate::support::error::Diagnostic;
 
@@ -13,17 +15,17 @@ const LONGEST_RUN: usize = 400;
 
 /// A step, and its text, which lies on one line.
 #[derive(Clone, Debug)]
-pub(crate) struct Piece {
+pub(crate) struct Spanned {
     pub span: Range<usize>,
     pub step: Instruction,
 }
 
 pub(crate) struct Outline {
     /// The meanings at the end of the file.
-    pub glossary: Glossary,
+    pub dictionary: Dictionary,
     /// In the order of the file.
-    pub pieces: Vec<Piece>,
-    /// Ranges of `pieces` that run one after the other, and leave the second stack as it was.
+    pub steps: Vec<Spanned>,
+    /// Ranges of `steps` that run one after the other, and leave the second stack as it was.
     pub runs: Vec<Range<usize>>,
     /// Whether the code depends on where its own bytes lie, so that it must not be changed.
     pub counts_bytes: bool,
@@ -36,10 +38,10 @@ pub(crate) struct Outline {
 }
 
 impl Outline {
-    pub fn new(glossary: Glossary) -> Outline {
+    pub fn new(dictionary: Dictionary) -> Outline {
         Outline {
-            glossary,
-            pieces: Vec::new(),
+            dictionary,
+            steps: Vec::new(),
             runs: Vec::new(),
             counts_bytes: false,
             omissions: Vec::new(),
@@ -50,7 +52,7 @@ impl Outline {
 
     /// Makes every read keep its place among the others, and give a result of its own.
     pub fn keep_reads_in_order(&mut self) {
-        for Piece { step, .. } in &mut self.pieces {
+        for Spanned { step, .. } in &mut self.steps {
             if let Instruction::Operation(operation) = step
                 && matches!(&operation.kind, Kind::Access { reads, .. } if !reads.is_empty())
             {
@@ -60,15 +62,15 @@ impl Outline {
     }
 
     /// Adds a body, in which `None` is anything that code may not move across.
-    pub fn add(&mut self, body: impl IntoIterator<Item = Option<Piece>>) {
-        let mut start = self.pieces.len();
-        for piece in body.into_iter().chain([None]) {
-            if let Some(piece) = piece.filter(|piece| !piece.step.is_barrier()) {
-                self.pieces.push(piece);
+    pub fn add(&mut self, body: impl IntoIterator<Item = Option<Spanned>>) {
+        let mut start = self.steps.len();
+        for spanned in body.into_iter().chain([None]) {
+            if let Some(spanned) = spanned.filter(|spanned| !spanned.step.is_barrier()) {
+                self.steps.push(spanned);
                 continue;
             }
-            while start < self.pieces.len() {
-                let length = balanced_length(&self.pieces[start..]);
+            while start < self.steps.len() {
+                let length = balanced_length(&self.steps[start..]);
                 self.runs.extend((length > 0).then_some(start..start + length));
                 start += length.max(1);
             }
@@ -82,11 +84,11 @@ pub(crate) fn has_odd_blank(text: &str) -> bool {
     text.chars().any(|c| !c.is_ascii() && (crate::calculus::syntax::is_blank(c) || c.is_control()))
 }
 
-/// The length of the longest start of `pieces` that takes from the second stack just what it puts
+/// The length of the longest start of `steps` that takes from the second stack just what it puts
 /// there, and hides it from no word that looks at it.
-fn balanced_length(pieces: &[Piece]) -> usize {
+fn balanced_length(steps: &[Spanned]) -> usize {
     let (mut height, mut length) = (0, 0);
-    for (at, Piece { step, .. }) in pieces.iter().enumerate().take(LONGEST_RUN) {
+    for (at, Spanned { step, .. }) in steps.iter().enumerate().take(LONGEST_RUN) {
         let (takes, leaves) = step.effect();
         let looks = matches!(step, Instruction::Operation(operation) if operation.sees_second);
         if takes.second > height || looks && height > 0 {

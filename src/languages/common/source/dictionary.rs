@@ -19,7 +19,7 @@ pub(crate) enum Meaning {
 
 /// The language's own words, and those that files have defined in their place or beside them.
 #[derive(Clone)]
-pub(crate) struct Glossary {
+pub(crate) struct Dictionary {
     machine: &'static InstructionSet,
     ignores_case: bool,
     own: FxHashMap<Name, Meaning>,
@@ -27,22 +27,22 @@ pub(crate) struct Glossary {
     declared: FxHashSet<Name>,
 }
 
-impl Glossary {
+impl Dictionary {
     /// Only the words of the shipped machine `language`, if there is one.
-    pub fn new(language: &str, ignores_case: bool) -> Glossary {
+    pub fn new(language: &str, ignores_case: bool) -> Dictionary {
         static EMPTY: std::sync::LazyLock<InstructionSet> =
             std::sync::LazyLock::new(InstructionSet::default);
         let machine = InstructionSet::shipped(language).unwrap_or(&EMPTY);
-        Glossary { machine, ignores_case, own: Default::default(), declared: Default::default() }
+        Dictionary { machine, ignores_case, own: Default::default(), declared: Default::default() }
     }
 
     /// Takes in the operations that `rules` declare, and doubts the words that they define.
     pub fn adopt(&mut self, rules: &Rules) {
-        rules.loaded().for_each(|rule| self.doubt(&rule.name));
+        rules.loaded().for_each(|rule| self.mark_unknown(&rule.name));
         for operation in rules.operations() {
             match rules.is_declared(&operation.name) {
                 true => self.declare(operation.clone()),
-                false => self.doubt(&operation.name),
+                false => self.mark_unknown(&operation.name),
             }
         }
     }
@@ -74,7 +74,7 @@ impl Glossary {
     }
 
     /// From now on nothing is known of `word`, except that it may be a parsing word.
-    pub fn doubt(&mut self, word: &str) {
+    pub fn mark_unknown(&mut self, word: &str) {
         if !self.is_parsing(word) {
             self.define(word, Meaning::Unknown);
         }
@@ -94,12 +94,15 @@ impl Glossary {
     }
 
     /// Doubts each of the language's own words that `is_doubtful`.
-    pub fn doubt_where(&mut self, is_doubtful: impl Fn(&Instruction) -> bool) {
-        self.machine.words().filter(|it| is_doubtful(it)).for_each(|it| self.doubt(it.name()));
+    pub fn mark_unknown_where(&mut self, is_doubtful: impl Fn(&Instruction) -> bool) {
+        self.machine
+            .words()
+            .filter(|it| is_doubtful(it))
+            .for_each(|it| self.mark_unknown(it.name()));
     }
 
     /// Takes in the effects that `other` knows of words which are not the language's.
-    pub fn adopt_effects(&mut self, other: &Glossary) {
+    pub fn adopt_effects(&mut self, other: &Dictionary) {
         for (word, meaning) in &other.own {
             if matches!(meaning, Meaning::Instruction(_)) && !self.machine.has(word) {
                 self.define(word, meaning.clone());
@@ -144,7 +147,7 @@ impl Glossary {
     }
 
     /// The words that are no longer the language's own.
-    pub fn doubted(&self) -> impl Iterator<Item = &Name> {
+    pub fn redefined(&self) -> impl Iterator<Item = &Name> {
         self.own.keys()
     }
 }

@@ -1,10 +1,10 @@
 //! Locals are lambdas: `{: a b :} b a` is `b\ a\ [b] [a]`.
 
-use super::items;
-use super::scan::among;
+use super::literals;
 use crate::calculus::rules::USER;
 use crate::calculus::syntax::{Kind, Lexeme};
 use crate::languages::Reader;
+use crate::languages::common::source::among;
 use crate::support::error::{Diagnostic, excerpt};
 use crate::support::name::Name;
 
@@ -84,7 +84,7 @@ pub(crate) fn lower(
         }
         match (lexeme.spelling().and_then(find), &lexeme.kind) {
             (Some((name, true)), _) => {
-                out.extend(items::item(&lexeme, &variable(name)));
+                out.extend(literals::item(&lexeme, &variable(name)));
                 continue;
             }
             (Some(_), _) => return Err(reader.fail(&lexeme, "this local has no value yet")),

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::items::is_decimal;
+use super::literals::is_decimal;
 use super::read::is_variable;
 use crate::calculus::rules::{Rules, USER, nearest};
 use crate::calculus::syntax::{Kind, Parsed, is_arrow, is_blank};

@@ -63,7 +63,7 @@ impl Dialect {
         warnings.extend(reader.changed_earlier_words(&read));
         let outline = reader.outline_alone();
         read.iter().for_each(|(rule, _)| rules.define(rule.clone()));
-        let stated = outline.iter().flat_map(|outline| outline.glossary.defined_operations());
+        let stated = outline.iter().flat_map(|outline| outline.dictionary.defined_operations());
         // The first warning about what is left out must not hide that some of it serves all the same.
         if let Some(first) =
             warnings.first_mut().filter(|it| it.help.is_none() && stated.clone().next().is_some())
@@ -143,7 +143,7 @@ fn by_name<'r>(read: &'r [(Rule, &Equation)]) -> FxHashMap<&'r Name, (&'r Rule, 
 
 impl Reader<'_> {
     fn file(self, purpose: Purpose) -> Result<File, Error> {
-        let (operations, rest) = self.declarations()?;
+        let (operations, rest) = self.dialect.declarations(self.source)?;
         let mut reader = Reader::new(self.dialect, &rest, self.rules);
         let plain = |equations| File { equations, ..File::default() };
         let file = match (self.dialect.is_native(), purpose) {

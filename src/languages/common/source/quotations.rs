@@ -5,9 +5,9 @@
 
 use std::ops::Range;
 
-use super::glossary::Glossary;
-use super::pieces::{Piece, has_odd_blank};
-use crate::languages::common::scan::{Role, Token, among, separates};
+use super::dictionary::Dictionary;
+use super::outline::{Spanned, has_odd_blank};
+use super::tokens::{Role, Token, among, separates};
 use crate::stackcode::ir::{Instruction, Operation};
 
 /// The words that only run the quotations just before them: those that take one, two, and so on.
@@ -17,7 +17,7 @@ pub(crate) type Combinators = &'static [&'static str];
 pub(crate) struct Walk<'a> {
     pub source: &'a str,
     pub tokens: &'a [Token],
-    pub glossary: &'a Glossary,
+    pub dictionary: &'a Dictionary,
     pub combinators: Combinators,
     /// The words that take an array, and only run the quotations in it.
     pub tables: &'static str,
@@ -33,7 +33,7 @@ impl Walk<'_> {
     /// The word at `at`, if it is the language's own.
     fn plain_word(&self, at: usize) -> Option<&str> {
         let word = self.tokens.get(at).filter(|it| it.role == Role::Word)?.text(self.source);
-        (self.glossary.own(word).is_none() && !(self.locals)(word)).then_some(word)
+        (self.dictionary.own(word).is_none() && !(self.locals)(word)).then_some(word)
     }
 
     /// For each token that opens something, the one that closes it; `None` unless all pair up.
@@ -69,30 +69,30 @@ impl Walk<'_> {
     }
 
     /// The two ends of `[ … ] dip` or its like, for the quotation from `open` to `close`.
-    fn form(&self, open: usize, close: usize) -> Option<[Piece; 2]> {
-        let Instruction::Close(form) = self.glossary.step(self.plain_word(close + 1)?)? else {
+    fn form(&self, open: usize, close: usize) -> Option<[Spanned; 2]> {
+        let Instruction::Close(form) = self.dictionary.step(self.plain_word(close + 1)?)? else {
             return None;
         };
         let span: Range<usize> = self.tokens[close].span.start..self.tokens[close + 1].span.end;
         let is_plain = self.text(open) == "[" && !self.source[span.clone()].contains(['\n', '\r']);
         let opening =
-            Piece { span: self.tokens[open].span.clone(), step: Instruction::Open(form.clone()) };
-        is_plain.then_some([opening, Piece { span, step: Instruction::Close(form) }])
+            Spanned { span: self.tokens[open].span.clone(), step: Instruction::Open(form.clone()) };
+        is_plain.then_some([opening, Spanned { span, step: Instruction::Close(form) }])
     }
 
-    fn piece(&self, token: &Token) -> Option<Piece> {
+    fn spanned(&self, token: &Token) -> Option<Spanned> {
         let text = token.text(self.source);
         let step = match token.role {
             Role::Number(_) => Operation::literal(text).into(),
-            Role::Word if !(self.locals)(text) => self.glossary.step(text)?,
+            Role::Word if !(self.locals)(text) => self.dictionary.step(text)?,
             _ => return None,
         };
-        (!matches!(step, Instruction::Close(_))).then(|| Piece { span: token.span.clone(), step })
+        (!matches!(step, Instruction::Close(_))).then(|| Spanned { span: token.span.clone(), step })
     }
 
-    /// The body as pieces, with `None` for all that code may not move across. A comment is such a
+    /// The body as steps, with `None` for all that code may not move across. A comment is such a
     /// thing, since it may describe the stack at its place.
-    pub fn pieces(&self) -> Vec<Option<Piece>> {
+    pub fn steps(&self) -> Vec<Option<Spanned>> {
         let ends = self.tokens.first().zip(self.tokens.last());
         let has_odd_blank = ends.is_some_and(|(first, last)| {
             let (before, after) = (&self.source[..first.span.start], &self.source[last.span.end..]);
@@ -102,15 +102,15 @@ impl Walk<'_> {
             )
         });
         // A parsing word of the file's own may take any of the text after it, brackets and all.
-        let parses = |token: &Token| self.glossary.is_parsing(token.text(self.source));
+        let parses = |token: &Token| self.dictionary.is_parsing(token.text(self.source));
         let closers = self.closers().filter(|_| !has_odd_blank && !self.tokens.iter().any(parses));
         let Some(closers) = closers else { return vec![None] };
-        // For each bracket that is open: the piece that closes it, and whether it lies in a table.
-        let (mut pieces, mut open) = (Vec::new(), Vec::<(Option<Piece>, bool)>::new());
+        // For each bracket that is open: the step that closes it, and whether it lies in a table.
+        let (mut steps, mut open) = (Vec::new(), Vec::<(Option<Spanned>, bool)>::new());
         let (mut at, mut is_case) = (0, false);
         while let Some(token) = self.tokens.get(at) {
             let in_table = open.last().is_some_and(|(_, in_table)| *in_table);
-            let mut piece = None;
+            let mut spanned = None;
             match (closers[at], self.text(at)) {
                 (Some(close), "{") => {
                     let taker = self.plain_word(self.after_comments(close + 1));
@@ -122,7 +122,7 @@ impl Walk<'_> {
                 }
                 (Some(close), opener) => match self.form(at, close).filter(|_| !in_table) {
                     Some([opening, closing]) => {
-                        piece = Some(opening);
+                        spanned = Some(opening);
                         open.push((Some(closing), false));
                     }
                     // The first of a pair in a `case` is a key.
@@ -140,22 +140,22 @@ impl Walk<'_> {
                     None => at = close,
                 },
                 (None, _) if token.role == Role::Close => {
-                    piece = open.pop().and_then(|(closing, _)| closing);
-                    at += usize::from(piece.is_some());
+                    spanned = open.pop().and_then(|(closing, _)| closing);
+                    at += usize::from(spanned.is_some());
                 }
                 (None, _) if in_table => {}
-                (None, _) => piece = self.piece(token),
+                (None, _) => spanned = self.spanned(token),
             }
-            pieces.push(piece);
+            steps.push(spanned);
             at += 1;
         }
-        pieces
+        steps
     }
 
     /// The steps of the body, if it is all straight-line code but for its comments.
     pub fn straight(&self) -> Option<Vec<Instruction>> {
         let code = self.tokens.iter().filter(|token| token.role != Role::Comment);
         let tokens: Vec<Token> = code.cloned().collect();
-        Walk { tokens: &tokens, ..*self }.pieces().into_iter().map(|it| Some(it?.step)).collect()
+        Walk { tokens: &tokens, ..*self }.steps().into_iter().map(|it| Some(it?.step)).collect()
     }
 }

@@ -3,10 +3,10 @@
 
 use std::ops::Range;
 
-use super::scan::next_word;
-use super::stack_comment::{Comment, Shuffle};
+use super::parse::{Comment, Shuffle};
 use crate::calculus::syntax::{Kind, Lexeme, is_arrow};
 use crate::languages::Reader;
+use crate::languages::common::source::next_word;
 use crate::support::error::Diagnostic;
 
 pub(crate) const BESIDE_CODE: &str = "beside code this effect is taken as a comment, and ignored";

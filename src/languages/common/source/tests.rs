@@ -3,7 +3,8 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::{Dialect, Number, Role, separates};
+use super::{Number, Role, separates};
+use crate::languages::Dialect;
 
 /// Each token as `role:text`, with a `?` after it if it is conditional. A plain word is its text.
 fn roles(dialect: Dialect, source: &str) -> String {

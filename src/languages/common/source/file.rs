@@ -1,0 +1,129 @@
+//! A file as its language splits it, with the operations that it declares.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use super::tokens::Token;
+use crate::languages::Dialect;
+use crate::stackcode::ir::Operation;
+use crate::support::error::{Diagnostic, Error};
+use crate::support::text::{colour_codes, without_colours};
+
+impl Dialect {
+    /// The operations that lines of the source declare, and the source with blanks in their place.
+    pub(crate) fn declarations(
+        self,
+        source: &str,
+    ) -> Result<(Vec<Operation>, Cow<'_, str>), Error> {
+        let (mut operations, mut rest) = (Vec::new(), Cow::from(source));
+        let mut start = 0;
+        for line in source.split_inclusive(['\n', '\r']) {
+            let span = start..start + line.trim_end().len();
+            start += line.len();
+            let mut words = line.split_whitespace();
+            let is_declaration = words.next() == Some("operation")
+                && words.nth(1).is_some_and(|word| word.starts_with('('))
+                && !words.take_while(|word| *word != "#").any(|word| word == "==");
+            if !is_declaration || self.is_terse() {
+                continue;
+            }
+            match Operation::parse(source, span.clone()) {
+                Ok(operation) => operations.push(operation),
+                Err(error) if self.is_native() => return Err(error),
+                // In a language with a word `operation` of its own, this is a line of that language.
+                Err(_) => continue,
+            }
+            rest.to_mut().replace_range(span.clone(), &" ".repeat(span.len()));
+        }
+        Ok((operations, rest))
+    }
+
+    /// Scans `text`.
+    pub(crate) fn source_file(self, name: Option<&str>, text: &str) -> SourceFile {
+        let (declared, code) = self.declarations(text).unwrap_or((Vec::new(), text.into()));
+        let tokens = self.scan(&code).unwrap_or(Ok(Vec::new()));
+        SourceFile {
+            dialect: self,
+            name: name.map(String::from),
+            code: code.into(),
+            declared,
+            tokens,
+        }
+    }
+
+    /// Fails if the file `bytes`, once decoded, would have lines that the language does not see.
+    #[doc(hidden)]
+    pub fn check_line_ends(self, bytes: &[u8]) -> Result<(), Diagnostic> {
+        let narrow = Vec::from_iter(bytes.iter().filter(|byte| **byte != 0));
+        let has_lone_return = narrow.windows(2).any(|pair| *pair[0] == b'\r' && *pair[1] != b'\n');
+        if !has_lone_return || self.description().lone_return_ends_line {
+            return Ok(());
+        }
+        let message = "this file has a carriage return with no line feed, which ends a comment in an editor but not in a compiler";
+        Err(Diagnostic::new(message).with_help("save it with LF or CRLF line ends"))
+    }
+
+    /// The files that `source` includes, as it names them. Only those of Forth and Huff are found.
+    ///
+    /// ```
+    /// assert_eq!(catcomb::Dialect::Forth.includes("require lib/list.fs"), ["lib/list.fs"]);
+    /// ```
+    pub fn includes(self, source: &str) -> Vec<String> {
+        self.source_file(None, source).includes()
+    }
+}
+
+impl SourceFile {
+    /// The files that this one includes, as it names them.
+    pub fn includes(&self) -> Vec<String> {
+        (self.dialect.description().includes)(self)
+    }
+}
+
+impl Dialect {
+    /// `source` without its colour codes, if any of them stands among the words. If all are inside
+    /// strings and comments, they are the program's own and stay.
+    pub(crate) fn uncoloured(self, source: &str) -> Cow<'_, str> {
+        if colour_codes(source).next().is_none() {
+            return source.into();
+        }
+        let are_its_own = match self.scan(source) {
+            // To a scanner, an escape character that is not part of a token is a space.
+            Some(tokens) => tokens.is_ok_and(|tokens| {
+                colour_codes(source).all(|code| {
+                    let next = tokens.partition_point(|token| token.span.end <= code.start);
+                    tokens.get(next).is_some_and(|token| token.span.start < code.start)
+                })
+            }),
+            // To the lexer it is an error.
+            None => {
+                !self.conventions().assembly
+                    && self.description().style.lex(source, 0..source.len()).is_ok()
+            }
+        };
+        if are_its_own { source.into() } else { without_colours(source) }
+    }
+}
+
+/// A file, scanned once for all that is done with it.
+pub(crate) struct SourceFile {
+    pub dialect: Dialect,
+    /// Its name in messages, if it has one.
+    pub name: Option<String>,
+    /// Its text, with blanks in place of its `operation` lines.
+    pub code: String,
+    /// What those lines declare.
+    pub declared: Vec<Operation>,
+    pub tokens: Result<Vec<Token>, Error>,
+}
+
+impl SourceFile {
+    /// A message about the bytes `span` of this file, to be shown apart from the file's own.
+    pub fn message_at(&self, span: Range<usize>, message: String) -> Diagnostic {
+        let diagnostic = Diagnostic::at(&self.code, span, message);
+        match &self.name {
+            Some(name) => diagnostic.in_file(name),
+            None => diagnostic,
+        }
+    }
+}

@@ -152,6 +152,31 @@ scenario("a link reproduces the definitions, the dialect and the step", {}, asyn
   await other.close();
 });
 
+/** Links in the format of each release, with a text that their answer has. Between them they have each key. */
+const STORED_LINKS = [
+  ["51d8d40", "tool=reduce&input=%5Btrue%5D+two+not&dialect=catcomb&definitions=two+%3D%3D+dup&library=booleans&step=1", "[true] dup not"],
+  ["51d8d40", "tool=find&input=over&dialect=mlatu-6&base=mlatu&quote_cost=2&all=on&opaque=on", "(+)~>,<~"],
+  ["51d8d40", "tool=compile&input=A%5C+A+A&dialect=catcomb&algorithm=kerby", "dup [i] dip i"],
+  ["51d8d40", "tool=check&input=swap+swap+%3D%3D&dialect=catcomb&eta=on", "1 passed"],
+  ["fbfd69a", "tool=find&input=%28+a+b+c+--+b+a+c+a+%29&dialect=factor&structured=on&trace=on", "among structured programs"],
+  ["fbfd69a", "tool=find&input=%28+a+b+--+b+a+%29&dialect=catcomb&machine=shuffle+XCHG+%28+a+b+--+b+a+%29%0Abase+XCHG", "XCHG"],
+  ["fbfd69a", "tool=shorten&input=%3A+a+swap+over+%21+%3B&dialect=forth", "tuck !"],
+];
+
+for (const [release, link, expected] of STORED_LINKS) {
+  scenario(`a link of ${release} opens whole: ${expected}`, link, async (page) => {
+    await answered(page);
+    const { tool, step, ...fields } = Object.fromEntries(new URLSearchParams(link));
+    assert.equal(await page.getByRole("tab", { selected: true }).getAttribute("value"), tool);
+    for (const [name, value] of Object.entries(fields)) {
+      const field = page.locator(`[name=${name}]`);
+      assert.ok(value === "on" ? await field.isChecked() : (await field.inputValue()) === value, name);
+    }
+    const shown = step ? await term(page) : await page.textContent("#result");
+    assert.ok(shown.includes(expected), shown);
+  });
+}
+
 scenario("every example runs, and going back restores what was typed", { definitions: "mine == dup" }, async (page) => {
   await answered(page);
   const examples = Object.values(EXAMPLES).flatMap(Object.entries);
@@ -217,6 +242,16 @@ scenario("a file is shortened", SOURCE, async (page) => {
   assert.match((await texts(page, ".verdict"))[0], /^1 word can be saved/);
   assert.match((await texts(page, ".program"))[0], /\+ {2}tuck ! ; \\ <b>kept<\/b>/);
 });
+
+// `patch` refuses a diff whose last line has no end.
+scenario("the diff is copied with its last line feed", { ...SOURCE, input: `${SOURCE.input}\n` }, async (page) => {
+  await answered(page);
+  await button(page, "Copy").click();
+  await button(page, "Copied").waitFor();
+  const copied = await page.evaluate(() => navigator.clipboard.readText());
+  assert.match(copied, /^--- .*\n\+\+\+ /);
+  assert.ok(copied.endsWith("\n+  tuck ! ; \\ <b>kept</b>\n"), JSON.stringify(copied));
+}, { permissions: ["clipboard-read", "clipboard-write"] });
 
 scenario("EVM code is found", { tool: "find", dialect: "evm", input: "[a, b] -> [b - a]" }, async (page) => {
   await answered(page);

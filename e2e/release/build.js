@@ -12,6 +12,19 @@ export const BINARY = process.env.CATCOMB ?? join(TARGET, "debug/catcomb");
 
 const git = (...args) => spawnSync("git", args, { cwd: ROOT, encoding: "utf8" });
 
+/**
+ * Makes rustdoc show the hidden items of the source in `folder`, as programs can call them too.
+ * @type {(folder: string) => string}
+ */
+export function unhide(folder) {
+  const sources = readdirSync(join(folder, "src"), { recursive: true }).filter((name) => name.endsWith(".rs"));
+  for (const path of sources.map((name) => join(folder, "src", name))) {
+    const code = readFileSync(path, "utf8");
+    if (code.includes("#[doc(hidden)]")) writeFileSync(path, code.replaceAll("#[doc(hidden)]", ""));
+  }
+  return folder;
+}
+
 /** The folder with the files of `commit`. A shallow clone first fetches its history. */
 export function checkout(commit) {
   const lookUp = () => git("rev-parse", "--verify", "--quiet", `${commit}^{commit}`).stdout?.trim();
@@ -28,17 +41,28 @@ export function checkout(commit) {
     execFileSync("tar", ["-xC", draft], { input: execFileSync("git", ["archive", hash], { cwd: ROOT, maxBuffer: 1 << 30 }) });
     renameSync(draft, folder);
   }
-  return folder;
+  // An edit after the first build would cause a second one.
+  return unhide(folder);
 }
 
-/** A copy of today's source, which may be edited. */
+/**
+ * Whether the commit `earlier` is `later`, or is in its history.
+ * @type {(earlier: string, later: string) => boolean}
+ */
+export function precedes(earlier, later) {
+  const { status, stderr } = git("merge-base", "--is-ancestor", earlier, later);
+  if (status !== 0 && status !== 1) throw new Error(stderr);
+  return status === 0;
+}
+
+/** A copy of today's source, with no hidden items. */
 export function workingCopy() {
   const folder = join(SCRATCH, "today");
   for (const name of ["Cargo.toml", "Cargo.lock", "atlas", "benches", "data", "src"]) {
     rmSync(join(folder, name), { recursive: true, force: true });
     cpSync(join(ROOT, name), join(folder, name), { recursive: true });
   }
-  return folder;
+  return unhide(folder);
 }
 
 /** Runs cargo on the source in `folder`, unoptimised, and gives its target folder. */
@@ -53,12 +77,7 @@ export function binary(folder) {
   return join(cargo(folder, "build", "--bin", "catcomb"), "debug/catcomb");
 }
 
-/** The folder of the library's rustdoc pages. Hidden items are shown first, as programs can call them too. */
+/** The folder of the library's rustdoc pages. */
 export function documentation(folder) {
-  const sources = readdirSync(join(folder, "src"), { recursive: true }).filter((name) => name.endsWith(".rs"));
-  for (const path of sources.map((name) => join(folder, "src", name))) {
-    const code = readFileSync(path, "utf8");
-    if (code.includes("#[doc(hidden)]")) writeFileSync(path, code.replaceAll("#[doc(hidden)]", ""));
-  }
   return join(cargo(folder, "doc", "--lib", "--no-deps", "--no-default-features"), "doc/catcomb");
 }

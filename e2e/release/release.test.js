@@ -1,60 +1,19 @@
-// Holds today's catcomb to the promises of docs/reference/compatibility.md, by comparing it with each release.
+// Holds today's catcomb to the promises of docs/reference/compatibility.md, by comparing it with each
+// release that samples.js lists.
 // CATCOMB_RELEASES names other commits to compare with, separated by spaces.
 
 import assert from "node:assert/strict";
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { after, test } from "node:test";
-import { BINARY, binary, checkout, documentation, workingCopy } from "./build.js";
+import { BINARY, binary, checkout, documentation, precedes, workingCopy } from "./build.js";
+import { SAMPLES } from "./samples.js";
 import { signatures } from "./signatures.js";
 
-const RELEASES = process.env.CATCOMB_RELEASES?.split(" ") ?? ["51d8d40"];
-
-/** Each command, with each kind of result that it has. They are small, as a release is built unoptimised. */
-const COMMANDS = [
-  ["reduce", "[B] [A] swap"],
-  ["reduce", "[A] dup i", "--trace"],
-  ["reduce", "[z2] [z1] +", "--load=zn"],
-  ["reduce", "[dup"],
-  ["reduce", "[dup i] dup i"],
-  ["reduce", "[A] rep9", "--max-steps=0"],
-  ["equal", "unit dip", "swap"],
-  ["equal", "dup", "swap"],
-  ["equal", "swap swap", "", "--eta"],
-  ["check", "examples/kerby.comb", "--verbose"],
-  ["check", "examples/eta.comb"],
-  ["info", "cake"],
-  ["info", "dup cat"],
-  ["wiring", "s"],
-  ["compile", "dip", "--base=cake k", "--explain"],
-  ["compile", "dup", "--base=swap"],
-  ["translate", "S(KS)K", "--from=classical"],
-  ["find", "dip", "--base=cons sip k", "--all", "--list-undecided"],
-  ["find", "dip", "--dialect=mlatu-6"],
-  ["find", "( a b c -- c b a )", "--dialect=forth"],
-  ["find", "dup", "--base=swap"],
-  ["find", "sip", "--base=cake k", "--max-size=3", "--shard=0/2"],
-  ["solve", "[?x] dip i == b"],
-  ["base", "cake k"],
-  ["base", "swap dup"],
-  ["bases", "--class=linear", "--max-size=3", "--max-nodes=200", "--list-open"],
-  ["slurm", "--shards=2", "--dir=hunt", "--print", "--", "find", "dup"],
-  ["completions", "bash"],
-  ["man"],
-];
-
-const QUESTIONS = [
-  { tool: "reduce", input: "[A] two", definitions: "two == dup", library: "zn", dialect: "catcomb", opaque: true },
-  { tool: "reduce", input: "[dup" },
-  { tool: "wiring", input: "s" },
-  { tool: "find", input: "dip", base: "cons sip k", all: true, quote_cost: "2" },
-  { tool: "compile", input: "dip", base: "kerby" },
-  { tool: "check", input: "swap swap ==", eta: true },
-  { tool: "nonsense", input: "" },
-];
+const RELEASES = process.env.CATCOMB_RELEASES?.split(" ") ?? Object.keys(SAMPLES);
 
 function run(program, args, cwd, input = "") {
   const { error, status, stdout, stderr } = spawnSync(program, args, { cwd, input, encoding: "utf8" });
@@ -71,6 +30,9 @@ function shape(value, path = "") {
   const parts = typeof value === "object" ? Object.entries(value) : [];
   return [path, `${path}: ${typeof value}`, ...parts.flatMap(([key, part]) => shape(part, `${path}.${key}`))];
 }
+
+/** The shape of each line of JSON in `lines`, so that a key of one line cannot stand in for another's. */
+const shapes = (lines) => objects(lines).flatMap((object, at) => shape(object, `line ${at + 1} `));
 
 function assertKept(released, today, what) {
   const kept = new Set(today);
@@ -93,16 +55,17 @@ function flags(program) {
 }
 
 /** The status, the media type and the shape of the JSON of each of the server's routes. */
-async function routes(program) {
+async function routes(program, questions) {
   const server = spawn(program, ["serve", "--port=0", "--json"], { stdio: ["ignore", "pipe", "inherit"] });
   try {
     const { url } = JSON.parse(await once(server.stdout, "data"));
-    const requests = [[""], ["choices"], ["stop", 1000], ...QUESTIONS.map((question) => ["run", question])];
+    const requests = [[""], ["choices"], ["stop", 1000], ...questions.map((question) => ["run", question])];
     const seen = [];
     for (const [path, question] of requests) {
       const body = JSON.stringify(question);
       const response = await fetch(url + path, body && { method: "POST", headers: { "Content-Type": "application/json" }, body });
       const [type, text] = [response.headers.get("Content-Type"), await response.text()];
+      assert.equal(response.ok, question?.tool !== "nonsense", `/${path} ${body}: ${text}`);
       // Whether there is any report of progress depends on the time that a search takes.
       const events = type.includes("json") ? objects(text).filter((event) => !event.progress) : [];
       seen.push(...[response.status, type, ...shape(events)].map((fact) => `/${path} ${body ?? ""} ${fact}`));
@@ -113,11 +76,26 @@ async function routes(program) {
   }
 }
 
+/** Today's signatures, which are read once for all releases. */
+let todaysSignatures;
+
 for (const release of RELEASES) {
   const source = checkout(release);
   const released = binary(source);
   const scratch = mkdtempSync(join(tmpdir(), "catcomb-release-"));
   after(() => rmSync(scratch, { recursive: true }));
+  const samples = Object.keys(SAMPLES).filter((since) => precedes(since, release)).map((since) => SAMPLES[since]);
+  const all = (kind) => samples.flatMap((sample) => sample[kind]);
+
+  /** What the release and today's build answer to a command. Each gets its own copy of the sample files. */
+  function both(args, input) {
+    return [released, BINARY].map((program) => {
+      const folder = mkdtempSync(join(scratch, "files-"));
+      for (const name of ["examples", "data"]) symlinkSync(join(source, name), join(folder, name));
+      for (const [name, text] of all("files").flatMap(Object.entries)) writeFileSync(join(folder, name), text);
+      return run(program, ["--json", ...args], folder, input);
+    });
+  }
 
   test(`${release}: the library has each item, with the same signature`, () => {
     const promised = signatures(documentation(source));
@@ -125,7 +103,8 @@ for (const release of RELEASES) {
     for (const line of ["struct.Limits: steps: u64", "enum.Token: Open", "struct.Term: impl Send for Term", "fn.decode: pub fn decode(&[u8], Option<&str>) -> Result<(String, Option<Diagnostic>), Error>"]) {
       assert.ok(promised.has(line), `rustdoc's pages were not understood: ${line} is missing`);
     }
-    assertKept(promised, signatures(documentation(workingCopy())), "the library");
+    todaysSignatures ??= signatures(documentation(workingCopy()));
+    assertKept(promised, todaysSignatures, "the library");
   });
 
   test(`${release}: each command has its flags`, () => {
@@ -134,13 +113,22 @@ for (const release of RELEASES) {
     assertKept(promised, flags(BINARY), "the flags");
   });
 
-  test(`${release}: each command has its exit status and its JSON keys`, () => {
-    for (const args of COMMANDS) {
-      const [before, now] = [released, BINARY].map((program) => run(program, ["--json", ...args], source));
-      assert.equal(now.status, before.status, `${args.join(" ")}: ${now.stderr}`);
-      assertKept(shape(objects(before.stdout)), shape(objects(now.stdout)), args.join(" "));
-    }
-  });
+  for (const { status, args, input } of all("commands")) {
+    test(`${release}: \`${args.join(" ")}\` has its exit status and its JSON keys`, () => {
+      const [before, now] = both(args, input);
+      assert.equal(before.status, status, `the sample is wrong: ${before.stdout}${before.stderr}`);
+      assert.equal(now.status, status, now.stdout + now.stderr);
+      assertKept(shapes(before.stdout), shapes(now.stdout), "the keys");
+    });
+  }
+
+  for (const args of all("machineGoals")) {
+    test(`${release}: its machine file gives the same size for \`${args.join(" ")}\``, () => {
+      const [before, now] = both(["find", ...args]).map(({ stdout }) => JSON.parse(stdout));
+      assert.ok(before.minimal, `the sample is wrong: ${JSON.stringify(before)}`);
+      assert.deepEqual([now.minimal, now.size], [true, before.size], JSON.stringify(now));
+    });
+  }
 
   test(`${release}: each word keeps its rule, in each dialect`, () => {
     const dialects = flags(released).flatMap((flag) => flag.match(/(?<=^repl )--dialect=.*/) ?? []);
@@ -149,7 +137,7 @@ for (const release of RELEASES) {
   });
 
   test(`${release}: the server has its routes`, async () => {
-    assertKept(await routes(released), await routes(BINARY), "the routes");
+    assertKept(await routes(released, all("questions")), await routes(BINARY, all("questions")), "the routes");
   });
 
   test(`${release}: its state files are merged and resumed`, () => {

@@ -1,4 +1,6 @@
 // Reads what a library promises off its rustdoc pages: one line for each thing that a program can rely on.
+// cargo-semver-checks cannot do this job. As of 0.51 it does not compare the types of fields and
+// parameters, and it passes over hidden items.
 
 import { readFileSync } from "node:fs";
 import { join } from "node:path";

@@ -10,6 +10,7 @@
 //! ```
 //!
 //! [`tutorial`] works through the main job, finding the smallest program, as a compiler would use it.
+//! [`requests`] has the commands whole, for a front end such as an editor.
 //!
 //! The library prints nothing and never exits. Whatever can run for long takes [`Limits`].
 
@@ -27,6 +28,7 @@ mod api;
 pub use api::compare::{Claims, Outcome};
 pub use api::compile::{CompileOptions, compile};
 pub use api::find::{Finder, Merged, Shards, find, solve};
+pub use api::requests;
 pub use api::scheduling::listing;
 pub use api::terms::{Dataflow, DataflowNode, Machine};
 pub use api::translate::Notation;
@@ -44,8 +46,6 @@ pub use calculus::rules::{Base, Effect, Rule, Rules};
 pub use calculus::term::{Term, Token};
 pub use languages::{Conventions, Dialect};
 pub use rewrite::{Change, Shortened, Shortener};
-#[doc(hidden)]
-pub use rewrite::{FileId, Files, Project};
 pub use support::error::{Diagnostic, Error, Place};
 pub use support::limits::{Limit, Limits};
 pub use support::name::Name;

@@ -9,3 +9,5 @@ pub(crate) mod compile;
 pub(crate) mod find;
 
 pub(crate) mod translate;
+
+pub mod requests;

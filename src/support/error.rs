@@ -116,6 +116,9 @@ pub struct Place {
     pub line: usize,
     /// The column in characters, from 1.
     pub column: usize,
+    /// The bytes of the text that are to blame, which may run on past this line. The text of a file
+    /// is counted as UTF-8, as [`decode`](crate::decode) gives it.
+    pub range: Range<usize>,
     /// The text before the mark.
     pub before: String,
     /// The marked text.
@@ -186,6 +189,7 @@ impl Diagnostic {
             file: None,
             line,
             column,
+            range: span.clone(),
             before,
             marked: excerpt(&source[span.start..end]),
             after: excerpt(source[end..line_end].trim_end()),
@@ -262,7 +266,8 @@ fn visible(text: &str) -> String {
 impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.message)?;
-        if let Some(Place { file, line, column, before, marked, after }) = self.place.as_deref() {
+        if let Some(Place { file, line, column, before, marked, after, .. }) = self.place.as_deref()
+        {
             let gutter = " ".repeat(line.to_string().len());
             if let Some(file) = file {
                 write!(f, "\n{gutter}--> {file}:{line}:{column}")?;

@@ -36,6 +36,7 @@ mod projects;
 mod proofs;
 #[cfg(all(feature = "repl", unix))]
 mod repl;
+mod requests;
 #[cfg(feature = "web")]
 mod serve;
 #[cfg(unix)]

@@ -327,3 +327,23 @@ fn brackets_are_coloured_and_matched_unless_declined() {
     };
     assert!(printed.contains("error:") && !printed.split("\x1b[").any(sets_colour), "{printed:?}");
 }
+
+#[test]
+fn shorten_heeds_what_was_loaded_or_typed_earlier() {
+    let folder = tempfile::tempdir().unwrap();
+    let [code, words] =
+        ["code.fs", "words.fs"].map(|name| folder.path().join(name).display().to_string());
+    let redefinition = ": tuck if 1 then ;";
+    fs::write(&code, ": a swap over ! ;").unwrap();
+    fs::write(&words, redefinition).unwrap();
+    let saved = |flags: &[&str], earlier: &str| {
+        let input = format!(":dialect forth\n{earlier}\n:shorten '{code}' --json");
+        let run = piped(&[&["repl"], flags].concat(), input.as_bytes());
+        let answer = run.stdout.lines().last().unwrap();
+        serde_json::from_str::<serde_json::Value>(answer).unwrap()["saved"].clone()
+    };
+    assert_eq!(saved(&[], ""), 1);
+    assert_eq!(saved(&[], redefinition), 0);
+    assert_eq!(saved(&[], &format!(":load '{words}'")), 0);
+    assert_eq!(saved(&["--load", &words], ""), 0);
+}

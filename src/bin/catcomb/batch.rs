@@ -7,49 +7,46 @@ use std::io::{self, BufRead, Read};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use catcomb::{Diagnostic, Error, Limit, Limits, Machine, Progress, Rules, decode};
+use catcomb::requests::{Definitions, Find, Host, Status, Workspace, error_json};
+use catcomb::{Diagnostic, Error, Limit, Limits, Progress, decode};
 use serde_json::json;
 
-use crate::commands::context::PARSING_OVERHEAD;
-use crate::commands::report::error_json;
-use crate::commands::{Frontend, Report, Settings, Status, find, within};
+use crate::arguments::Settings;
+use crate::arguments::searches;
+use crate::report::Report;
 use crate::terminal::Terminal;
 
 /// Returns the status of the first goal that got no program.
-pub fn run(args: &find::Args, settings: &Settings) -> Status {
+pub fn run(args: &searches::Find, settings: &Settings) -> Status {
     let mut terminal = Terminal::new(true);
-    let ready = within(settings, Rules::builtin(), &mut terminal, |context| {
-        find::check_flags(args, context)?;
-        context.decode(&[], "stdin")?;
-        Ok((context.rules.clone(), context.machine.clone(), context.has_own_machine))
+    let (request, settings) = (args.request(), Settings { json: true, ..settings.clone() });
+    let ready = settings.open(Definitions::default(), &mut terminal).and_then(|mut workspace| {
+        request.validate(&mut workspace, &mut terminal)?;
+        decode(&[], settings.encoding.as_deref()).map_err(|error| error.in_file("stdin"))?;
+        Ok(workspace)
     });
-    let (rules, machine, has_own_machine) = match ready {
-        Ok(ready) => ready,
+    let workspace = match ready {
+        Ok(workspace) => workspace,
         Err(error) => return terminal.finish(Err(error)),
     };
-    let settings = Settings { json: true, load: Vec::new(), machine: None, ..settings.clone() };
     let output = Output { terminal, warnings: Vec::new(), notes: Vec::new() };
-    let (lines, status) = (0, Status::Yes);
-    Batch { args, settings, rules, machine, has_own_machine, output, lines, status }.answer_all()
+    Batch { request, settings, workspace, output, lines: 0, status: Status::Yes }.answer_all()
 }
 
-struct Batch<'a> {
-    args: &'a find::Args,
-    /// Without the files, which were read once into `rules` and `machine`.
+struct Batch {
+    request: Find,
     settings: Settings,
-    rules: Rules,
-    machine: Machine,
-    has_own_machine: bool,
+    workspace: Workspace,
     output: Output,
     /// How many have been answered.
     lines: u64,
     status: Status,
 }
 
-impl Batch<'_> {
+impl Batch {
     fn answer_all(mut self) -> Status {
         let memory = self.settings.max_memory.unwrap_or(Limits::default().memory);
-        let most = memory / PARSING_OVERHEAD;
+        let most = self.settings.for_requests().longest_text();
         let mut input = io::stdin().lock();
         // The same flag tells of a closed pipe.
         let interrupt = self.output.interrupt();
@@ -84,13 +81,9 @@ impl Batch<'_> {
         terminal.failed_output().unwrap_or(status)
     }
 
-    /// Each goal has a context of its own, with the whole of `--timeout`.
     fn find(&mut self, goal: &str) -> Result<Report, Error> {
-        within(&self.settings, self.rules.clone(), &mut self.output, |context| {
-            (context.machine, context.has_own_machine) =
-                (self.machine.clone(), self.has_own_machine);
-            find::run_on(goal, self.args, context)
-        })
+        self.request.goal = Some(goal.to_owned());
+        self.workspace.run(&self.request, &mut self.output).map(Report::from)
     }
 
     fn send(&mut self, goal: Option<&str>, result: Result<Report, Error>) {
@@ -138,17 +131,9 @@ struct Output {
     notes: Vec<String>,
 }
 
-impl Frontend for Output {
-    fn line(&mut self, text: &str) {
-        self.note(text);
-    }
-
+impl Host for Output {
     fn warn(&mut self, warning: &Diagnostic) {
         self.warnings.push(warning.to_string());
-    }
-
-    fn read(&mut self, path: Option<&str>, most: usize) -> Result<Vec<u8>, Error> {
-        self.terminal.read(path, most)
     }
 
     fn progress(&mut self, progress: &Progress, best: Option<&str>) {

@@ -1,8 +1,10 @@
 //! The `catcomb` command: reads the command line, and hands it to a front end.
 
-mod commands;
 mod files;
 mod progress_line;
+mod report;
+
+mod arguments;
 
 mod terminal;
 
@@ -15,8 +17,9 @@ mod web;
 
 use std::process::ExitCode;
 
-use catcomb::{Diagnostic, Rules};
-use commands::{Cli, Command, argv, within};
+use arguments::{Cli, Command, argv};
+use catcomb::Diagnostic;
+use catcomb::requests::Definitions;
 use terminal::Terminal;
 
 fn main() -> ExitCode {
@@ -35,9 +38,10 @@ fn main() -> ExitCode {
         command => {
             let mut terminal = Terminal::new(settings.json);
             let missing = || Diagnostic::new("a command is missing").with_help("see --help");
-            let result = within(&settings, Rules::builtin(), &mut terminal, |context| {
-                command.ok_or_else(missing)?.run(context)
-            });
+            let result =
+                settings.open(Definitions::default(), &mut terminal).and_then(|mut workspace| {
+                    command.ok_or_else(missing)?.run(&mut workspace, &mut terminal)
+                });
             terminal.finish(result)
         }
     };

@@ -2,17 +2,18 @@
 
 use std::fs::File;
 use std::io::{self, ErrorKind, IsTerminal, Read, Write};
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use catcomb::requests::{Host, Status, error_json};
 use catcomb::{Diagnostic, Error, Progress};
 use indicatif::{HumanCount, HumanDuration};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
-use crate::commands::report::error_json;
-use crate::commands::{Frontend, Report, Status};
 use crate::progress_line::ProgressLine;
+use crate::report::Report;
 
 pub struct Terminal {
     pub json: bool,
@@ -23,8 +24,6 @@ pub struct Terminal {
     broken: Option<io::Error>,
     progress: ProgressLine,
     notes: Vec<String>,
-    /// Whether the coming result has no text.
-    is_silent: bool,
 }
 
 impl Terminal {
@@ -49,8 +48,8 @@ impl Terminal {
     /// A terminal on which a signal ends the process.
     pub fn without_signals(json: bool) -> Terminal {
         let (interrupt, waiting) = Default::default();
-        let (broken, progress, notes, is_silent) = Default::default();
-        Terminal { json, interrupt, waiting, broken, progress, notes, is_silent }
+        let (broken, progress, notes) = Default::default();
+        Terminal { json, interrupt, waiting, broken, progress, notes }
     }
 
     /// Does `work`, which has nothing to report if a signal comes.
@@ -67,12 +66,10 @@ impl Terminal {
         self.progress.clear();
         self.waiting.store(true, Ordering::Relaxed);
         let status = result.as_ref().map_or_else(Status::of, |report| report.status);
-        let is_silent = std::mem::take(&mut self.is_silent);
         match result {
             _ if self.broken.is_some() => {}
             Ok(report) if self.json => self.line(&report.json.to_string()),
-            Ok(_) if is_silent => {}
-            Ok(report) => self.line(&report.text),
+            Ok(report) => report.text.iter().for_each(|text| self.line(text)),
             Err(error) => {
                 complain("error", &error);
                 if self.json {
@@ -117,7 +114,7 @@ pub fn complain(level: &str, message: &dyn std::fmt::Display) {
     let _ = writeln!(io::stderr(), "{on}{level}:{off} {message}");
 }
 
-impl Frontend for Terminal {
+impl Host for Terminal {
     fn line(&mut self, text: &str) {
         self.progress.clear();
         let mut stdout = io::stdout();
@@ -159,8 +156,8 @@ impl Frontend for Terminal {
         written.map_err(|error| Diagnostic::new(format!("cannot write {path}: {error}")).into())
     }
 
-    fn print_nothing(&mut self) {
-        self.is_silent = true;
+    fn locate(&self, path: &Path) -> Option<PathBuf> {
+        path.canonicalize().ok().filter(|found| found.is_file())
     }
 
     fn progress(&mut self, progress: &Progress, best: Option<&str>) {

@@ -1,12 +1,14 @@
 //! Entries that start with a colon.
 
+use catcomb::requests::Status;
 use catcomb::{Diagnostic, Dialect, Error, Rule, Rules, Term};
 use serde_json::{Value, json};
 
 use super::line::{self, Arguments, ROOT, VERBS, Verb};
 use super::save::save;
 use super::session::{Answer, Session, misuse};
-use crate::commands::{Cli, Report, Settings, Status, argv};
+use crate::arguments::{Cli, Settings, argv};
+use crate::report::Report;
 
 const HELP: &str = "\
 Type a term to reduce it, or an equation to define a new word or check a claim.
@@ -24,7 +26,7 @@ impl Session {
             }
             let terms = arguments.terms(verb)?;
             let (command, settings) = self.parse(command.get_name(), &arguments.flags, &terms)?;
-            return self.under(&settings, |context| command.run(context)).map(Some);
+            return self.run(&command, &settings);
         }
         if rest.is_empty() && !verb.takes.is_empty() && !verb.takes.starts_with('[') {
             return Err(usage(verb));
@@ -36,8 +38,8 @@ impl Session {
             ("load", _) => self.load(line::paths(rest)),
             ("save", _) => {
                 let [path] = &line::paths(rest)[..] else { return Err(usage(verb)) };
-                save(path, &self.rules, Dialect::of_file(path).unwrap_or(self.dialect()))?;
-                let count = self.rules.loaded().count() + self.rules.declarations().count();
+                save(path, self.rules(), Dialect::of_file(path).unwrap_or(self.dialect()))?;
+                let count = self.rules().loaded().count() + self.rules().declarations().count();
                 said(format!("saved {} to {path}", definitions(count)), json!({ "saved": count }))
             }
             ("dialect", _) => {
@@ -67,10 +69,13 @@ impl Session {
     }
 
     pub fn define(&mut self, source: &str, dialect: Dialect) -> Answer {
-        let before = self.rules.clone();
-        let warnings = dialect.load(source, &mut self.rules)?;
-        warnings.iter().for_each(|warning| self.warn(warning));
-        let mut names: Vec<String> = self.changed(&before).map(|rule| self.name(rule)).collect();
+        let before = self.definitions.clone();
+        let settings = Settings { dialect: Some(dialect), ..Settings::default() };
+        let mut workspace = settings.open(self.definitions.clone(), &mut self.screen)?;
+        workspace.define(source, None, &mut self.screen)?;
+        self.definitions = workspace.definitions().clone();
+        let mut names: Vec<String> =
+            self.changed(before.rules()).map(|rule| self.name(rule)).collect();
         // A declaration that is repeated changes nothing, so its word is found by reading it alone.
         let mut alone = Rules::builtin();
         if dialect.load(source, &mut alone).is_ok() {
@@ -80,11 +85,11 @@ impl Session {
     }
 
     fn load(&mut self, paths: Vec<String>) -> Answer {
-        let before = self.rules.clone();
+        let before = self.definitions.clone();
         self.adopt(Settings { load: paths, ..self.settings.clone() })?;
-        let old: Vec<String> = before.declarations().map(|(_, line)| line).collect();
-        let declared = self.rules.declarations().filter(|(_, line)| !old.contains(line)).count();
-        let count = self.changed(&before).count() + declared;
+        let old: Vec<String> = before.rules().declarations().map(|(_, line)| line).collect();
+        let declared = self.rules().declarations().filter(|(_, line)| !old.contains(line)).count();
+        let count = self.changed(before.rules()).count() + declared;
         said(format!("loaded {}", definitions(count)), json!({ "loaded": count }))
     }
 
@@ -93,26 +98,26 @@ impl Session {
         // Copies of a set of rules share each rule, so even one defined again alike is told apart.
         let old: rustc_hash::FxHashSet<*const Rule> =
             before.loaded().map(std::ptr::from_ref).collect();
-        self.rules.loaded().filter(move |rule| !old.contains(&std::ptr::from_ref(*rule)))
+        self.rules().loaded().filter(move |rule| !old.contains(&std::ptr::from_ref(*rule)))
     }
 
     fn name(&self, rule: &Rule) -> String {
-        self.dialect().show(&Term::word(rule.name.clone()), &self.rules)
+        self.dialect().show(&Term::word(rule.name.clone()), self.rules())
     }
 
     fn forget(&mut self, words: &str) -> Answer {
         let words: Vec<&str> = words.split_whitespace().collect();
-        let mut rules = self.rules.clone();
+        let mut definitions = self.definitions.clone();
         for word in &words {
             let is = |rule: &&Rule| &*rule.name == *word || self.name(rule) == *word;
-            let names = Vec::from_iter(self.rules.loaded().filter(is).map(|rule| &*rule.name));
-            if names.is_empty() && self.rules.declarations().all(|(name, _)| &**name != *word) {
+            let names = Vec::from_iter(self.rules().loaded().filter(is).map(|rule| &*rule.name));
+            if names.is_empty() && self.rules().declarations().all(|(name, _)| &**name != *word) {
                 let error = Diagnostic::new(format!("you have not defined `{word}`"));
                 return Err(error.with_help("`:list` shows your definitions").into());
             }
-            names.into_iter().chain([*word]).for_each(|name| _ = rules.forget(name));
+            names.into_iter().chain([*word]).for_each(|name| definitions.forget(name));
         }
-        self.rules = rules;
+        self.definitions = definitions;
         said(format!("forgot {}", words.join(", ")), json!({ "forgot": words }))
     }
 
@@ -122,15 +127,15 @@ impl Session {
         let own = dialect
             .vocabulary()
             .iter()
-            .filter_map(|(_, word)| self.rules.get(word, &limits).ok()?);
+            .filter_map(|(_, word)| self.rules().get(word, &limits).ok()?);
         let own: Vec<_> = own.filter(|_| all).collect();
         let rules: Vec<&Rule> = match dialect.vocabulary() {
-            [] if all => self.rules.iter().collect(),
-            _ => own.iter().map(|rule| &**rule).chain(self.rules.loaded()).collect(),
+            [] if all => self.rules().iter().collect(),
+            _ => own.iter().map(|rule| &**rule).chain(self.rules().loaded()).collect(),
         };
-        let shown = rules.iter().map(|rule| dialect.show_rule(rule, &self.rules));
+        let shown = rules.iter().map(|rule| dialect.show_rule(rule, self.rules()));
         let lines: Vec<String> =
-            shown.chain(self.rules.declarations().map(|(_, line)| line)).collect();
+            shown.chain(self.rules().declarations().map(|(_, line)| line)).collect();
         let text = match lines.is_empty() {
             true => "no definitions yet; `:list all` shows the built-in words".into(),
             false => lines.join("\n"),
@@ -139,12 +144,12 @@ impl Session {
     }
 }
 
-pub fn defined(names: &[String]) -> Report {
+fn defined(names: &[String]) -> Report {
     let (status, list) = match names {
         [] => (Status::BadInput, "nothing".into()),
         _ => (Status::Yes, names.join(", ")),
     };
-    Report { status, text: format!("defined {list}"), json: json!({ "defined": names }) }
+    Report { status, text: Some(format!("defined {list}")), json: json!({ "defined": names }) }
 }
 
 fn definitions(count: usize) -> String {
@@ -152,7 +157,7 @@ fn definitions(count: usize) -> String {
 }
 
 fn said(text: String, json: Value) -> Answer {
-    Ok(Some(Report { status: Status::Yes, text, json }))
+    Ok(Some(Report::yes(text, json)))
 }
 
 pub fn help(name: &str) -> Answer {

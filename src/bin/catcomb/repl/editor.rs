@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use std::sync::atomic::Ordering;
 use std::{fs, io};
 
+use catcomb::requests::Host;
 use catcomb::{Base, Diagnostic, Dialect, Error, Rules, Term};
 use rustyline::completion::{Completer, FilenameCompleter, Pair};
 use rustyline::error::ReadlineError;
@@ -18,7 +19,6 @@ use super::brackets::paint;
 use super::line::{self, VERBS, Verb};
 use super::session::Session;
 use super::unreadable;
-use crate::commands::Frontend;
 use crate::terminal::is_coloured;
 
 const HISTORY_ENTRIES: usize = 5000;
@@ -40,7 +40,7 @@ pub fn converse(session: &mut Session) -> Result<(), Error> {
             true => format!("{dialect}> "),
             false => format!("{}> ", ".".repeat(dialect.name().len())),
         };
-        let rules = session.rules.clone();
+        let rules = session.rules().clone();
         editor.set_helper(Some(Helper { rules, dialect, earlier, is_editing: Cell::new(true) }));
         let line = match editor.readline(&prompt) {
             Ok(line) => line,
@@ -108,7 +108,7 @@ impl Helper {
         let flags = || command.into_iter().flat_map(clap::Command::get_arguments);
         let previous = before.split_whitespace().next_back().unwrap_or("");
         let flag = flags().find(|flag| {
-            crate::commands::argv::names(flag, previous) && flag.get_action().takes_values()
+            crate::arguments::argv::names(flag, previous) && flag.get_action().takes_values()
         });
         let values = flag.map(clap::Arg::get_possible_values).unwrap_or_default();
         let verbs =

@@ -5,8 +5,8 @@ use std::sync::LazyLock;
 use catcomb::{Diagnostic, Dialect, Error};
 use clap::CommandFactory;
 
-use crate::commands::Cli;
-use crate::commands::argv::{is_long_flag, names};
+use crate::arguments::Cli;
+use crate::arguments::argv::{is_long_flag, names};
 
 /// The command line, whose own flags are those that every command takes.
 pub static ROOT: LazyLock<clap::Command> = LazyLock::new(|| {

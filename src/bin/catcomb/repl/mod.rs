@@ -11,9 +11,10 @@ mod statement;
 
 use std::io::{self, BufRead, IsTerminal, Read};
 
+use catcomb::requests::Status;
 use catcomb::{Diagnostic, Error, Limit, Limits, decode};
 
-use crate::commands::{Settings, Status};
+use crate::arguments::Settings;
 use crate::terminal::Terminal;
 use session::Session;
 
@@ -36,7 +37,7 @@ pub fn run(settings: Settings) -> Status {
 /// Answers each line of standard input as it comes.
 fn piped(session: &mut Session) -> Result<(), Error> {
     let memory = session.settings.max_memory.unwrap_or(Limits::default().memory);
-    let most = memory / crate::commands::context::PARSING_OVERHEAD;
+    let most = session.settings.for_requests().longest_text();
     let mut input = io::stdin().lock();
     while !session.is_over {
         let mut bytes = Vec::new();

@@ -1,13 +1,15 @@
 //! The terminal as the REPL uses it: with coloured results, and no standard input to spare.
 
 use std::io;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use catcomb::requests::{Host, Status};
 use catcomb::{Diagnostic, Error, Progress};
 
 use super::brackets::paint;
-use crate::commands::{Frontend, Report, Status};
+use crate::report::Report;
 use crate::terminal::Terminal;
 use crate::terminal::is_coloured;
 
@@ -21,7 +23,8 @@ pub struct Screen {
 
 impl Screen {
     pub fn finish(&mut self, result: Result<Report, Error>) -> Status {
-        let result = result.map(|report| Report { text: self.dressed(report.text), ..report });
+        let result = result
+            .map(|report| Report { text: report.text.map(|text| self.dressed(text)), ..report });
         self.terminal.finish(result)
     }
 
@@ -40,7 +43,7 @@ impl Screen {
     }
 }
 
-impl Frontend for Screen {
+impl Host for Screen {
     fn line(&mut self, text: &str) {
         let text = self.dressed(text.to_owned());
         self.terminal.line(&text);
@@ -68,8 +71,8 @@ impl Frontend for Screen {
         self.terminal.replace(path, old, new)
     }
 
-    fn print_nothing(&mut self) {
-        self.terminal.print_nothing();
+    fn locate(&self, path: &Path) -> Option<PathBuf> {
+        self.terminal.locate(path)
     }
 
     fn status(&mut self, text: &str) {

@@ -2,19 +2,21 @@
 
 use std::sync::atomic::Ordering;
 
+use catcomb::requests::{Definitions, Host, Status, Workspace};
 use catcomb::{Diagnostic, Dialect, Error, Limit, Rules, Term};
 
 use super::line::{self, Verb};
 use super::screen::Screen;
-use crate::commands::{Cli, Command, Context, Frontend, Report, Settings, Status};
-use crate::commands::{argv, within};
+use crate::arguments::argv;
+use crate::arguments::{Cli, Command, Settings};
+use crate::report::Report;
 use crate::terminal::Terminal;
 
 /// An unfinished entry is read anew at each line, so its lines are bounded.
 const MOST_LINES: usize = 1000;
 
 pub struct Session {
-    pub rules: Rules,
+    pub definitions: Definitions,
     /// What a line gets unless its own flags say otherwise.
     pub settings: Settings,
     pub screen: Screen,
@@ -33,7 +35,7 @@ pub type Answer = Result<Option<Report>, Error>;
 impl Session {
     pub fn new(settings: Settings, terminal: Terminal, is_interactive: bool) -> Session {
         let mut session = Session {
-            rules: Rules::builtin(),
+            definitions: Definitions::default(),
             settings: Settings::default(),
             screen: Screen { terminal, is_interactive },
             pending: String::new(),
@@ -45,6 +47,10 @@ impl Session {
             session.report(Err(error));
         }
         session
+    }
+
+    pub fn rules(&self) -> &Rules {
+        self.definitions.rules()
     }
 
     pub fn dialect(&self) -> Dialect {
@@ -119,13 +125,13 @@ impl Session {
             Some((_, rest)) => rest,
             None => entry.trim_start_matches('='),
         };
-        let unfinished = match self.dialect().equations(text, &self.rules) {
+        let unfinished = match self.dialect().equations(text, self.rules()) {
             Err(Error::Input(error)) => error.is_unfinished(),
             _ => false,
         };
         unfinished
             && self.pending.lines().count() < MOST_LINES
-            && self.dialect().read(text, &self.rules).is_err()
+            && self.dialect().read(text, self.rules()).is_err()
     }
 
     /// Parses a command line, and fills in what it leaves open from the session's settings.
@@ -156,18 +162,19 @@ impl Session {
         Ok((command.expect("the line names a command"), settings))
     }
 
-    pub fn under<T>(
-        &mut self,
-        settings: &Settings,
-        work: impl FnOnce(&mut Context<'_>) -> Result<T, Error>,
-    ) -> Result<T, Error> {
+    /// A workspace with the session's definitions, for an entry that has `settings`.
+    pub fn open(&mut self, settings: &Settings) -> Result<Workspace, Error> {
         self.screen.terminal.json = settings.json;
-        within(settings, self.rules.clone(), &mut self.screen, work)
+        settings.open(self.definitions.clone(), &mut self.screen)
+    }
+
+    pub fn run(&mut self, command: &Command, settings: &Settings) -> Answer {
+        command.run(&mut self.open(settings)?, &mut self.screen).map(Some)
     }
 
     /// Makes `settings` the session's, and loads their files once and for all.
     pub fn adopt(&mut self, settings: Settings) -> Result<(), Error> {
-        self.rules = self.under(&settings, |context| Ok(context.rules.clone()))?;
+        self.definitions = self.open(&settings)?.definitions().clone();
         self.settings = Settings { load: Vec::new(), ..settings };
         Ok(())
     }

@@ -1,11 +1,12 @@
 //! Entries that are terms, definitions or claims.
 
-use catcomb::{Claims, Diagnostic, Dialect, Outcome, Term, Theory};
+use catcomb::requests::Host;
+use catcomb::{Diagnostic, Dialect, Term};
 
-use super::command::{defined, help};
+use super::command::help;
 use super::line::{Arguments, ROOT, VERBS};
 use super::session::{Answer, Session};
-use crate::commands::{Command, Context, Frontend, Report, Settings, check, opaque};
+use crate::arguments::{Command, Settings};
 
 impl Session {
     pub fn statement(&mut self, entry: &str) -> Answer {
@@ -25,13 +26,13 @@ impl Session {
         if let Some(last) = self.last.as_ref().filter(|_| text.starts_with('=')) {
             // This does nothing, but makes a side that is neither empty nor the head of a rule.
             let side = "[] zap".parse::<Term>()?.then(last);
-            text = format!("{} {text}", dialect.show(&side, &self.rules));
+            text = format!("{} {text}", dialect.show(&side, self.rules()));
         }
         if is_declaration(&text) {
             return self.define(&text, dialect);
         }
-        let term = dialect.read(&text, &self.rules).map(|(term, _)| term);
-        let mut equations = match dialect.equations(&text, &self.rules) {
+        let term = dialect.read(&text, self.rules()).map(|(term, _)| term);
+        let mut equations = match dialect.equations(&text, self.rules()) {
             Err(error) if term.is_err() => return Err(error),
             // A comment alone.
             Ok((equations, warnings)) if equations.is_empty() && warnings.is_empty() => {
@@ -58,7 +59,7 @@ impl Session {
                         .into());
                     }
                 }
-                self.under(&settings, |context| command.run(context)).map(Some)
+                self.run(&command, &settings)
             }
         }
     }
@@ -70,34 +71,19 @@ impl Session {
         let name = words.next()?;
         let is_command = name == "exit" || VERBS.iter().any(|verb| verb.name == name);
         let is_being_defined = words.next().is_some_and(|word| ["==", "=", ":="].contains(&word));
-        (is_command && !is_being_defined && !self.rules.defines(name)).then_some(name)
+        (is_command && !is_being_defined && !self.rules().defines(name)).then_some(name)
     }
 
     /// Treats equations as `check` does, but keeps what they define.
     fn claims(&mut self, text: &str, command: &Command, settings: &Settings) -> Answer {
-        let checked = self.under(settings, |context| {
-            let theory = match command {
-                Command::Check(args) => args.theory.theory(context)?,
-                _ => Theory::from(context.quotations),
-            };
-            let (claims, warnings) =
-                Claims::read(context.dialect, text, &context.rules, &context.limits)?;
-            let outcomes: Vec<(usize, Outcome)> = claims.check(theory, &context.limits).collect();
-            // `check` suspects a definition that nothing uses, as every one is at first.
-            if outcomes.iter().all(|(_, outcome)| matches!(outcome, Outcome::Defined(_))) {
-                return Ok(None);
-            }
-            warnings.iter().for_each(|warning| context.frontend.warn(warning));
-            let reports =
-                outcomes.into_iter().filter_map(|(_, outcome)| described(outcome, theory, context));
-            let reports: Vec<Report> = reports.collect();
-            Ok(Some((context.rules.clone(), reports)))
-        })?;
-        let Some((rules, reports)) = checked else {
+        let eta = matches!(command, Command::Check(args) if args.theory.eta);
+        let mut workspace = self.open(settings)?;
+        let replies = workspace.claim(text, eta, &mut self.screen)?;
+        if replies.is_empty() {
             return self.define(text, settings.dialect.unwrap_or_default());
-        };
-        self.rules = rules;
-        reports.into_iter().for_each(|report| self.report(Ok(report)));
+        }
+        self.definitions = workspace.definitions().clone();
+        replies.into_iter().for_each(|reply| self.report(Ok(reply.into())));
         Ok(None)
     }
 }
@@ -113,18 +99,4 @@ fn is_definition(text: &str, dialect: Dialect) -> bool {
 fn is_declaration(text: &str) -> bool {
     let words: Vec<&str> = text.split_whitespace().take(3).collect();
     matches!(words[..], ["operation", _, effect] if effect.starts_with('(')) && !text.contains("==")
-}
-
-fn described(outcome: Outcome, theory: Theory, context: &mut Context<'_>) -> Option<Report> {
-    if let Outcome::Defined(rule) = outcome {
-        let name = Term::word(rule.name.clone());
-        context.rules.define(rule);
-        return Some(defined(&[context.show(&name)]));
-    }
-    if opaque::rests_on_insides(&outcome, theory, context.dialect) {
-        context.frontend.note(&opaque::remark(context.dialect));
-    }
-    let redefining =
-        |word: &str| format!("`{word}` is defined, so this is a claim; `:define` replaces a rule");
-    check::verdict(&outcome, theory, |term| context.show(term), redefining)
 }

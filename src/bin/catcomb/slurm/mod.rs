@@ -9,11 +9,13 @@ use std::process::Stdio;
 use std::time::Duration;
 use std::{env, fs, process};
 
-use catcomb::{Diagnostic, Error, Rules};
-use serde_json::json;
+use catcomb::requests::{Definitions, Host, Status};
+use catcomb::{Diagnostic, Error};
 
-use crate::commands::shell_only::SlurmArgs;
-use crate::commands::{Cli, Command, Report, Settings, Status, argv, find, solve, within};
+use crate::arguments::searches::{Find, Solve};
+use crate::arguments::shell_only::SlurmArgs;
+use crate::arguments::{Cli, Command, Settings, argv};
+use crate::report::Report;
 use crate::terminal::{Terminal, complain};
 
 /// The sizes that fit in this many nodes, or in this time, are not worth a round each.
@@ -25,15 +27,10 @@ const USUAL_MEMORY: usize = 1 << 30;
 pub fn main(args: &SlurmArgs, settings: &Settings) -> Status {
     let mut terminal = Terminal::new(settings.json);
     let result = script(args, settings).and_then(|script| match args.print {
-        true => Ok(report("script", &script)),
+        true => Ok(Report::of_text("script", &script)),
         false => start(&args.dir, &script),
     });
     terminal.finish(result)
-}
-
-fn report(key: &str, text: &str) -> Report {
-    let text = text.trim_end().to_owned();
-    Report { status: Status::Yes, json: json!({ key: text }), text }
 }
 
 fn refusal(message: impl Into<String>, help: &str) -> Error {
@@ -60,7 +57,7 @@ fn start(dir: &Path, script: &str) -> Result<Report, Error> {
         return Err(Diagnostic::new(complaint.trim_start_matches("error: ").trim_end()).into());
     }
     kept.map_err(unwritable)?;
-    Ok(report("message", &format!("{complaint}{said}")))
+    Ok(Report::of_text("message", &format!("{complaint}{said}")))
 }
 
 fn script(args: &SlurmArgs, own: &Settings) -> Result<String, Error> {
@@ -136,7 +133,7 @@ fn trial(mut command: Command, settings: &Settings) -> Result<u32, Error> {
         return Err(refusal("--timeout does not apply to a search on Slurm", help));
     }
     let (state, shard, time) = match &mut command {
-        Command::Find(find::Args { flags, .. }) | Command::Solve(solve::Args { flags, .. }) => {
+        Command::Find(Find { flags, .. }) | Command::Solve(Solve { flags, .. }) => {
             (flags.max_nodes, flags.threads) = (Some(TRIAL_NODES), Some(1));
             (&flags.state, &mut flags.shard, TRIAL_TIME)
         }
@@ -149,16 +146,18 @@ fn trial(mut command: Command, settings: &Settings) -> Result<u32, Error> {
     }
     let settings = Settings { timeout: Some(time), ..settings.clone() };
     // The trial has a terminal of its own, so that its notes are never shown.
-    let stopped = within(&settings, Rules::builtin(), &mut Terminal::new(false), |context| {
+    let host = &mut Terminal::new(false);
+    let stopped = settings.open(Definitions::default(), host).and_then(|mut workspace| {
         let result = match &command {
             Command::Find(args) => {
-                let goal = context.argument(args.goal.as_deref())?;
-                find::answer(&goal, args, context).map(|it| it.found.lower_bound)
+                workspace.run(&args.request(), host).map(|it| it.result.lower_bound)
             }
-            Command::Solve(args) => solve::answer(args, context).map(|it| it.lower_bound),
-            other => other.run(context).map(|_| 0),
+            Command::Solve(args) => {
+                workspace.run(&args.request(), host).map(|it| it.result.lower_bound)
+            }
+            other => other.run(&mut workspace, host).map(|_| 0),
         };
-        match context.limits.interrupt.load(std::sync::atomic::Ordering::Relaxed) {
+        match host.interrupt().load(std::sync::atomic::Ordering::Relaxed) {
             true => Err(catcomb::Limit::Interrupted.into()),
             false => result,
         }

@@ -7,14 +7,13 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
 use std::time::Duration;
 
+use catcomb::requests::{Host, Settings, Steps, Workspace, error_json};
 use catcomb::{Diagnostic, Error, Progress};
 use serde_json::{Value, json};
 
+use super::Server;
 use super::http::{self, Refusal};
-use super::question::{MACHINE, Question, Tool};
-use super::{Server, steps};
-use crate::commands::report::error_json;
-use crate::commands::{Command, Frontend, Settings, within};
+use super::question::{MACHINE, Question, Task, Tool};
 
 /// Long enough for the job that a page has just abandoned to make room for its next.
 const QUEUE: Duration = Duration::from_secs(1);
@@ -24,7 +23,7 @@ pub fn run(
     question: &Question,
     stream: &TcpStream,
 ) -> Result<io::Result<()>, Refusal> {
-    let (command, settings) = question.command(&server.settings)?;
+    let (settings, task) = (question.settings(&server.settings)?, question.task()?);
     let slot = server.jobs.take(QUEUE).ok_or_else(|| {
         let why = format!(
             "reached the limit of {} requests at once; raise it with --max-jobs",
@@ -43,7 +42,7 @@ pub fn run(
         })?;
         http::begin(stream, "application/x-ndjson")?;
         client.send(&json!({ "job": slot.id }));
-        client.answer(server, question, &command, &settings);
+        client.answer(server, &settings, task);
         Ok(())
     }))
 }
@@ -64,27 +63,24 @@ struct Client<'a> {
 }
 
 impl Client<'_> {
-    fn answer(
-        &mut self,
-        server: &Server,
-        question: &Question,
-        command: &Command,
-        settings: &Settings,
-    ) {
-        let stream = self.stream;
-        let result = within(settings, server.rules.clone(), self, |context| {
-            context.loaded.splice(..0, server.loaded.iter().cloned());
-            context.define(context.dialect, &question.definitions, "definitions")?;
-            if question.tool == Tool::Reduce
-                && let Some(steps) = steps::first(&question.input, context)
-            {
-                send(stream, &json!({ "steps": steps }));
-            }
-            command.run(context)
-        });
+    fn answer(&mut self, server: &Server, settings: &Settings, task: Task) {
+        let question = self.question;
+        let result = Workspace::open(settings, server.definitions.clone(), self).and_then(
+            |mut workspace| {
+                workspace.define(&question.definitions, Some("definitions"), self)?;
+                // Errors are left to the reduction itself, which reads the same text.
+                if question.tool == Tool::Reduce
+                    && let Ok(steps) = workspace.run(&Steps::default(), self)
+                {
+                    self.send(&json!({ "steps": steps.json }));
+                }
+                task(&mut workspace, self)
+            },
+        );
         self.send(&match result {
             Ok(report) => {
-                json!({ "result": report.json, "text": report.text, "status": report.status as u8 })
+                let text = report.text.unwrap_or_default();
+                json!({ "result": report.json, "text": text, "status": report.status as u8 })
             }
             Err(error) => json!({ "error": error_json(&error), "text": error.to_string() }),
         });
@@ -102,11 +98,7 @@ fn send(stream: &TcpStream, event: &Value) {
     }
 }
 
-impl Frontend for Client<'_> {
-    fn line(&mut self, text: &str) {
-        self.note(text);
-    }
-
+impl Host for Client<'_> {
     fn warn(&mut self, warning: &Diagnostic) {
         self.send(&json!({ "warning": warning.to_string() }));
     }

@@ -4,19 +4,19 @@ mod http;
 mod job;
 mod question;
 mod slots;
-mod steps;
 
 use std::io::{self, ErrorKind};
 use std::net::{Ipv4Addr, TcpListener, TcpStream};
 use std::thread;
 use std::time::Duration;
 
-use catcomb::{Base, Diagnostic, Dialect, Error, Limits, Rules};
+use catcomb::requests::{Definitions, Status};
+use catcomb::{Base, Diagnostic, Dialect, Error, Limits};
 use serde_json::{Value, json};
 
-use crate::commands::context::Loaded;
-use crate::commands::shell_only::ServeArgs;
-use crate::commands::{Report, Settings, Status, within};
+use crate::arguments::Settings;
+use crate::arguments::shell_only::ServeArgs;
+use crate::report::Report;
 use crate::terminal::Terminal;
 use http::{Exchange, Refusal, Request};
 use slots::Slots;
@@ -45,9 +45,8 @@ const PAGE: &[(&str, &str)] = &page!(
 );
 
 struct Server {
-    /// The built-in rules, and those that were loaded at the start.
-    rules: Rules,
-    loaded: Vec<Loaded>,
+    /// Those that were loaded at the start.
+    definitions: Definitions,
     /// What no request can exceed.
     settings: Settings,
     jobs: Slots,
@@ -55,25 +54,21 @@ struct Server {
 
 pub fn run(args: &ServeArgs, settings: Settings) -> Status {
     let mut terminal = Terminal::without_signals(settings.json);
-    let rules = within(&settings, Rules::builtin(), &mut terminal, |context| {
-        Ok((
-            context.rules.clone(),
-            context.loaded.iter().map(|it| Loaded { is_file: false, ..it.clone() }).collect(),
-        ))
-    });
-    let ((rules, loaded), (listener, url)) =
-        match rules.and_then(|rules| Ok((rules, listen(args.port)?))) {
-            Ok(ready) => ready,
-            Err(error) => return terminal.finish(Err(error)),
-        };
+    let ready = settings
+        .open(Definitions::default(), &mut terminal)
+        .and_then(|workspace| Ok((workspace.definitions().clone(), listen(args.port)?)));
+    let (definitions, (listener, url)) = match ready {
+        Ok(ready) => ready,
+        Err(error) => return terminal.finish(Err(error)),
+    };
     let text = format!("The playground is at {url} until you press Ctrl-C.");
-    terminal.finish(Ok(Report { status: Status::Yes, text, json: json!({ "url": url }) }));
+    terminal.finish(Ok(Report::yes(text, json!({ "url": url }))));
     let settings = Settings {
         timeout: settings.timeout.or(Some(TIME)),
         max_memory: settings.max_memory.or(Some(MEMORY.min(Limits::default().memory))),
         ..settings
     };
-    let server = Server { rules, loaded, settings, jobs: Slots::new(args.max_jobs.into()) };
+    let server = Server { definitions, settings, jobs: Slots::new(args.max_jobs.into()) };
     server.serve(&listener)
 }
 

@@ -12,6 +12,6 @@ mod passes;
 mod project;
 mod shortener;
 
-pub use project::{FileId, Files, Project};
+pub(crate) use project::{FileId, Files, Project};
 pub use report::{Change, Shortened};
 pub use shortener::Shortener;

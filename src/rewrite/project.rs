@@ -44,10 +44,10 @@ impl Shortener {
 
 /// One of the files of a project.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct FileId(usize);
+pub(crate) struct FileId(usize);
 
 /// The files of a project, while they are gathered.
-pub struct Files<'a> {
+pub(crate) struct Files<'a> {
     shortener: &'a Shortener,
     /// Each file with its text.
     files: Vec<(SourceFile, String)>,
@@ -116,7 +116,7 @@ impl<'a> Files<'a> {
 }
 
 /// Files that have been read together.
-pub struct Project<'a> {
+pub(crate) struct Project<'a> {
     shortener: &'a Shortener,
     files: Vec<(SourceFile, String)>,
     language: Option<Box<dyn languages::Project>>,

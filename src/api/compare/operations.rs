@@ -48,17 +48,7 @@ impl Machine {
 
     /// If [`Machine::equal`] found `sides` different, a word with no rule that is left in their normal
     /// forms, and is no variable. With a rule for it they might be equal.
-    ///
-    /// ```
-    /// use catcomb::{Dialect, Limits, Machine, Rules, Theory};
-    ///
-    /// let (machine, rules) = (Machine::from(Dialect::Catcomb), Rules::builtin());
-    /// let (left, right) = ("z5".parse()?, "[z3] [z2] +".parse()?);
-    /// let comparison = machine.equal(&left, &right, &rules, Theory::Transparent, &Limits::default());
-    /// assert_eq!(machine.inert_word([&left, &right], &comparison, &rules), Some(&"+".into()));
-    /// # Ok::<(), catcomb::Error>(())
-    /// ```
-    pub fn inert_word<'c>(
+    pub(crate) fn inert_word<'c>(
         &self,
         sides: [&'c Term; 2],
         comparison: &'c Comparison,

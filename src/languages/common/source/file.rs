@@ -52,8 +52,7 @@ impl Dialect {
     }
 
     /// Fails if the file `bytes`, once decoded, would have lines that the language does not see.
-    #[doc(hidden)]
-    pub fn check_line_ends(self, bytes: &[u8]) -> Result<(), Diagnostic> {
+    pub(crate) fn check_line_ends(self, bytes: &[u8]) -> Result<(), Diagnostic> {
         let narrow = Vec::from_iter(bytes.iter().filter(|byte| **byte != 0));
         let has_lone_return = narrow.windows(2).any(|pair| *pair[0] == b'\r' && *pair[1] != b'\n');
         if !has_lone_return || self.description().lone_return_ends_line {

@@ -15,6 +15,6 @@ jobs:
     steps:
       - uses: actions/checkout@v4
         with:
-          # The checks compare with the released commit.
+          # The checks compare with the released commits.
           fetch-depth: 0
       - run: .ci/run

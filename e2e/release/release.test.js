@@ -55,19 +55,19 @@ function flags(program) {
 }
 
 /** The status, the media type and the shape of the JSON of each of the server's routes. */
-async function routes(program, questions) {
+async function routes(program, questions, badQuestions) {
   const server = spawn(program, ["serve", "--port=0", "--json"], { stdio: ["ignore", "pipe", "inherit"] });
   try {
     const { url } = JSON.parse(await once(server.stdout, "data"));
-    const requests = [[""], ["choices"], ["stop", 1000], ...questions.map((question) => ["run", question])];
+    const requests = [[""], ["choices"], ["stop", 1000], ...[...questions, ...badQuestions].map((question) => ["run", question])];
     const seen = [];
     for (const [path, question] of requests) {
       const body = JSON.stringify(question);
       const response = await fetch(url + path, body && { method: "POST", headers: { "Content-Type": "application/json" }, body });
       const [type, text] = [response.headers.get("Content-Type"), await response.text()];
-      assert.equal(response.ok, question?.tool !== "nonsense", `/${path} ${body}: ${text}`);
       // Whether there is any report of progress depends on the time that a search takes.
       const events = type.includes("json") ? objects(text).filter((event) => !event.progress) : [];
+      assert.equal(events.some((event) => event.result), questions.includes(question), `/${path} ${body}: ${text}`);
       seen.push(...[response.status, type, ...shape(events)].map((fact) => `/${path} ${body ?? ""} ${fact}`));
     }
     return seen;
@@ -137,7 +137,8 @@ for (const release of RELEASES) {
   });
 
   test(`${release}: the server has its routes`, async () => {
-    assertKept(await routes(released, all("questions")), await routes(BINARY, all("questions")), "the routes");
+    const answers = (program) => routes(program, all("questions"), all("badQuestions"));
+    assertKept(await answers(released), await answers(BINARY), "the routes");
   });
 
   test(`${release}: its state files are merged and resumed`, () => {

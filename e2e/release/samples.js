@@ -12,7 +12,8 @@ import { readFileSync } from "node:fs";
  * @typedef {object} Samples
  * @property {Record<string, string>} files The text of the files that the commands name, besides the release's `examples` and `data`.
  * @property {Command[]} commands Each command that is new, with each kind of result that it has.
- * @property {object[]} questions Bodies for the playground's `/run`.
+ * @property {object[]} questions Bodies for the playground's `/run` that get a result.
+ * @property {object[]} badQuestions Bodies that get an error, or are refused.
  * @property {string[][]} machineGoals Arguments of `find` over a machine file, whose smallest size must never change.
  */
 
@@ -23,6 +24,7 @@ const exits = (status, ...args) => ({ status, args });
 const piped = (input, command) => ({ ...command, input });
 
 const MACHINE = readFileSync(new URL("stored/every.machine", import.meta.url), "utf8");
+const FAULTY_MACHINE = "shuffle dup ( a -- a b )\n";
 const EVERY = "--machine=every.machine";
 const FORTH = ": keep! ( x addr -- x ) swap dup rot ! ;\n";
 const ASSEMBLY = { ".code": ["SWAP1", "ADD", "STOP"].map((name) => ({ begin: 0, end: 1, name, source: 0 })) };
@@ -65,11 +67,13 @@ export const SAMPLES = {
     ],
     questions: [
       { tool: "reduce", input: "[A] two", definitions: "two == dup", library: "zn", dialect: "catcomb", opaque: true },
-      { tool: "reduce", input: "[dup" },
       { tool: "wiring", input: "s" },
       { tool: "find", input: "dip", base: "cons sip k", all: true, quote_cost: "2" },
       { tool: "compile", input: "dip", base: "kerby" },
       { tool: "check", input: "swap swap ==", eta: true },
+    ],
+    badQuestions: [
+      { tool: "reduce", input: "[dup" },
       { tool: "nonsense", input: "" },
     ],
     machineGoals: [],
@@ -78,7 +82,7 @@ export const SAMPLES = {
   fbfd69a: {
     files: {
       "every.machine": MACHINE,
-      "faulty.machine": "shuffle dup ( a -- a b )\n",
+      "faulty.machine": FAULTY_MACHINE,
       "lib.fs": FORTH,
       "short.fs": ": keep! ( x addr -- x ) over swap ! ;\n",
       "tests.fs": "T{ 1 2 + -> 3 }T\nT{ 5 6 gcd -> 1 }T\n",
@@ -146,6 +150,7 @@ export const SAMPLES = {
       { tool: "compile", input: "A\\ B A [C A]", algorithm: "kerby" },
       { tool: "check", input: "T{ 1 2 + -> 4 }T", dialect: "forth" },
     ],
+    badQuestions: [{ tool: "find", input: "( a -- a a )", machine: FAULTY_MACHINE }],
     // The size of each depends on a declaration of the file, so one that is skipped or misread shows.
     machineGoals: [
       [EVERY, "( a b c -- b a c )"],

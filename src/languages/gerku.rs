@@ -1,8 +1,8 @@
 //! Dentato's interpreter, gerku, with its definitions: `!def (@) (@) k = @2` and `!def z/2 = @1`.
 
-use crate::calculus::syntax::{Kind, Lexeme, Special, Style, chains};
+use crate::calculus::syntax::{Kind, Lexeme, Special, Style, chains, poll_reading};
 use crate::languages::common::notation::statements::Statements;
-use crate::languages::common::source::short_word;
+use crate::languages::common::source::{SourceFile, short_word};
 use crate::languages::common::{Conventions, Description, FOREIGN, PLAIN};
 use crate::languages::{Dialect, Reader};
 use crate::support::error::{Error, excerpt};
@@ -54,7 +54,7 @@ fn quoted(lexeme: &Lexeme, number: usize) -> [Lexeme; 3] {
     [Kind::Open('('), word, Kind::Close(')')].map(|kind| lexeme.standing_for(kind))
 }
 
-fn statements(reader: &Reader, out: &mut Statements) -> Result<(), Error> {
+fn statements(reader: &Reader, _: &SourceFile, out: &mut Statements) -> Result<(), Error> {
     for chain in chains(&out.lexemes_of(reader)?) {
         match chain[0].spelling() {
             Some("!def") => definition(reader, chain, out)?,
@@ -88,6 +88,7 @@ fn definition(reader: &Reader, line: &[Lexeme], out: &mut Statements) -> Result<
     // For each parameter, whether it is a bare `@`, which stands for an item with its brackets.
     let mut whole = Vec::new();
     loop {
+        poll_reading(reader.source)?;
         let at = |lexeme: &Lexeme| lexeme.spelling() == Some("@");
         pattern = match pattern {
             [] => break,

@@ -3,6 +3,7 @@
 use crate::calculus::syntax::{Kind, Lexeme, Special, Style, chains};
 use crate::languages::common::notation::read::drop_period;
 use crate::languages::common::notation::statements::{Purpose, Statements};
+use crate::languages::common::source::SourceFile;
 use crate::languages::common::{Conventions, Description, FOREIGN, PLAIN, Spacing};
 use crate::languages::{Dialect, Reader};
 use crate::support::error::Error;
@@ -70,7 +71,7 @@ fn typeset_symbols(text: &str) -> Option<Special> {
 }
 
 /// Reads `dip = ~>,<.`
-fn rules(reader: &Reader, out: &mut Statements) -> Result<(), Error> {
+fn rules(reader: &Reader, _: &SourceFile, out: &mut Statements) -> Result<(), Error> {
     const WIELD: &str = "#wield";
     let lexemes = out.lexemes_of(reader)?;
     for (at, _) in reader.source.match_indices(&format!("{WIELD} ")) {

@@ -10,11 +10,14 @@ mod forth;
 mod gerku;
 mod joy;
 mod mlatu;
+#[cfg(test)]
+mod tests;
 mod underload;
 
 use std::fmt;
 use std::path::Path;
 use std::str::FromStr;
+use std::sync::Arc;
 
 pub use common::Conventions;
 pub(crate) use common::notation::Reader;
@@ -22,10 +25,13 @@ pub(crate) use common::notation::file::File;
 pub(crate) use common::notation::forms::Literals;
 pub(crate) use common::notation::locals::{Locals, forth_locals};
 pub(crate) use common::notation::stack_comment::{formulas, opens_with_label};
-pub(crate) use common::source::{Dictionary, Outline, Project, SourceFile, Spanned};
+pub(crate) use common::source::{
+    Acceptance, Dictionary, Edit, Format, Outline, Project, Setting, SourceFile, Spanned, apply,
+};
 
 use self::common::{Description, PLAIN};
 use crate::calculus::rules::{Origin, Vocabulary};
+use crate::stackcode::ir::InstructionSet;
 use crate::support::error::{Diagnostic, Error, excerpt};
 use crate::support::name::Name;
 
@@ -127,6 +133,11 @@ impl Dialect {
     /// Whether people write real programs in it, rather than study combinators.
     pub(crate) fn is_general_purpose(self) -> bool {
         self.description().general_purpose
+    }
+
+    /// The language's shuffles and operations, if it has a machine.
+    pub(crate) fn machine(self) -> Option<&'static Arc<InstructionSet>> {
+        self.description().machine.map(|machine| &**machine)
     }
 
     fn words(self) -> Option<&'static Vocabulary> {

@@ -9,6 +9,7 @@ use crate::calculus::term::{Term, Token};
 use crate::languages::Reader;
 use crate::languages::common::notation::forms::Forms;
 use crate::languages::common::notation::statements::Statements;
+use crate::languages::common::source::SourceFile;
 use crate::languages::common::{Conventions, Description, FOREIGN};
 use crate::support::error::{Diagnostic, Error};
 
@@ -33,7 +34,7 @@ pub(super) static UNDERLOAD: Description = Description {
 };
 
 /// As in any terse dialect, but in an equation `?x` is a hole inside parentheses too.
-fn equations(reader: &Reader, out: &mut Statements) -> Result<(), Error> {
+fn equations(reader: &Reader, _: &SourceFile, out: &mut Statements) -> Result<(), Error> {
     for chain in chains(&out.lexemes_of(reader)?) {
         let is_equation = chain.iter().any(|lexeme| lexeme.kind == Kind::Equals);
         let mut joined: Vec<Lexeme> = Vec::with_capacity(chain.len());

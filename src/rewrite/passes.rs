@@ -5,13 +5,11 @@
 
 use std::ops::Range;
 
-use super::layout::{Edit, apply};
 use super::report::{Change, Shortened};
 use super::solver::{Solution, Solver, Watcher};
-use super::writer::Writer;
-use crate::languages::{Outline, Spanned};
+use crate::languages::{Edit, Format, Outline, Spanned, apply};
 use crate::stackcode::ir::Instruction;
-use crate::support::error::{Diagnostic, Error, Lines};
+use crate::support::error::{Error, Lines};
 
 /// A stretch of the text that has changed.
 #[derive(Clone)]
@@ -39,11 +37,6 @@ impl Rewrite<'_> {
     }
 }
 
-pub(super) struct Passes<'a> {
-    pub writer: Writer,
-    pub outline: &'a dyn Fn(&str) -> Result<Outline, Error>,
-}
-
 fn instructions(run: &[Spanned]) -> Vec<Instruction> {
     run.iter().map(|spanned| spanned.step.clone()).collect()
 }
@@ -62,127 +55,140 @@ fn within<'a, T>(
     &rest[..rest.partition_point(|item| place(item).start < span.end)]
 }
 
-impl Passes<'_> {
-    pub fn run(
-        &self,
-        source: &str,
-        first: Outline,
-        solver: &mut Solver,
-        watcher: Watcher,
-    ) -> Result<Shortened, Error> {
-        let (old_steps, mut warnings) = (first.steps.clone(), first.omissions.clone());
-        let unknown_words = Vec::from_iter(first.unknown_words.iter().cloned());
-        let mut outline = first;
-        let (mut text, mut changed) = (source.to_owned(), Vec::new());
-        loop {
-            let runs = outline.runs.iter().map(|run| &outline.steps[run.clone()]);
-            solver.solve(&Vec::from_iter(runs.clone().map(instructions)), watcher)?;
-            let rewrites = runs.filter_map(|run| {
-                let Solution { shorter, saved, .. } = solver.solved.get(&instructions(run))?;
-                let shorter = shorter.as_deref()?;
-                let edits = self.writer.edits(&text, run, shorter);
-                Some(Rewrite { run, shorter, saved: *saved, edits })
-            });
-            let Some((next, next_outline, latest)) = self.verified(&text, rewrites.collect())
-            else {
-                break;
-            };
-            (text, outline, changed) = (next, next_outline, compose(&changed, &latest));
-        }
+/// One version of the text, and how it differs from the one before.
+struct Version {
+    text: String,
+    outline: Outline,
+    /// The runs that were replaced.
+    runs: Vec<Changed>,
+    /// The edits that replaced them.
+    edits: Vec<Changed>,
+}
 
-        let limit = solver.limits.poll().err();
-        let is_proved = |run: &Range<usize>| {
-            let solution = solver.solved.get(&instructions(&outline.steps[run.clone()]));
-            solution.is_some_and(|it| it.minimal && it.shorter.is_none())
-        };
-        let lines = Lines::of(source);
-        let mut change = |Changed { old, new, saved }: Changed| {
-            let before = within(&old_steps, &old, |spanned| spanned.span.clone());
-            let after = within(&outline.steps, &new, |spanned| spanned.span.clone());
-            let runs = within(&outline.runs, &new, |run| span(&outline.steps[run.clone()]));
+/// Shortens the text of `format`, whose outline is `first`.
+pub(super) fn run(
+    format: &dyn Format,
+    first: Outline,
+    solver: &mut Solver,
+    watcher: Watcher,
+) -> Result<Shortened, Error> {
+    let source = format.text();
+    // The latest version, and how it differs from `source`.
+    let mut latest: Option<Version> = None;
+    loop {
+        let (text, outline) =
+            latest.as_ref().map_or((source, &first), |it| (&it.text, &it.outline));
+        let runs = outline.runs.iter().map(|run| &outline.steps[run.clone()]);
+        solver.solve(&Vec::from_iter(runs.clone().map(instructions)), watcher)?;
+        let rewrites = runs.filter_map(|run| {
+            let Solution { shorter, saved, .. } = solver.solved.get(&instructions(run))?;
+            let shorter = shorter.as_deref()?;
+            Some(Rewrite { run, shorter, saved: *saved, edits: format.edits(text, run, shorter) })
+        });
+        let Some(mut next) = verified(format, text, rewrites.collect()) else { break };
+        if let Some(Version { runs, edits, .. }) = &latest {
+            (next.runs, next.edits) = (compose(runs, &next.runs), compose(edits, &next.edits));
+        }
+        latest = Some(next);
+    }
+
+    let (text, outline) = latest.as_ref().map_or((source, &first), |it| (&it.text, &it.outline));
+    let is_proved = |run: &Range<usize>| {
+        let solution = solver.solved.get(&instructions(&outline.steps[run.clone()]));
+        solution.is_some_and(|it| it.minimal && it.shorter.is_none())
+    };
+    let (lines, is_writable) = (Lines::of(source), format.is_writable(&first));
+    let (mut changes, mut warnings) = (Vec::new(), first.omissions.clone());
+    if let Some(version) = &latest {
+        let mut replaced = Vec::new();
+        for Changed { old, new, saved } in &version.runs {
+            let before = within(&first.steps, old, |it| it.span.clone());
+            let after = within(&outline.steps, new, |it| it.span.clone());
+            let runs = within(&outline.runs, new, |run| span(&outline.steps[run.clone()]));
+            let edits =
+                if is_writable { within(&version.edits, old, |it| it.old.clone()) } else { &[] };
             let start = before.first().map_or(old.start, |first| first.span.start);
-            if let Writer::Words(_) = self.writer {
-                warnings.extend(stale_comment(source, &lines, before));
-            }
-            // The `pick` of `1 swap swap pick` was no step at first.
             let end = before.last().map_or(old.end, |last| last.span.end.min(old.end));
-            Change {
-                line: lines.at(start),
-                offset: None,
-                before: self.writer.show(source, before, &source[end..old.end]),
-                after: self.writer.show(&text, after, ""),
-                saved,
+            // A word that only a later pass understood, such as the `pick` of `1 swap swap pick`.
+            let more = source[end..old.end].trim_end();
+            let range = start..end + more.len();
+            let (line, offset, range) = match format.origin(range.clone()) {
+                Some((offset, range)) => (1, Some(offset), range),
+                None => (lines.at(start), None, range),
+            };
+            changes.push(Change {
+                line,
+                range,
+                edits: edits
+                    .iter()
+                    .map(|it| (it.old.clone(), text[it.new.clone()].into()))
+                    .collect(),
+                offset,
+                before: format.show(source, before, more),
+                after: format.show(text, after, ""),
+                saved: *saved,
                 minimal: runs.iter().all(is_proved),
-            }
-        };
-        let changes = changed.into_iter().map(&mut change).collect();
-        let (runs, proved) =
-            (outline.runs.len(), outline.runs.iter().filter(|it| is_proved(it)).count());
-        Ok(Shortened {
-            text: Some(text),
-            changes,
-            runs,
-            proved,
-            limit,
-            unknown_words,
-            warnings,
-            ..Shortened::default()
-        })
-    }
-
-    /// `text` with those of `rewrites` that read back as the code that they are meant to be, its
-    /// outline, and what has changed. It is `None` if there are none.
-    fn verified(
-        &self,
-        text: &str,
-        mut rewrites: Vec<Rewrite>,
-    ) -> Option<(String, Outline, Vec<Changed>)> {
-        // Two runs with nothing between them may both want the blanks there. The second can wait.
-        rewrites.dedup_by(|next, last| next.extent().start < last.extent().end);
-        while !rewrites.is_empty() {
-            let next = apply(text, rewrites.iter().flat_map(|rewrite| &rewrite.edits));
-            let (outline, changed) = ((self.outline)(&next).ok()?, places(&rewrites));
-            let (count, mut places) = (rewrites.len(), changed.iter());
-            rewrites.retain(|rewrite| {
-                let place = places.next().map(|changed| changed.new.clone()).unwrap_or_default();
-                let read = within(&outline.steps, &place, |spanned| spanned.span.clone());
-                // A number at the end may have joined the word after it, as in `2 pick`.
-                let joins = read.last().is_some_and(|last| last.span.end > place.end);
-                let apart = read.len() - usize::from(joins);
-                read.len() == rewrite.shorter.len()
-                    && read[..apart]
-                        .iter()
-                        .map(|spanned| spanned.step.name())
-                        .eq(rewrite.shorter[..apart].iter().map(Instruction::name))
             });
-            if rewrites.len() == count {
-                return Some((next, outline, changed));
-            }
+            replaced.push(before);
         }
-        None
+        warnings.extend(format.remarks(&replaced, &first, outline));
+        warnings.extend_from_slice(&first.if_changed);
     }
+    Ok(Shortened {
+        text: is_writable.then(|| text.to_owned()),
+        changes,
+        measure: solver.machine.measures().next().map_or(String::new(), |name| name.to_string()),
+        runs: outline.runs.len(),
+        proved: outline.runs.iter().filter(|it| is_proved(it)).count(),
+        limit: solver.limits.poll().err(),
+        unknown_words: first.unknown_words.iter().cloned().collect(),
+        warnings,
+    })
 }
 
-/// A warning if the run has a comment inside it, which may describe the stack of the old code.
-fn stale_comment(source: &str, lines: &Lines, run: &[Spanned]) -> Option<Diagnostic> {
-    let mut gaps = run.windows(2).map(|pair| pair[0].span.end..pair[1].span.start);
-    let gap = gaps.find(|gap| !source[gap.clone()].trim().is_empty())?;
-    let start = gap.end - source[gap.clone()].trim_start().len();
-    let message = "the comments inside this change are kept, and may no longer fit the code";
-    Some(Diagnostic::on_line(source, lines, start..gap.end, message))
+/// `text` with those of `rewrites` that read back as the code that they are meant to be. It is `None`
+/// if there are none.
+fn verified(format: &dyn Format, text: &str, mut rewrites: Vec<Rewrite>) -> Option<Version> {
+    // Two runs with nothing between them may both edit the blanks there. The second is left
+    // for the next pass.
+    rewrites.dedup_by(|next, last| next.extent().start < last.extent().end);
+    while !rewrites.is_empty() {
+        let next = apply(text, rewrites.iter().flat_map(|rewrite| &rewrite.edits));
+        let (outline, (runs, edits)) = (format.outline(&next).ok()?, places(&rewrites));
+        let (count, mut places) = (rewrites.len(), runs.iter());
+        rewrites.retain(|rewrite| {
+            let place = places.next().map(|changed| changed.new.clone()).unwrap_or_default();
+            let read = within(&outline.steps, &place, |spanned| spanned.span.clone());
+            // A number at the end may have joined the word after it, as in `2 pick`.
+            let joins = read.last().is_some_and(|last| last.span.end > place.end);
+            let apart = read.len() - usize::from(joins);
+            read.len() == rewrite.shorter.len()
+                && read[..apart]
+                    .iter()
+                    .map(|spanned| spanned.step.name())
+                    .eq(rewrite.shorter[..apart].iter().map(Instruction::name))
+        });
+        if rewrites.len() == count {
+            return Some(Version { text: next, outline, runs, edits });
+        }
+    }
+    None
 }
 
-/// Where each of `rewrites` is in the old text and in the new.
-fn places(rewrites: &[Rewrite]) -> Vec<Changed> {
-    let (mut added, mut removed) = (0, 0);
-    let place = |rewrite: &Rewrite| {
+/// Where each of `rewrites`, and each of their edits, is in the old text and in the new.
+fn places(rewrites: &[Rewrite]) -> (Vec<Changed>, Vec<Changed>) {
+    let (mut runs, mut edits, mut added, mut removed) = (Vec::new(), Vec::new(), 0, 0);
+    for rewrite in rewrites {
         let old = rewrite.extent();
         let start = old.start + added - removed;
-        added += rewrite.edits.iter().map(|edit| edit.text.len()).sum::<usize>();
-        removed += rewrite.edits.iter().map(|edit| edit.span.len()).sum::<usize>();
-        Changed { new: start..old.end + added - removed, old, saved: rewrite.saved }
-    };
-    rewrites.iter().map(place).collect()
+        for Edit { span, text } in &rewrite.edits {
+            let start = span.start + added - removed;
+            edits.push(Changed { old: span.clone(), new: start..start + text.len(), saved: 0 });
+            (added, removed) = (added + text.len(), removed + span.len());
+        }
+        runs.push(Changed { new: start..old.end + added - removed, old, saved: rewrite.saved });
+    }
+    (runs, edits)
 }
 
 /// The changes from a first text to a third, given those from the first to a second and from the

@@ -1,19 +1,17 @@
 //! Reads the files of a project together, and then shortens them one by one.
 
-use super::layout::{Case, Manner};
-use super::passes::Passes;
+use super::passes;
 use super::report::Shortened;
 use super::shortener::Shortener;
 use super::solver::{Solver, Watcher};
-use super::writer::Writer;
 use crate::calculus::syntax::is_blank;
 use crate::languages;
-use crate::languages::evm::Format;
-use crate::languages::{Dialect, Dictionary, Outline, Reader, SourceFile, evm};
+use crate::languages::{Dialect, Dictionary, Format, Outline, Setting, SourceFile};
 use crate::stackcode::ir::InstructionSet;
 use crate::support::error::{Diagnostic, Error};
-use crate::support::limits::Limit;
+use crate::support::limits::{Limit, Limits};
 use crate::support::parallel::thread_count;
+use crate::support::reading;
 
 /// The states that one run gets unless a limit is given: a fifth of a second or so. Counting states
 /// and not time makes every result the same on every machine.
@@ -46,11 +44,10 @@ impl Shortener {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct FileId(usize);
 
-/// The files of a project, while they are gathered.
+/// The files of a project, while they are added.
 pub(crate) struct Files<'a> {
     shortener: &'a Shortener,
-    /// Each file with its text.
-    files: Vec<(SourceFile, String)>,
+    files: Vec<SourceFile>,
     /// The files that are loaded before all others, in order.
     libraries: Vec<FileId>,
     bytes: usize,
@@ -70,8 +67,11 @@ impl<'a> Files<'a> {
         if self.bytes > limits.memory / MEMORY_FOR_A_BYTE {
             return Err(Limit::Memory(limits.memory));
         }
-        let text = dialect.uncoloured(text);
-        self.files.push((dialect.source_file(name, &text), text.into()));
+        let file = reading::within(limits, || dialect.source_file(name, &dialect.uncoloured(text)));
+        if let Err(Error::Limit(limit)) = file.tokens {
+            return Err(limit);
+        }
+        self.files.push(SourceFile { lexemes: Vec::new(), ..file });
         Ok(FileId(self.files.len() - 1))
     }
 
@@ -82,7 +82,7 @@ impl<'a> Files<'a> {
 
     /// The files that `file` includes, as it names them.
     pub fn includes(&self, file: FileId) -> Vec<String> {
-        self.files[file.0].0.includes()
+        self.files[file.0].includes()
     }
 
     /// Works out what the files do to each other's words.
@@ -95,17 +95,15 @@ impl<'a> Files<'a> {
         for text in &shortener.neighbours {
             self.add(None, text)?;
         }
-        let mut dictionary = Reader::new(*dialect, "", rules).dictionary();
-        let files = Vec::from_iter(self.files.iter().map(|(file, _)| file));
-        let language = dialect.project(&files, &mut dictionary, limits)?;
-        if language.is_none() && *dialect != Dialect::Evm {
-            let error =
-                Diagnostic::new(format!("a file in the dialect {dialect} cannot be shortened"));
-            return Err(error.with_help("pass `--dialect forth`, `factor`, `joy` or `evm`").into());
+        if !dialect.can_be_shortened() {
+            return Err(cannot_be_shortened(*dialect).into());
         }
-        for (language, library) in
-            language.iter().flat_map(|it| self.libraries.iter().map(move |file| (it, file)))
-        {
+        let mut dictionary = Dictionary::with_rules(*dialect, rules);
+        let files = Vec::from_iter(&self.files);
+        let language =
+            reading::within(limits, || dialect.project(&files, &mut dictionary, limits))?;
+        for library in &self.libraries {
+            let Some(language) = &language else { break };
             let mut outline = Outline::new(dictionary.clone());
             if language.outline(files[library.0], &mut outline, limits).is_ok() {
                 dictionary.adopt_effects(&outline.dictionary);
@@ -115,10 +113,18 @@ impl<'a> Files<'a> {
     }
 }
 
+fn cannot_be_shortened(dialect: Dialect) -> Diagnostic {
+    let able = Dialect::ALL.iter().filter(|it| it.can_be_shortened());
+    let names = Vec::from_iter(able.map(|it| it.name()));
+    let (others, last) = (names[..names.len() - 1].join("`, `"), names[names.len() - 1]);
+    Diagnostic::new(format!("a file in the dialect {dialect} cannot be shortened"))
+        .with_help(format!("pass `--dialect {others}` or `{last}`"))
+}
+
 /// Files that have been read together.
 pub(crate) struct Project<'a> {
     shortener: &'a Shortener,
-    files: Vec<(SourceFile, String)>,
+    files: Vec<SourceFile>,
     language: Option<Box<dyn languages::Project>>,
     /// What the words mean at the top of any file.
     dictionary: Dictionary,
@@ -132,68 +138,31 @@ impl Project<'_> {
 
     /// `file` with its code shortened.
     pub fn shorten(&self, file: FileId, watcher: Watcher) -> Result<Shortened, Error> {
-        let Shortener { dialect, rules, limits, reorder_reads, .. } = self.shortener;
-        let (scanned, source) = &self.files[file.0];
-        let format = (*dialect == Dialect::Evm).then(|| evm::format(source));
-        let listing =
-            format.filter(|it| *it == Format::Bytecode).and_then(|_| evm::disassemble(source));
-        let source = listing.as_ref().map_or(source, |(listing, _)| listing);
-        let reader = Reader::new(*dialect, "", rules);
-        let others = self.files.iter().map(|(_, text)| &**text);
-        let evm_file = format.map(|_| evm::File::new(source, others)).transpose()?;
-        let outline = |text: &str| match (&evm_file, &self.language) {
-            (Some(file), _) => file.outline(text),
-            (None, language) => {
-                let mut outline = Outline::new(self.dictionary.clone());
-                let rescanned = (text != source).then(|| dialect.source_file(None, text));
-                if let Some(language) = language {
-                    language.outline(
-                        rescanned.as_ref().unwrap_or(scanned),
-                        &mut outline,
-                        limits,
-                    )?;
-                }
-                if !reorder_reads {
-                    outline.keep_reads_in_order();
-                }
-                Ok(outline)
-            }
-        };
-        let first = outline(source)?;
-        let is_fixed = first.counts_bytes || listing.is_some();
-        let mut solver = self.solver(self.machine(&first.dictionary)?);
-        let words = |case| Writer::Words(Manner { quotes: reader.quotes(), case });
-        let writer = match format {
-            Some(Format::Solc) => Writer::Json,
-            Some(Format::Huff) => words(Case::Lower),
-            None if !reader.ignores_case() => words(Case::Fixed),
-            _ => words(Case::Imitated),
-        };
-        let mut shortened =
-            Passes { writer, outline: &outline }.run(source, first, &mut solver, watcher)?;
-        shortened.measure.extend(solver.machine.measures().next().map(|name| &**name));
-        if let (Some(file), Some(text)) = (&evm_file, &shortened.text) {
-            shortened.warnings.extend(file.warnings(source, text)?);
-        }
-        shortened.text.take_if(|_| is_fixed);
-        if let Some((_, offsets)) = &listing {
-            for change in &mut shortened.changes {
-                (change.offset, change.line) = (offsets.get(change.line - 1).copied(), 1);
-            }
-        }
-        Ok(shortened)
+        let (format, first) = reading::within(&self.shortener.limits, || {
+            let format = self.setting(file).open()?;
+            format.outline(format.text()).map(|outline| (format, outline))
+        })?;
+        let mut solver = self.solver(&*format, self.machine(&*format, &first.dictionary)?);
+        // Changes that were found before a deadline are still read back after it.
+        reading::within(&Limits::default(), || passes::run(&*format, first, &mut solver, watcher))
     }
 
-    fn solver(&self, machine: InstructionSet) -> Solver<'_> {
+    fn setting(&self, file: FileId) -> Setting<'_> {
+        Setting {
+            file: &self.files[file.0],
+            files: &self.files,
+            project: self.language.as_deref(),
+            dictionary: &self.dictionary,
+            reorder_reads: self.shortener.reorder_reads,
+            limits: &self.shortener.limits,
+        }
+    }
+
+    fn solver(&self, format: &dyn Format, machine: InstructionSet) -> Solver<'_> {
         let options = self.shortener;
-        let is_guarded = options.dialect == Dialect::Evm && options.measure.is_none();
-        let blends = evm::BLENDS.iter().filter(|_| is_guarded);
         Solver {
-            fallbacks: blends.map(|weights| machine.blended(weights)).collect(),
-            is_acceptable: match options.dialect {
-                Dialect::Evm => evm::acceptance(options.measure.as_deref()),
-                _ => |_, _| true,
-            },
+            fallbacks: format.fallbacks(&machine, options.measure.as_deref()),
+            is_acceptable: format.acceptance(options.measure.as_deref()),
             machine,
             max_nodes: options
                 .max_nodes
@@ -205,8 +174,12 @@ impl Project<'_> {
         }
     }
 
-    /// The machine to write for, which lacks the words that are in doubt.
-    fn machine(&self, dictionary: &Dictionary) -> Result<InstructionSet, Error> {
+    /// The machine to write for, which lacks the words that may have been redefined.
+    fn machine(
+        &self,
+        format: &dyn Format,
+        dictionary: &Dictionary,
+    ) -> Result<InstructionSet, Error> {
         let Shortener { dialect, measure, base, .. } = self.shortener;
         let mut machine = dictionary.language().clone();
         measure.as_ref().map(|measure| machine.set_measure(measure)).transpose()?;
@@ -214,15 +187,11 @@ impl Project<'_> {
             let words = base.split(|c| is_blank(c) || c == ',').filter(|word| !word.is_empty());
             let names = words.flat_map(|word| match word.eq_ignore_ascii_case(dialect.name()) {
                 true => dictionary.language().base(true).map(|step| step.name().clone()).collect(),
-                false if *dialect == Dialect::Evm => vec![word.to_uppercase().into()],
-                false => vec![dictionary.key(word)],
+                false => vec![format.word_name(word)],
             });
             machine.set_base(names.collect::<Vec<_>>().iter().map(|name| &**name))?;
         }
-        dictionary
-            .redefined()
-            .filter(|_| *dialect != Dialect::Evm)
-            .for_each(|word| machine.remove(word));
+        dictionary.redefined().for_each(|word| machine.remove(word));
         Ok(machine)
     }
 }

@@ -1,5 +1,7 @@
 //! What shortening a file gives.
 
+use std::ops::Range;
+
 use crate::support::error::Diagnostic;
 use crate::support::limits::Limit;
 
@@ -31,6 +33,13 @@ pub struct Shortened {
 pub struct Change {
     /// The line of the old text on which it starts, from 1.
     pub line: usize,
+    /// The bytes of the old code in the old text. If the text was a coloured listing, they are counted
+    /// without its colour codes.
+    pub range: Range<usize>,
+    /// Bytes of the old text, each with the text to put in their place. They are in order, do not
+    /// overlap, and may take in blanks beside `range`. Those of all changes together make
+    /// [`Shortened::text`]; if that is `None`, there are none.
+    pub edits: Vec<(Range<usize>, String)>,
     /// In bytecode, the byte at which it starts.
     pub offset: Option<usize>,
     /// The old code, on one line.

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::languages::Acceptance;
 use crate::stackcode::ir::{Graph, Instruction, InstructionSet, check};
 use crate::stackcode::schedule::{Options, schedule};
 use crate::support::clock;
@@ -28,7 +29,7 @@ pub(super) type Watcher<'a> = &'a mut dyn FnMut(usize, usize);
 pub(super) struct Solver<'a> {
     pub machine: InstructionSet,
     /// Whether new code may take the place of old, if it is smaller.
-    pub is_acceptable: fn(&[Instruction], &[Instruction]) -> bool,
+    pub is_acceptable: Acceptance,
     /// Machines with other costs, to try in turn when the smallest code is not acceptable.
     pub fallbacks: Vec<InstructionSet>,
     /// The limits on one run.
@@ -36,7 +37,7 @@ pub(super) struct Solver<'a> {
     pub timeout: Option<Duration>,
     pub threads: usize,
     pub limits: &'a Limits,
-    /// Real files repeat themselves.
+    /// The runs solved so far. Equal runs are common, and are searched once.
     pub solved: FxHashMap<Vec<Instruction>, Solution>,
 }
 
@@ -47,7 +48,12 @@ impl Solver<'_> {
         let unsolved = runs.iter().filter(|run| !self.solved.contains_key(*run));
         let new: Vec<&Vec<Instruction>> = unsolved.filter(|run| seen.insert(*run)).collect();
         let work = |done: &mpsc::Sender<()>| {
-            let solve = |run: &&Vec<Instruction>| (self.solution(run), done.send(())).0;
+            let solve = |run: &&Vec<Instruction>| {
+                let solution = self.solution(run);
+                // Nobody listens if no thread could be started.
+                _ = done.send(());
+                solution
+            };
             map_while(&new, self.threads, || self.limits.poll().is_ok(), solve)
         };
         let solutions = std::thread::scope(|scope| {

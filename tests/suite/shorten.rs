@@ -3,13 +3,18 @@
 use std::fs;
 use std::process::Command;
 
-use catcomb::{Dialect, Shortener};
+use catcomb::{Dialect, Shortened, Shortener};
 use serde_json::json;
 
 use crate::support::{catcomb, piped};
 
 fn shortened(dialect: Dialect, source: &str) -> String {
-    let text = Shortener::new(dialect).shorten(source).unwrap().text.unwrap();
+    let Shortened { text, changes, .. } = Shortener::new(dialect).shorten(source).unwrap();
+    let (text, mut edited) = (text.unwrap(), source.to_owned());
+    for (range, new) in changes.into_iter().flat_map(|change| change.edits).rev() {
+        edited.replace_range(range, &new);
+    }
+    assert_eq!(edited, text);
     assert_eq!(Shortener::new(dialect).shorten(&text).unwrap().changes, [], "{text}");
     text
 }
@@ -199,6 +204,26 @@ fn the_diff_the_json_and_the_statuses_agree() {
     assert_eq!((run.code, &*run.stdout), (0, ""));
     assert_eq!(piped(&["shorten"], source).code, 2);
     assert_eq!(piped(&["shorten", "--dialect=forth", "--timeout=0"], source).code, 3);
+}
+
+#[test]
+fn a_change_has_its_bytes_and_its_edits() {
+    let json = r#"{".code":[{"name":"SWAP1"},{"name":"ADD"},{"name":"STOP"}]}"#;
+    for (dialect, source, old, edits) in [
+        (Dialect::Forth, ": é swap over ! ;", "swap over !", &["tuck"][..]),
+        (Dialect::Forth, ": a foo\n swap swap\n bar ;", "swap swap", &[""]),
+        (Dialect::Forth, ": a 1 swap swap pick ;", "1 swap swap pick", &["over"]),
+        (Dialect::Forth, ": a swap + 1+ swap < ;", "swap + 1+ swap <", &["", ">"]),
+        (Dialect::Evm, "#define macro A() = { swap1 add }", "swap1 add", &[""]),
+        (Dialect::Evm, json, r#"{"name":"SWAP1"},{"name":"ADD"}"#, &[r#"{"name":"ADD"}"#]),
+    ] {
+        shortened(dialect, source);
+        let change = &Shortener::new(dialect).shorten(source).unwrap().changes[0];
+        assert_eq!(&source[change.range.clone()], old);
+        assert_eq!(Vec::from_iter(change.edits.iter().map(|(_, new)| new)), edits);
+    }
+    let change = &Shortener::new(Dialect::Evm).shorten("0x5b900100").unwrap().changes[0];
+    assert_eq!((change.offset, change.range.clone(), change.edits.len()), (Some(1), 4..8, 0));
 }
 
 #[test]

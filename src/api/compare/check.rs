@@ -7,7 +7,7 @@ use crate::api::terms::Machine;
 use crate::calculus::equality::{Comparison, Theory, Verdict};
 use crate::calculus::reduce::reduce;
 use crate::calculus::rules::{Rule, Rules};
-use crate::calculus::syntax::{Equation, Form};
+use crate::calculus::syntax::{Equation, Form, poll_reading};
 use crate::calculus::term::{Term, Token};
 use crate::languages::{Dialect, File, Reader};
 use crate::support::error::{Diagnostic, Error, excerpt};
@@ -100,17 +100,18 @@ impl Claims {
         const TOKENS_PER_SIDE: usize = 12;
         let sides = |line: &str| line.split('=').filter(|side| !side.is_empty()).count();
         limits.admit(TOKENS_PER_SIDE * source.lines().map(sides).sum::<usize>())?;
-        let File { equations, mut warnings, unread, operations, .. } =
+        let File { equations, mut warnings, unread, operations, outline, .. } =
             dialect.file(source, rules)?;
         let mut first = rules.clone();
         let reader = Reader::new(dialect, source, rules);
-        warnings.extend(reader.contradictions());
+        warnings.extend(reader.contradictions(outline));
         warnings.extend(dialect.declare(operations, &mut first));
         let mut growing = first.clone();
         let mut own: FxHashSet<Name> = FxHashSet::default();
         let mut statements = Vec::new();
         let mut heads = Vec::new();
         for equation in &equations {
+            poll_reading(source)?;
             let sides = &equation.sides;
             let term = |side: usize| sides[side].parsed.term.clone();
             if sides.len() == 1 {

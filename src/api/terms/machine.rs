@@ -1,11 +1,13 @@
 //! The language that code is in: a dialect, or a machine that a user has described.
 
 use std::ops::Range;
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
 use crate::calculus::goal::Goal;
 use crate::calculus::rules::{Base, Effect, Origin, Rules};
-use crate::calculus::syntax::{Kind, Lexeme, barred, is_blank, parse_lexemes, read_barred};
+use crate::calculus::syntax::{
+    Kind, Lexeme, barred, is_blank, parse_lexemes, poll_reading, read_barred,
+};
 use crate::calculus::term::{Term, Token};
 use crate::languages::{
     Dialect, Literals, Locals, Reader, evm, formulas, forth_locals, opens_with_label,
@@ -46,9 +48,7 @@ impl Origin for Machine {}
 
 impl From<Dialect> for Machine {
     fn from(dialect: Dialect) -> Machine {
-        static EVM: LazyLock<Option<Arc<InstructionSet>>> =
-            LazyLock::new(|| InstructionSet::shipped(Dialect::Evm.name()).cloned().map(Arc::new));
-        let own = if dialect == Dialect::Evm { EVM.clone() } else { None };
+        let own = if dialect == Dialect::Evm { dialect.machine().cloned() } else { None };
         Machine { dialect, own, spelling: Default::default(), literals: Arc::default() }
     }
 }
@@ -266,6 +266,7 @@ fn program(machine: &InstructionSet, source: &str) -> Result<Term, Error> {
     let item = |word: &str| vec![Kind::Open('['), Kind::Word(word.into()), Kind::Close(']')];
     let mut depth = 0;
     while let Some(&word) = rest.first() {
+        poll_reading(source)?;
         if let Some((name, length)) = read_barred(&source[start(word)..])
             && machine.word(word).is_none()
             && !locals.contains(&word)

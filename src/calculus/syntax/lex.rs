@@ -8,7 +8,9 @@ use super::chars::{
     ARROW_SIGNS, EQUALS_SIGNS, is_arrow, is_blank, line_length, read_barred, typed,
 };
 use crate::support::error::{Diagnostic, Error};
+use crate::support::limits::Limit;
 use crate::support::name::Name;
+use crate::support::reading;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
@@ -155,10 +157,22 @@ impl Style {
             comments: Vec::new(),
         };
         while let Some(c) = lexer.rest().chars().next() {
+            poll_reading(source)?;
             lexer.step(c)?;
         }
         Ok((lexer.out, lexer.comments))
     }
+}
+
+/// A text of at most this many bytes is always read to its end.
+const SHORT_TEXT: usize = 1 << 14;
+
+/// Fails if `source` is long, and a deadline or Ctrl-C has [stopped the reading](reading::poll).
+///
+/// Short texts are exempt because catcomb reads some itself, also after a deadline: its own data
+/// files on first use, and single words to learn how to print them.
+pub(crate) fn poll_reading(source: &str) -> Result<(), Limit> {
+    if source.len() > SHORT_TEXT { reading::poll() } else { Ok(()) }
 }
 
 pub(crate) fn lex(source: &str) -> Result<Vec<Lexeme>, Error> {

@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use rustc_hash::FxHashMap;
 
-use super::lex::{Kind, Lexeme, lex};
+use super::lex::{Kind, Lexeme, lex, poll_reading};
 use super::metavariable::{applied, is_metavariable};
 use crate::calculus::term::{Term, Token};
 use crate::support::error::{Diagnostic, Error, excerpt};
@@ -37,6 +37,7 @@ pub(crate) fn parse_lexemes(source: &str, lexemes: &[Lexeme]) -> Result<Parsed, 
     let (mut abstracted, mut resume): (Vec<&str>, _) = (Vec::new(), Vec::new());
     let mut at = 0;
     while let Some(Lexeme { kind, span, .. }) = lexemes.get(at) {
+        poll_reading(source)?;
         let fail = |message: &str| Diagnostic::at(source, span.clone(), message);
         builder.span = span.clone();
         match kind {

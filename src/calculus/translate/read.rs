@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::{Calculus, atom};
 use crate::calculus::abstraction::tree::{Id, Node, Tree};
 use crate::calculus::rules::Rules;
+use crate::calculus::syntax::poll_reading;
 use crate::calculus::term::Term;
 use crate::support::error::{Diagnostic, Error, excerpt};
 use crate::support::name::Name;
@@ -45,6 +46,7 @@ pub(crate) fn read(
     let lettered = (notation == Calculus::Lambda)
         .then(|| Reader::read(source, notation, Calculus::Classical, rules).ok())
         .flatten();
+    poll_reading(source)?;
     // Textbooks write `\pq.qp`. That reading is taken where it binds a name that would be free, and
     // frees none that would be bound.
     let is_small = |name: &&str| name.contains(char::is_lowercase);
@@ -108,6 +110,7 @@ impl<'a> Reader<'a> {
         let mut binding: Option<(Range<usize>, bool)> = None;
         let mut at = 0;
         while let Some(c) = source[at..].chars().next() {
+            poll_reading(source)?;
             let (rest, mut span) = (&source[at..], at..at + c.len_utf8());
             let arrow = |at: usize| ARROWS.iter().find(|arrow| rest[at..].starts_with(**arrow));
             let mut length = atom::length(rest, self.names);

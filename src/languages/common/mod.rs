@@ -5,17 +5,19 @@
 pub(crate) mod notation;
 pub(crate) mod source;
 
-use self::notation::Reader;
+use std::sync::{Arc, LazyLock};
+
 use self::notation::forms::Forms;
 use self::notation::statements::Statements;
-use self::notation::{literals, statements};
-use self::source::{Dictionary, Project, SourceFile, Token};
+use self::notation::{Reader, literals, statements};
+use self::source::{Dictionary, Format, Project, Scanner, Setting, SourceFile};
 use crate::calculus::syntax::{CATCOMB, Lexeme, Style};
 use crate::calculus::term::Term;
 use crate::languages::Dialect;
-use crate::stackcode::ir::Operation;
+use crate::stackcode::ir::{InstructionSet, Operation};
 use crate::support::error::{Diagnostic, Error};
 use crate::support::limits::{Limit, Limits};
+use crate::support::reading;
 
 /// What an editor or an interactive shell needs to know about a dialect.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,7 +53,15 @@ pub(crate) enum Spacing {
     Everywhere,
 }
 
-type Scanner = fn(&str) -> Result<Vec<Token>, Error>;
+/// A machine of `data/machines`, which is read on first use.
+pub(crate) type Shipped = LazyLock<Arc<InstructionSet>>;
+
+pub(crate) fn shipped(text: &str) -> Arc<InstructionSet> {
+    let read = reading::within(&Limits::default(), || InstructionSet::parse(text));
+    Arc::new(read.expect("the shipped machines parse"))
+}
+
+type Opener = for<'a> fn(Setting<'a>) -> Result<Box<dyn Format + 'a>, Error>;
 type Surveyor = fn(&[&SourceFile], &mut Dictionary, &Limits) -> Result<Box<dyn Project>, Limit>;
 type Lowering = fn(&Reader, Vec<Lexeme>) -> Result<Vec<Lexeme>, Error>;
 
@@ -66,6 +76,7 @@ pub(crate) struct Description {
     /// The name of its file in `data/dialects`.
     pub vocabulary: &'static str,
     pub base: &'static str,
+    pub machine: Option<&'static Shipped>,
     /// The dialect that has the same words, and that a hint names in place of this one.
     pub same_words_as: Option<Dialect>,
     /// Words that shape files or programs, and so are never combinators or variables.
@@ -104,10 +115,12 @@ pub(crate) struct Description {
     pub scan: Option<Scanner>,
     /// Reads the files of a project together, and notes in the dictionary what they do to its words.
     pub project: Option<Surveyor>,
+    /// Opens a file for shortening, in a language whose files do not go by `scan` and `project`.
+    pub format: Option<Opener>,
     /// The files that a file includes, as it names them.
     pub includes: fn(&SourceFile) -> Vec<String>,
     /// Splits a file into definitions and claims.
-    pub statements: fn(&Reader, &mut Statements) -> Result<(), Error>,
+    pub statements: fn(&Reader, &SourceFile, &mut Statements) -> Result<(), Error>,
     /// Takes off what people paste along with a term.
     pub unwrap: fn(&mut Vec<Lexeme>),
     /// If a word is a literal that is one item, the one spelling that all its equals share.
@@ -144,6 +157,7 @@ pub(crate) const PLAIN: Description = Description {
     },
     vocabulary: "",
     base: "kerby",
+    machine: None,
     same_words_as: None,
     keywords: &[],
     homonyms: &[],
@@ -162,8 +176,9 @@ pub(crate) const PLAIN: Description = Description {
     style: &CATCOMB,
     scan: None,
     project: None,
+    format: None,
     includes: |_| Vec::new(),
-    statements: statements::one_a_line,
+    statements: |reader, _, out| statements::one_a_line(reader, out),
     unwrap: |_| {},
     item: |_| None,
     lower: literals::lower,

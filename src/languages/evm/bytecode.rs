@@ -5,6 +5,7 @@ use std::ops::Range;
 use ethnum::U256;
 
 use super::instruction::{named, push, width};
+use crate::calculus::syntax::poll_reading;
 use crate::stackcode::ir::Instruction;
 use crate::support::error::{Diagnostic, Error, span_in};
 
@@ -90,6 +91,7 @@ fn instruction(code: &[(u8, usize)]) -> (Option<Instruction>, usize) {
 pub(super) fn read(source: &str, mut code: &[(u8, usize)]) -> Result<Vec<Instruction>, Error> {
     let mut steps = Vec::new();
     while let Some(&(byte, at)) = code.first() {
+        poll_reading(source)?;
         let (step, length) = instruction(code);
         let span: Range<usize> = at..at + 2;
         steps.push(step.ok_or_else(|| match name(byte) {
@@ -103,10 +105,26 @@ pub(super) fn read(source: &str, mut code: &[(u8, usize)]) -> Result<Vec<Instruc
     Ok(steps)
 }
 
-/// The code of a whole contract as a listing with one instruction a line, and each line's offset.
+/// Bytecode as mnemonics, one instruction a line.
+#[derive(Default)]
+pub(super) struct Disassembly {
+    pub text: String,
+    /// For each line: its first byte in `text`, its offset in the code, and its digits in the source.
+    lines: Vec<(usize, usize, Range<usize>)>,
+}
+
+impl Disassembly {
+    /// The offset of the instructions in the bytes `span` of the text, and their digits in the source.
+    pub fn origin(&self, span: Range<usize>) -> Option<(usize, Range<usize>)> {
+        let line = |at: usize| self.lines[..self.lines.partition_point(|it| it.0 <= at)].last();
+        let ((_, offset, first), (.., last)) = (line(span.start)?, line(span.end.checked_sub(1)?)?);
+        Some((*offset, first.start..last.end))
+    }
+}
+
+/// The code of a whole contract, whose bytes are `code`.
 /// What no path can reach is most likely data, and is left out, as is the compiler's metadata.
-pub(crate) fn disassemble(source: &str) -> Option<(String, Vec<usize>)> {
-    let mut code = bytes(source)?;
+pub(super) fn disassemble(source: &str, mut code: Vec<(u8, usize)>) -> Result<Disassembly, Error> {
     // The metadata is a map in CBOR, followed by its length.
     if let [.., (high, _), (low, _)] = code[..]
         && let Some(start) =
@@ -116,17 +134,18 @@ pub(crate) fn disassemble(source: &str) -> Option<(String, Vec<usize>)> {
     {
         code.truncate(start);
     }
-    let (mut listing, mut offsets, mut at, mut is_reached) = (String::new(), Vec::new(), 0, true);
+    let (mut listing, mut at, mut is_reached) = (Disassembly::default(), 0, true);
     while at < code.len() {
+        poll_reading(source)?;
         let (step, length) = instruction(&code[at..]);
         let name = step.as_ref().map_or("INVALID", |step| step.name());
         if is_reached || name == "JUMPDEST" {
-            listing.extend([name, "\n"]);
-            offsets.push(at);
+            listing.lines.push((listing.text.len(), at, code[at].1..code[at + length - 1].1 + 2));
+            listing.text.extend([name, "\n"]);
             is_reached =
                 !["STOP", "JUMP", "RETURN", "REVERT", "INVALID", "SELFDESTRUCT"].contains(&name);
         }
         at += length;
     }
-    Some((listing, offsets))
+    Ok(listing)
 }

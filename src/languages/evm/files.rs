@@ -1,97 +1,80 @@
 //! A file that holds EVM code: its kind, its runs, and what to say once it is shortened.
 
+use std::ops::Range;
+
 use super::body::{Body, add_runs, has, spanned};
+use super::bytecode::Disassembly;
 use super::costs::{BYTES, most_growth};
-use super::instruction::machine;
-use super::{bytecode, huff, solc, text};
-use crate::languages::common::source::{Dictionary, Outline, SourceFile};
-use crate::stackcode::ir::Instruction;
+use super::instruction::{display, machine};
+use super::{bytecode, costs, huff, solc, text};
+use crate::calculus::syntax::poll_reading;
+use crate::languages::Dialect;
+use crate::languages::common::source::{
+    Acceptance, Case, Dictionary, Edit, Format, Outline, Setting, SourceFile, Spanned, WordStyle,
+    stale_comments,
+};
+use crate::stackcode::ir::{Instruction, InstructionSet};
 use crate::support::error::{Diagnostic, Error};
+use crate::support::name::Name;
 
 const SIZE_LIMITS: &str =
     "a contract may have 24,576 bytes of code, and 49,152 with its constructor";
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Format {
+fn is_solc(source: &str) -> bool {
+    source.trim_start().starts_with('{') || source.trim_start().starts_with("=======")
+}
+
+fn is_huff(source: &str) -> bool {
+    !is_solc(source) && (source.contains("#define") || source.contains("#include"))
+}
+
+struct File<'a> {
+    source: &'a str,
+    contents: Contents<'a>,
+}
+
+enum Contents<'a> {
     Solc,
-    Bytecode,
-    Huff,
+    Bytecode(Disassembly),
+    Huff(Box<huff::Project<'a>>),
     Listing,
 }
 
-pub(crate) fn format(source: &str) -> Format {
-    let start = source.trim_start();
-    if start.starts_with('{') || start.starts_with("=======") {
-        Format::Solc
-    } else if bytecode::bytes(source).is_some() {
-        Format::Bytecode
-    } else if source.contains("#define") || source.contains("#include") {
-        Format::Huff
+pub(super) fn open(setting: Setting<'_>) -> Result<Box<dyn Format + '_>, Error> {
+    let source = &*setting.file.text;
+    let contents = if is_solc(source) {
+        Contents::Solc
+    } else if let Some(code) = bytecode::bytes(source) {
+        Contents::Bytecode(bytecode::disassemble(source, code)?)
+    } else if is_huff(source) {
+        let others = setting.files.iter().map(|file| &*file.text).filter(|text| is_huff(text));
+        Contents::Huff(Box::new(huff::Project::around(source, others)?))
     } else {
-        Format::Listing
-    }
+        Contents::Listing
+    };
+    Ok(Box::new(File { source, contents }))
 }
 
-/// How to read one file, and each shortened version of it. Bytecode is read as the listing that it
-/// stands for, so it does not come here.
-pub(crate) struct File(Reading);
-
-enum Reading {
-    Solc,
-    Huff(huff::Project),
-    Listing,
-}
-
-impl File {
-    /// `others` are the texts of the other files of its project, in any order.
-    pub fn new<'a>(source: &'a str, others: impl Iterator<Item = &'a str>) -> Result<File, Error> {
-        Ok(File(match format(source) {
-            Format::Solc => Reading::Solc,
-            Format::Huff => {
-                let others = others.filter(|text| format(text) == Format::Huff);
-                Reading::Huff(huff::Project::around(source, others)?)
-            }
-            Format::Bytecode | Format::Listing => Reading::Listing,
-        }))
-    }
-
-    pub fn outline(&self, text: &str) -> Result<Outline, Error> {
-        let mut outline = blank_outline();
-        self.fill(text, &mut outline)?;
-        Ok(outline)
-    }
-
-    fn fill(&self, text: &str, outline: &mut Outline) -> Result<(), Error> {
-        self.bodies(text, outline)?.into_iter().for_each(|body| add_runs(outline, body));
-        Ok(())
-    }
-
-    /// The code of `text`. All else that is learnt of it goes to `outline`.
-    fn bodies(&self, text: &str, outline: &mut Outline) -> Result<Vec<Body>, Error> {
-        match &self.0 {
-            Reading::Solc => solc::bodies(text, outline),
-            Reading::Huff(project) => project.bodies(text, outline),
-            Reading::Listing => Ok(vec![listing(text, outline)?]),
-        }
-    }
-
-    /// What the user should know now that the text `old` has become `new`.
-    pub fn warnings(&self, old: &str, new: &str) -> Result<Vec<Diagnostic>, Error> {
-        if old == new {
-            return Ok(Vec::new());
-        }
-        let steps = |text| -> Result<Vec<Vec<Instruction>>, Error> {
-            let steps = |body: Body| body.into_iter().flatten().map(|it| it.step).collect();
-            Ok(self.bodies(text, &mut blank_outline())?.into_iter().map(steps).collect())
+impl File<'_> {
+    /// How it writes words. JSON has none.
+    fn style(&self) -> Option<WordStyle> {
+        let case = match self.contents {
+            Contents::Solc => return None,
+            Contents::Huff(_) => Case::Lower,
+            Contents::Bytecode(_) | Contents::Listing => Case::Imitated,
         };
-        let (before, after) = (steps(old)?, steps(new)?);
-        let grown = before.iter().zip(&after).filter_map(|(before, after)| {
+        Some(WordStyle { quotes: ["[", "]"], case })
+    }
+
+    /// A warning wherever the code may have grown, as it can when gas is the measure.
+    fn growth(&self, old: &Outline, new: &Outline) -> Vec<Diagnostic> {
+        let grown = old.bodies.iter().zip(&new.bodies).filter_map(|(before, after)| {
             let growth = most_growth(before, after, BYTES);
             (growth > 0).then_some((growth, after))
         });
         let bytes = |count: i64| format!("up to {count} byte{}", if count == 1 { "" } else { "s" });
-        let messages = match &self.0 {
-            Reading::Huff(_) => {
+        let messages = match self.contents {
+            Contents::Huff(_) => {
                 let growth = grown.map(|(growth, _)| growth).reduce(|sum, more| sum + more);
                 Vec::from_iter(growth.map(|it| {
                     format!(
@@ -100,23 +83,79 @@ impl File {
                     )
                 }))
             }
-            Reading::Solc | Reading::Listing => Vec::from_iter(grown.map(|(growth, after)| {
+            _ => Vec::from_iter(grown.map(|(growth, after)| {
                 let size = machine().size(after);
                 format!("code grows by {}, to about {size} without its data", bytes(growth))
             })),
         };
-        let mut warnings = Vec::from_iter(
-            messages.into_iter().map(|it| Diagnostic::new(it).with_help(SIZE_LIMITS)),
-        );
-        if let Reading::Solc = self.0 {
-            warnings.extend(solc::stale_outputs(old)?);
-        }
-        Ok(warnings)
+        messages.into_iter().map(|it| Diagnostic::new(it).with_help(SIZE_LIMITS)).collect()
     }
 }
 
-fn blank_outline() -> Outline {
-    Outline::new(Dictionary::new("evm", false))
+impl Format for File<'_> {
+    fn text(&self) -> &str {
+        match &self.contents {
+            Contents::Bytecode(listing) => &listing.text,
+            _ => self.source,
+        }
+    }
+
+    fn outline(&self, text: &str) -> Result<Outline, Error> {
+        let mut outline = Outline::new(Dictionary::new(Dialect::Evm));
+        let bodies = match &self.contents {
+            Contents::Solc => solc::bodies(text, &mut outline)?,
+            Contents::Huff(project) => project.bodies(text, &mut outline)?,
+            Contents::Bytecode(_) | Contents::Listing => vec![listing(text, &mut outline)?],
+        };
+        for body in bodies {
+            outline.bodies.push(body.iter().flatten().map(|it| it.step.clone()).collect());
+            add_runs(&mut outline, body);
+        }
+        Ok(outline)
+    }
+
+    fn edits(&self, text: &str, old: &[Spanned], new: &[Instruction]) -> Vec<Edit> {
+        match self.style() {
+            Some(style) => style.edits(text, old, new),
+            None => vec![solc::edit(text, old, new)],
+        }
+    }
+
+    fn show(&self, text: &str, run: &[Spanned], more: &str) -> String {
+        match self.style() {
+            Some(style) => style.show(text, run, more),
+            None => Vec::from_iter(run.iter().map(|it| display(it.step.name()))).join(" "),
+        }
+    }
+
+    fn word_name(&self, typed: &str) -> Name {
+        typed.to_uppercase().into()
+    }
+
+    fn remarks(&self, replaced: &[&[Spanned]], old: &Outline, new: &Outline) -> Vec<Diagnostic> {
+        let mut warnings =
+            self.style().map_or(Vec::new(), |_| stale_comments(self.text(), replaced));
+        warnings.extend(self.growth(old, new));
+        warnings
+    }
+
+    fn acceptance(&self, measure: Option<&str>) -> Acceptance {
+        costs::acceptance(measure)
+    }
+
+    fn fallbacks(&self, machine: &InstructionSet, measure: Option<&str>) -> Vec<InstructionSet> {
+        let blends = if measure.is_none() { &costs::BLENDS[..] } else { &[] };
+        blends.iter().map(|weights| machine.blended(weights)).collect()
+    }
+
+    fn is_writable(&self, outline: &Outline) -> bool {
+        !outline.counts_bytes && !matches!(self.contents, Contents::Bytecode(_))
+    }
+
+    fn origin(&self, span: Range<usize>) -> Option<(usize, Range<usize>)> {
+        let Contents::Bytecode(listing) = &self.contents else { return None };
+        listing.origin(span)
+    }
 }
 
 /// Reads instructions that stand alone. Each must be understood.
@@ -124,6 +163,7 @@ fn listing(source: &str, outline: &mut Outline) -> Result<Body, Error> {
     let words = text::words(source)?;
     let (mut body, mut rest) = (Vec::new(), &words[..]);
     while let Some(first) = rest.first() {
+        poll_reading(source)?;
         let (step, length) = text::instruction(source, rest)?;
         body.push(spanned(source, first.start..rest[length - 1].end, step));
         rest = &rest[length..];
@@ -135,8 +175,5 @@ fn listing(source: &str, outline: &mut Outline) -> Result<Body, Error> {
 
 /// The files that a Huff file includes.
 pub(super) fn includes(file: &SourceFile) -> Vec<String> {
-    match format(&file.code) {
-        Format::Huff => huff::includes(&file.code),
-        _ => Vec::new(),
-    }
+    if is_huff(&file.code) { huff::includes(&file.code) } else { Vec::new() }
 }

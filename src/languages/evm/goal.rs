@@ -3,6 +3,7 @@
 use super::instruction::{counts_bytes, least_width, named, narrowed, value};
 use super::{bytecode, lists, text};
 use crate::calculus::rules::Effect;
+use crate::calculus::syntax::poll_reading;
 use crate::calculus::term::{Term, Token};
 use crate::stackcode::ir::Instruction;
 use crate::support::error::{Diagnostic, Error};
@@ -39,6 +40,7 @@ pub(crate) fn read(source: &str) -> Result<(Stated, Vec<Diagnostic>), Error> {
         }
         let mut rest = &words[..];
         while !rest.is_empty() {
+            poll_reading(source)?;
             let (step, length) = text::instruction(source, rest)?;
             steps.push(step);
             rest = &rest[length..];

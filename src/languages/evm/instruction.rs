@@ -23,7 +23,7 @@ pub(super) enum Symbol {
 }
 
 pub(super) fn machine() -> &'static InstructionSet {
-    InstructionSet::shipped("evm").expect("the shipped machines parse")
+    &super::MACHINE
 }
 
 /// The instruction `name`, in any case. For `PUSH1` and its like it lacks the value.

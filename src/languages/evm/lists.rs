@@ -4,6 +4,7 @@ use std::collections::LinkedList;
 
 use super::instruction::{least_width, named, number, push, width};
 use crate::calculus::rules::Effect;
+use crate::calculus::syntax::poll_reading;
 use crate::calculus::term::{Term, Token};
 use crate::languages::common::notation::stack_comment::formulas;
 use crate::stackcode::ir::Instruction;
@@ -44,6 +45,7 @@ pub(super) fn read(source: &str) -> Result<Effect, Error> {
     }
     let mut seen = rustc_hash::FxHashSet::default();
     for input in &inputs {
+        poll_reading(source)?;
         let is_letter = |c: char| c.is_alphanumeric() || "_'".contains(c);
         if !input.starts_with(|c: char| c.is_alphabetic() || c == '_')
             || !input.chars().all(is_letter)
@@ -70,6 +72,7 @@ pub(super) fn read(source: &str) -> Result<Effect, Error> {
     let names: Vec<Name> = inputs.iter().rev().map(|&input| input.into()).collect();
     let mut body = Vec::new();
     for output in outputs.iter().rev() {
+        poll_reading(source)?;
         body.extend(formula(output, &names, &params).map_err(|message| fail(output, message))?);
     }
     Effect::from_parts(params, Term::new(body))

@@ -15,16 +15,16 @@ mod solc;
 mod files;
 mod goal;
 
-pub(crate) use bytecode::{assemble, disassemble};
-pub(crate) use costs::{BLENDS, acceptance};
-pub(crate) use files::{File, Format, format};
+pub(crate) use bytecode::assemble;
 pub(crate) use goal::{Spelling, Stated, read};
-pub(crate) use instruction::{counts_bytes, display, narrowed, step, value};
-pub(crate) use solc::item as solc_item;
+pub(crate) use instruction::{counts_bytes, narrowed, step, value};
 
 use crate::languages::Dialect;
-use crate::languages::common::{Conventions, Description, PLAIN};
+use crate::languages::common::{Conventions, Description, PLAIN, Shipped, shipped};
 use crate::support::error::Diagnostic;
+
+static MACHINE: Shipped =
+    Shipped::new(|| shipped(include_str!("../../../data/machines/evm.machine")));
 
 pub(super) static EVM: Description = Description {
     name: "evm",
@@ -33,10 +33,12 @@ pub(super) static EVM: Description = Description {
     extensions: &["huff", "evm"],
     conventions: Conventions { assembly: true, comment: "//", ..PLAIN.conventions },
     base: "evm",
+    machine: Some(&MACHINE),
     same_words_as: Some(Dialect::Catcomb),
+    format: Some(files::open),
     includes: files::includes,
     lone_return_ends_line: false,
-    statements: |reader, _| match reader.source.trim().is_empty() {
+    statements: |reader, _, _| match reader.source.trim().is_empty() {
         true => Ok(()),
         false => {
             let error = Diagnostic::new("EVM code has no rules, and is not reduced");

@@ -13,7 +13,8 @@ use serde_json::{Map, Value};
 
 use super::body::Body;
 use super::instruction::{Symbol, least_width, named, number, push, symbolic, width};
-use crate::languages::common::source::{Outline, Spanned};
+use crate::calculus::syntax::poll_reading;
+use crate::languages::common::source::{Edit, Outline, Spanned};
 use crate::stackcode::ir::Instruction;
 use crate::support::error::{Diagnostic, Error, span_in};
 
@@ -105,15 +106,18 @@ struct Contents<'a> {
     derived: BTreeSet<&'static str>,
 }
 
-fn contents(source: &str) -> Result<Contents<'_>, Diagnostic> {
+fn contents(source: &str) -> Result<Contents<'_>, Error> {
     let mut waiting = Vec::from_iter(documents(source)?.into_iter().map(|document| (document, 0)));
     let mut contents = Contents::default();
     while let Some((value, depth)) = waiting.pop() {
+        poll_reading(source)?;
         let Ok(object) = serde_json::from_str::<BTreeMap<String, &RawValue>>(value.get()) else {
             continue;
         };
         if depth == DEEPEST {
-            return Err(Diagnostic::at(source, place(source, value), "this is nested too deeply"));
+            return Err(
+                Diagnostic::at(source, place(source, value), "this is nested too deeply").into()
+            );
         }
         if object.contains_key("legacyAssembly") || object.contains_key("asm") {
             contents.derived.extend(DERIVED_KEYS.iter().filter(|key| object.contains_key(**key)));
@@ -132,7 +136,8 @@ fn contents(source: &str) -> Result<Contents<'_>, Diagnostic> {
 
 /// The code of each list that may be shortened. The others are warned of in `outline`.
 pub(super) fn bodies(source: &str, outline: &mut Outline) -> Result<Vec<Body>, Error> {
-    let lists = contents(source)?.lists;
+    let Contents { lists, derived } = contents(source)?;
+    outline.if_changed.extend(stale_outputs(source, derived));
     if lists.is_empty() {
         let help = "ask solc for `--asm-json`, or for the output `evm.legacyAssembly`";
         return Err(Diagnostic::new("this JSON holds no assembly").with_help(help).into());
@@ -144,6 +149,7 @@ pub(super) fn bodies(source: &str, outline: &mut Outline) -> Result<Vec<Body>, E
             serde_json::from_str(list.get()).map_err(|_| fail(list, "expected a list"))?;
         let (mut body, mut cause, mut follows_number) = (Body::new(), None, false);
         for item in items {
+            poll_reading(source)?;
             let instruction: AssemblyItem = serde_json::from_str(item.get())
                 .map_err(|_| fail(item, "expected an instruction: an object with a `name`"))?;
             let name = &*instruction.name;
@@ -164,23 +170,52 @@ pub(super) fn bodies(source: &str, outline: &mut Outline) -> Result<Vec<Body>, E
 }
 
 /// A warning if `source` has outputs that no longer fit once its assembly has changed.
-pub(super) fn stale_outputs(source: &str) -> Result<Option<Diagnostic>, Error> {
-    let mut stale = contents(source)?.derived;
+fn stale_outputs(source: &str, mut stale: BTreeSet<&'static str>) -> Option<Diagnostic> {
     let headings = source.lines().filter_map(|line| line.trim_end().strip_suffix(':'));
     stale.extend(headings.filter_map(|line| DERIVED_HEADINGS.iter().find(|it| **it == line)));
     if stale.is_empty() {
-        return Ok(None);
+        return None;
     }
     let names = Vec::from_iter(stale.iter().map(|name| format!("`{name}`"))).join(", ");
     let message = format!("only the assembly is shortened; the old code is still in {names}");
     let help = "have solc import the assembly, with the same `evmVersion` and the optimiser off";
-    Ok(Some(Diagnostic::new(message).with_help(help)))
+    Some(Diagnostic::new(message).with_help(help))
 }
 
 /// The JSON of the instruction `name`, with the place in the source that the item `model` has.
-pub(crate) fn item(name: &str, model: &str) -> String {
+fn item(name: &str, model: &str) -> String {
     let mut item: Map<String, Value> = serde_json::from_str(model).unwrap_or_default();
     item.shift_remove("value");
     item.insert("name".into(), name.into());
     Value::Object(item).to_string()
+}
+
+/// An instruction that `old` has keeps its item, and so its place in the Solidity source. A new one
+/// gets the place of the instruction before it.
+pub(super) fn edit(source: &str, old: &[Spanned], new: &[Instruction]) -> Edit {
+    let text = |at: usize| &source[old[at].span.clone()];
+    let (mut is_used, mut model) = (vec![false; old.len()], 0);
+    let mut write = |step: &Instruction| {
+        let same = (0..old.len()).filter(|&at| old[at].step == *step);
+        let Some(at) = same.min_by_key(|&at| is_used[at]) else {
+            return item(step.name(), text(model));
+        };
+        (is_used[at], model) = (true, at);
+        text(at).to_owned()
+    };
+    let separator = old.get(1).map_or(",", |second| &source[old[0].span.end..second.span.start]);
+    let text = Vec::from_iter(new.iter().map(&mut write)).join(separator);
+    let mut span = old[0].span.start..old[old.len() - 1].span.end;
+    // With all its items, one comma goes.
+    if new.is_empty() {
+        match (
+            source[span.end..].trim_start().strip_prefix(','),
+            source[..span.start].trim_end().strip_suffix(','),
+        ) {
+            (Some(after), _) => span.end = source.len() - after.trim_start().len(),
+            (_, Some(before)) => span.start = before.len(),
+            _ => {}
+        }
+    }
+    Edit { span, text }
 }

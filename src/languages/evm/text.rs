@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::instruction::{least_width, named, number, push, width};
-use crate::calculus::syntax::{is_blank, line_length, unclosed};
+use crate::calculus::syntax::{is_blank, line_length, poll_reading, unclosed};
 use crate::stackcode::ir::Instruction;
 use crate::support::error::{Diagnostic, Error, excerpt};
 
@@ -12,6 +12,7 @@ pub(super) fn words(source: &str) -> Result<Vec<Range<usize>>, Error> {
     let (mut words, mut at) = (Vec::new(), 0);
     let is_letter = |c: char| c.is_alphanumeric() || c == '_';
     while let Some(first) = source[at..].chars().next() {
+        poll_reading(source)?;
         let rest = &source[at..];
         let (length, is_word) = match first {
             _ if is_blank(first) => (first.len_utf8(), false),

@@ -4,11 +4,11 @@ use rustc_hash::FxHashSet;
 
 use super::doubts::Doubts;
 use super::holds_bracket;
-use crate::calculus::syntax::{Kind, Lexeme};
+use crate::calculus::syntax::{Kind, Lexeme, poll_reading};
 use crate::languages::Reader;
 use crate::languages::common::notation::colon::TopLevel;
 use crate::languages::common::notation::statements::{Statements, Unsupported};
-use crate::languages::common::source::{Definition, Part, Role, Token, among, parts};
+use crate::languages::common::source::{Definition, Part, Role, SourceFile, Token, among, parts};
 use crate::support::error::{Error, excerpt};
 
 /// These change nothing about what a word does.
@@ -28,16 +28,21 @@ struct File<'a> {
     doubts: Doubts<'a>,
 }
 
-pub(super) fn statements(reader: &Reader, out: &mut Statements) -> Result<(), Error> {
-    let tokens = reader.tokens()?;
+pub(super) fn statements(
+    reader: &Reader,
+    file: &SourceFile,
+    out: &mut Statements,
+) -> Result<(), Error> {
+    let tokens = file.tokens.as_ref().map_err(Error::clone)?;
     let is_test = |token: &Token| token.text(reader.source) == TEST;
-    let Some(top_level) = TopLevel::new(reader, &tokens, is_test, out)? else { return Ok(()) };
+    let Some(top_level) = TopLevel::new(reader, tokens, is_test, out)? else { return Ok(()) };
     let names_vocabulary = |token: &Token| {
         token.role == Role::Syntax && among(token.text(reader.source), "USING: USE: IN:")
     };
     let is_strict = tokens.iter().any(names_vocabulary);
     let mut file = File { reader, top_level, is_strict, doubts: Doubts::default() };
-    for part in parts(&tokens) {
+    for part in parts(tokens) {
+        poll_reading(reader.source)?;
         match part {
             Part::Between(tokens) => file.between(tokens, out)?,
             Part::Definition(definition) => file.definition(&definition, out),
@@ -95,6 +100,7 @@ impl<'a> File<'a> {
         let mut rest: Vec<Token> = Vec::new();
         let mut declaring = false;
         for (at, token) in tokens.iter().enumerate() {
+            poll_reading(self.reader.source)?;
             if token.role == Role::Syntax {
                 self.note_renaming(&tokens[at..]);
             }

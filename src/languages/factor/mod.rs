@@ -9,10 +9,15 @@ mod vocabularies;
 use crate::calculus::syntax::{Kind, Lexeme, Special, Style, is_blank};
 use crate::languages::common::notation::locals::Locals;
 use crate::languages::common::notation::{colon, literals, locals};
-use crate::languages::common::source::{Number, short_word};
-use crate::languages::common::{Conventions, Description, FOREIGN, PLAIN, Spacing};
+use crate::languages::common::source::{Number, Scanner, short_word};
+use crate::languages::common::{
+    Conventions, Description, FOREIGN, PLAIN, Shipped, Spacing, shipped,
+};
 use crate::stackcode::ir::Operation;
 use crate::support::error::{excerpt, span_in};
+
+static MACHINE: Shipped =
+    Shipped::new(|| shipped(include_str!("../../../data/machines/factor.machine")));
 
 pub(super) static FACTOR: Description = Description {
     name: "factor",
@@ -27,13 +32,14 @@ pub(super) static FACTOR: Description = Description {
     },
     vocabulary: "factor",
     base: "factor",
+    machine: Some(&MACHINE),
     keywords: &[":", ";", "USING:"],
     homonyms: &["flip", "take"],
     unsupported: scan::is_syntax,
     general_purpose: true,
     stack_comments: true,
     style: &Style { brackets: "[]", comment: None, equals: false, special, ..FOREIGN },
-    scan: Some(scan::scan),
+    scan: Some(Scanner::OfText(scan::scan)),
     project: Some(outline::project),
     statements: file::statements,
     unwrap,

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::scan;
 use super::vocabularies::{Names, Vocabularies};
 use crate::calculus::rules::Rules;
-use crate::calculus::syntax::line_length;
+use crate::calculus::syntax::{line_length, poll_reading};
 use crate::languages::Reader;
 use crate::languages::common::source::{
     Combinators, Definition, Dictionary, Meaning, Number, Outline, Part, Project, Role, SourceFile,
@@ -94,6 +94,7 @@ impl Project for FactorProject {
             }
         }
         for (at, part) in parts.iter().enumerate() {
+            poll_reading(file.reader.source)?;
             limits.poll()?;
             if let Part::Definition(definition) = part {
                 let marks = match parts.get(at + 1) {
@@ -134,7 +135,7 @@ impl<'a> File<'a> {
         token.text(self.reader.source)
     }
 
-    /// Doubts the words that the file defines or imports by name, those of the language that another
+    /// Marks as unknown the words that the file defines or imports by name, those of the language that another
     /// vocabulary in its search path has too, and those of vocabularies that it does not use.
     fn scope(&mut self, tokens: &[Token], names: &Names, vocabularies: &Vocabularies) {
         let dictionary = &mut self.outline.dictionary;
@@ -173,7 +174,7 @@ impl<'a> File<'a> {
         }
     }
 
-    /// A word that has the name of one of the language's own stays in doubt.
+    /// A word that has the name of one of the language's own stays unknown.
     fn trust(&mut self, step: Instruction) {
         let dictionary = &self.outline.dictionary;
         if !dictionary.language().has(step.name()) && !dictionary.is_parsing(step.name()) {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use crate::calculus::syntax::{Special, line_length, unclosed};
+use crate::calculus::syntax::{Special, line_length, poll_reading, unclosed};
 use crate::languages::common::notation::literals::{are_digits, is_float, value};
 use crate::languages::common::source::{
     Number, Role, Token, among, escaped_length, line_comment, nested, next_word, starts_line,
@@ -134,6 +134,7 @@ pub(super) fn scan(source: &str) -> Result<Vec<Token>, Error> {
         depth,
     };
     while let Some(span) = scanner.next_word() {
+        poll_reading(source)?;
         scanner.word(span)?;
     }
     match scanner.definition {
@@ -299,6 +300,7 @@ impl<'a> Scanner<'a> {
     fn list(&mut self, start: Range<usize>) -> Result<(), Error> {
         self.push(start.clone(), Role::Syntax);
         loop {
+            poll_reading(self.source)?;
             let span = self.next_word().ok_or_else(|| unended(self.source, start.clone()))?;
             let word = &self.source[span.clone()];
             if !self.enclosed(&span)? {

@@ -45,7 +45,7 @@ impl Meanings<'_> {
         self.vocabulary.get(word).is_some_and(Word::may_be_defined)
     }
 
-    /// The parts of the body `tokens`. `unknown` gathers the words that no file defines, if code after
+    /// The parts of the body `tokens`. `unknown` collects the words that no file defines, if code after
     /// them is left alone for that.
     pub fn parts(&self, tokens: &[Token], unknown: &mut BTreeSet<String>) -> Vec<Part> {
         let (mut parts, mut locals, mut rest) = (Vec::new(), FxHashSet::default(), tokens);

@@ -6,12 +6,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::number::keep_radix;
 use super::{FORTH, stack, words};
-use crate::calculus::syntax::{Kind, Lexeme};
+use crate::calculus::syntax::{Kind, Lexeme, poll_reading};
 use crate::languages::Reader;
 use crate::languages::common::notation::colon::TopLevel;
 use crate::languages::common::notation::literals;
 use crate::languages::common::notation::statements::{Purpose, Statements, Unsupported};
-use crate::languages::common::source::{Definition, Number, Part, Role, Token, among, parts};
+use crate::languages::common::source::{
+    Definition, Number, Part, Role, SourceFile, Token, among, parts,
+};
 use crate::support::error::{Error, excerpt};
 
 struct File<'a> {
@@ -28,14 +30,19 @@ struct File<'a> {
     test: Vec<Token>,
 }
 
-pub(super) fn statements(reader: &Reader, out: &mut Statements) -> Result<(), Error> {
-    let tokens = reader.tokens()?;
+pub(super) fn statements(
+    reader: &Reader,
+    file: &SourceFile,
+    out: &mut Statements,
+) -> Result<(), Error> {
+    let tokens = file.tokens.as_ref().map_err(Error::clone)?;
     let starts_test = |token: &Token| token.text(reader.source).eq_ignore_ascii_case("t{");
-    let Some(top_level) = TopLevel::new(reader, &tokens, starts_test, out)? else { return Ok(()) };
+    let Some(top_level) = TopLevel::new(reader, tokens, starts_test, out)? else { return Ok(()) };
     let (used, kept, stale) = Default::default();
     let mut file = File { reader, top_level, used, kept, stale, test: Vec::new() };
-    let parts = parts(&tokens);
+    let parts = parts(tokens);
     for (at, part) in parts.iter().enumerate() {
+        poll_reading(reader.source)?;
         match (part, parts.get(at + 1)) {
             (Part::Between(tokens), _) => file.between(tokens, out)?,
             (Part::Definition(definition), Some(Part::Between(after))) => {
@@ -60,6 +67,7 @@ impl File<'_> {
     fn between(&mut self, tokens: &[Token], out: &mut Statements) -> Result<(), Error> {
         let mut rest = Vec::new();
         for (at, token) in tokens.iter().enumerate() {
+            poll_reading(self.reader.source)?;
             let word = if token.role == Role::Comment { String::new() } else { self.lower(token) };
             if token.role == Role::Name {
                 self.leave_out(&word, out);

@@ -14,10 +14,13 @@ use self::number::Radix;
 use self::words::Takes;
 use crate::calculus::syntax::{Lexeme, Special, Style, is_blank};
 use crate::languages::common::notation::colon;
-use crate::languages::common::source::{among, line_comment, short_word, string, through};
-use crate::languages::common::{Conventions, Description, FOREIGN, PLAIN};
+use crate::languages::common::source::{Scanner, among, line_comment, short_word, string, through};
+use crate::languages::common::{Conventions, Description, FOREIGN, PLAIN, Shipped, shipped};
 use crate::stackcode::ir::{Kind, Operation};
 use crate::support::error::span_in;
+
+static MACHINE: Shipped =
+    Shipped::new(|| shipped(include_str!("../../../data/machines/forth.machine")));
 
 pub(super) static FORTH: Description = Description {
     name: "forth",
@@ -31,6 +34,7 @@ pub(super) static FORTH: Description = Description {
     },
     vocabulary: "forth",
     base: "forth",
+    machine: Some(&MACHINE),
     keywords: &[":", ";", ">r", "r>", "r@", "rdrop", "2>r", "2r>", "2r@", "2rdrop"],
     indexed: &[("pick", "peek"), ("roll", "dig")],
     reserves: stack::reserves,
@@ -44,7 +48,7 @@ pub(super) static FORTH: Description = Description {
     negation: "negate",
     text_operation,
     style: &Style { brackets: "[]", comment: None, equals: false, special, ..FOREIGN },
-    scan: Some(scan::scan),
+    scan: Some(Scanner::OfText(scan::scan)),
     project: Some(outline::project),
     includes: outline::includes,
     statements: file::statements,

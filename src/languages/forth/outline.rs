@@ -13,6 +13,7 @@ use super::flow;
 use super::flow::Part;
 use super::project::{Reach, Vocabulary, Word, manages_input};
 use crate::calculus::rules::Rules;
+use crate::calculus::syntax::poll_reading;
 use crate::languages::Reader;
 use crate::languages::common::source;
 use crate::languages::common::source::{
@@ -78,7 +79,7 @@ pub(super) fn project(
 /// those of which nothing is, the shuffles first.
 ///
 /// Each is first assumed to agree with the standard: a shuffle exactly, and an operation in how many
-/// items it takes and leaves. One with a definition that does not is doubted, and the rest are
+/// items it takes and leaves. One with a definition that does not becomes unknown, and the rest are
 /// checked again. What remains is true, by induction on the order in which the definitions are
 /// loaded, because a definition uses only earlier ones.
 fn settle_redefined<'v>(
@@ -205,6 +206,7 @@ impl Project for ForthProject {
         }
         let mut is_line_claimed = false;
         for part in parts.iter().filter(|_| self.has_definitions) {
+            poll_reading(&file.code)?;
             limits.poll()?;
             match part {
                 source::Part::Between(tokens) => match walk.between(tokens) {
@@ -255,8 +257,8 @@ impl<'a> Walk<'a> {
         }
     }
 
-    /// Doubts, in this file, each name that follows on its line a word which may take names. The
-    /// project's other files doubt only those that look like definitions.
+    /// Marks as unknown, in this file, each name that follows on its line a word which may take names. The
+    /// project's other files mark only those that look like definitions.
     fn mark_possible_names(&mut self, tokens: &[Token]) {
         let mut taker = None;
         for token in tokens {

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::number::Radix;
 use super::{FORTH, number};
 use crate::calculus::rules::{DIP, FETCH, USER};
-use crate::calculus::syntax::{Kind, Lexeme, Piece, barred, print_with};
+use crate::calculus::syntax::{Kind, Lexeme, Piece, barred, poll_reading, print_with};
 use crate::calculus::term::{Term, Token, partners};
 use crate::languages::Reader;
 use crate::languages::common::notation::forms::Forms;
@@ -13,7 +13,7 @@ use crate::languages::common::notation::literals::are_digits;
 use crate::languages::common::notation::locals::forth_locals;
 use crate::languages::common::notation::{literals, locals};
 use crate::languages::common::source::Number;
-use crate::support::error::{Diagnostic, Error, excerpt};
+use crate::support::error::{Error, excerpt};
 use crate::support::name::Name;
 
 /// The words of the return stack, by what they do.
@@ -86,6 +86,7 @@ pub(super) fn lower(reader: &Reader, lexemes: Vec<Lexeme>) -> Result<Vec<Lexeme>
     }
     let mut out: Vec<Lexeme> = Vec::with_capacity(lexemes.len());
     for lexeme in numbers(reader, lexemes)? {
+        poll_reading(reader.source)?;
         let made = |kind| lexeme.standing_for(kind);
         if let Some(word) = indexed(reader, &out, &lexeme) {
             let span = out[out.len() - 3].span.start..lexeme.span.end;
@@ -128,11 +129,12 @@ fn indexed(reader: &Reader, before: &[Lexeme], taker: &Lexeme) -> Option<Name> {
 }
 
 /// Makes an item of each number, read in the radix that the words before it set.
-fn numbers(reader: &Reader, lexemes: Vec<Lexeme>) -> Result<Vec<Lexeme>, Diagnostic> {
+fn numbers(reader: &Reader, lexemes: Vec<Lexeme>) -> Result<Vec<Lexeme>, Error> {
     let mut out = Vec::with_capacity(lexemes.len());
     let (mut radix, mut previous) = (Radix::DECIMAL, String::new());
     let mut variables: FxHashSet<String> = FxHashSet::default();
     for lexeme in lexemes {
+        poll_reading(reader.source)?;
         if let Kind::Bind(name) = &lexeme.kind {
             variables.insert(name.to_lowercase());
         }
@@ -145,7 +147,7 @@ fn numbers(reader: &Reader, lexemes: Vec<Lexeme>) -> Result<Vec<Lexeme>, Diagnos
             Some(number) => out.extend(literals::item(&lexeme, &number)),
             None if !is_name && number::number(word, radix) == Some(Number::UnknownRadix) => {
                 let error = reader.fail(&lexeme, "the radix of this number is not known");
-                return Err(error.with_help("give it a prefix: `#10`, `$10` or `%10`"));
+                return Err(error.with_help("give it a prefix: `#10`, `$10` or `%10`").into());
             }
             None => out.push(lexeme),
         }

@@ -3,9 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::KEYWORDS;
-use crate::calculus::syntax::{Kind, Lexeme, chains};
+use crate::calculus::syntax::{Kind, Lexeme, chains, poll_reading};
 use crate::languages::Reader;
 use crate::languages::common::notation::statements::Statements;
+use crate::languages::common::source::SourceFile;
 use crate::support::error::Error;
 use crate::support::name::Name;
 
@@ -22,8 +23,14 @@ struct Block {
     renamed: FxHashMap<Name, Name>,
 }
 
-pub(super) fn statements(reader: &Reader, out: &mut Statements) -> Result<(), Error> {
-    let lexemes = out.lexemes_of(reader)?;
+pub(super) fn statements(
+    reader: &Reader,
+    file: &SourceFile,
+    out: &mut Statements,
+) -> Result<(), Error> {
+    file.tokens.as_ref().map_err(Error::clone)?;
+    let lexemes = &file.lexemes;
+    out.note_contents(reader, lexemes);
     let is_keyword =
         |lexeme: &Lexeme| lexeme.spelling().is_some_and(|word| KEYWORDS.contains(&word));
     let mut blocks: Vec<Block> = Vec::new();
@@ -31,6 +38,7 @@ pub(super) fn statements(reader: &Reader, out: &mut Statements) -> Result<(), Er
     let mut definitions = Vec::new();
     let mut names_module = false;
     for piece in lexemes.split_inclusive(is_keyword) {
+        poll_reading(reader.source)?;
         let keyword = piece.last().filter(|last| is_keyword(last));
         let text = &piece[..piece.len() - usize::from(keyword.is_some())];
         let mut written: Vec<Lexeme> =

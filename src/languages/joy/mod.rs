@@ -7,9 +7,12 @@ mod scan;
 use crate::calculus::syntax::Style;
 use crate::languages::common::notation::literals::is_decimal;
 use crate::languages::common::notation::read::drop_period;
-use crate::languages::common::source::{Number, among, short_word};
-use crate::languages::common::{Conventions, Description, FOREIGN, PLAIN};
+use crate::languages::common::source::{Number, Scanner, among, short_word};
+use crate::languages::common::{Conventions, Description, FOREIGN, PLAIN, Shipped, shipped};
 use crate::stackcode::ir::Operation;
+
+static MACHINE: Shipped =
+    Shipped::new(|| shipped(include_str!("../../../data/machines/joy.machine")));
 
 pub(super) static JOY: Description = Description {
     name: "joy",
@@ -24,12 +27,13 @@ pub(super) static JOY: Description = Description {
     },
     vocabulary: "joy",
     base: "joy",
+    machine: Some(&MACHINE),
     keywords: KEYWORDS,
     homonyms: &["take"],
     general_purpose: true,
     lone_return_ends_line: false,
     style: &STYLE,
-    scan: Some(scan::scan),
+    scan: Some(Scanner::OfLexemes(scan::scan)),
     project: Some(outline::project),
     statements: file::statements,
     unwrap: drop_period,

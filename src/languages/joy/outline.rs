@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::calculus::syntax::poll_reading;
 use crate::languages::common::source::{
     Combinators, Dictionary, Meaning, Outline, Project, Role, SourceFile, Walk, among,
 };
@@ -74,6 +75,7 @@ impl Project for JoyProject {
                 continue;
             }
             limits.poll()?;
+            poll_reading(source)?;
             let rest = &tokens[at + 1..];
             let length = rest.iter().position(|token| token.role == Role::DefinitionEnd);
             let body = &rest[..length.unwrap_or(rest.len())];

@@ -1,10 +1,11 @@
 //! How Joy splits its text.
 
-use super::{KEYWORDS, STYLE};
-use crate::calculus::syntax::{Kind, Special, is_blank};
+use std::ops::Range;
+
+use super::KEYWORDS;
+use crate::calculus::syntax::{Kind, Lexeme, Special, is_blank};
 use crate::languages::common::notation::literals::{are_digits, is_float, value};
 use crate::languages::common::source::{Number, Role, Token, string, through};
-use crate::support::error::Error;
 
 pub(super) fn special(text: &str) -> Option<Special> {
     let length = |chars: usize| text.char_indices().nth(chars).map_or(text.len(), |(at, _)| at);
@@ -52,12 +53,11 @@ pub(super) fn number(word: &str) -> Option<Number> {
     }
 }
 
-pub(super) fn scan(source: &str) -> Result<Vec<Token>, Error> {
+pub(super) fn scan(lexemes: &[Lexeme], comments: Vec<Range<usize>>) -> Vec<Token> {
     let mut tokens: Vec<Token> = Vec::new();
     // The last token that is no comment.
     let mut previous: Option<usize> = None;
     let mut in_definition = false;
-    let (lexemes, comments) = STYLE.lex_with_comments(source, 0..source.len())?;
     let mut comments = comments.into_iter().map(|span| Token::new(span, Role::Comment)).peekable();
     for lexeme in lexemes {
         let earlier = |comment: &Token| comment.span.start < lexeme.span.start;
@@ -84,8 +84,8 @@ pub(super) fn scan(source: &str) -> Result<Vec<Token>, Error> {
             _ => Role::Syntax,
         };
         previous = Some(tokens.len());
-        tokens.push(Token::new(lexeme.span, role));
+        tokens.push(Token::new(lexeme.span.clone(), role));
     }
     tokens.extend(comments);
-    Ok(tokens)
+    tokens
 }

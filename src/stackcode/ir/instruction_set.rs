@@ -1,6 +1,6 @@
 //! A machine: the words that can be read, the base that programs are written with, and their costs.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -13,13 +13,6 @@ use crate::support::name::Name;
 pub const MOST_COST: usize = 65_535;
 /// The most items that a shuffle or a form may take. Preparing one takes time by the square of this.
 const MOST_ITEMS: usize = 1 << 10;
-
-const SHIPPED: [(&str, &str); 4] = [
-    ("forth", include_str!("../../../data/machines/forth.machine")),
-    ("factor", include_str!("../../../data/machines/factor.machine")),
-    ("joy", include_str!("../../../data/machines/joy.machine")),
-    ("evm", include_str!("../../../data/machines/evm.machine")),
-];
 
 /// The costs under one measure. What is not listed costs 1.
 #[derive(Clone, Debug)]
@@ -64,14 +57,6 @@ impl Default for InstructionSet {
 }
 
 impl InstructionSet {
-    /// The machine `forth`, `factor`, `joy` or `evm`. Clone it to change it.
-    pub fn shipped(name: &str) -> Option<&'static InstructionSet> {
-        static MACHINES: [OnceLock<Option<InstructionSet>>; SHIPPED.len()] =
-            [const { OnceLock::new() }; SHIPPED.len()];
-        let index = SHIPPED.iter().position(|(shipped, _)| *shipped == name)?;
-        MACHINES[index].get_or_init(|| InstructionSet::parse(SHIPPED[index].1).ok()).as_ref()
-    }
-
     /// The word of this name. For a form such as `dip` it is the step that closes the quotation.
     /// A member of a family is named as it is written, as in `2 pick`.
     pub fn word(&self, name: &str) -> Option<&Instruction> {

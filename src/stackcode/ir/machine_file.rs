@@ -8,6 +8,7 @@ use super::line_parser::{Effect, LineParser, Token};
 use super::operation::{ATTRIBUTES, Kind, Operation};
 use crate::support::error::{Error, excerpt};
 use crate::support::name::Name;
+use crate::support::reading;
 
 /// How deep a family or a form may reach. A family's words take room by the square of this.
 const DEEPEST: usize = 256;
@@ -20,6 +21,7 @@ impl InstructionSet {
         let mut parser = MachineParser { machine: InstructionSet::default(), started: false };
         let mut start = if source.starts_with('\u{feff}') { '\u{feff}'.len_utf8() } else { 0 };
         for text in source[start..].split_inclusive(['\n', '\r']) {
+            reading::poll()?;
             let mut line = LineParser::new(source, start..start + text.len());
             start += text.len();
             if line.peek().is_some() {
@@ -211,6 +213,7 @@ impl MachineParser {
         };
         let mut members = Vec::new();
         for index in from..=to {
+            reading::poll()?;
             let name = self.fresh(line, &token, &pattern.replace(INDEX, &index.to_string()))?;
             let takes = index + offset;
             let mut leaves: Vec<usize> = (0..takes).collect();

@@ -1,7 +1,7 @@
 //! Bases in a dialect's words.
 
 use crate::calculus::rules::{Base, Fetch, RETURN_STACK, Rules, USER};
-use crate::calculus::syntax::{barred, is_blank};
+use crate::calculus::syntax::{barred, is_blank, poll_reading};
 use crate::languages::{Dialect, Reader};
 use crate::support::error::{Diagnostic, Error, Message, excerpt, span_in};
 use crate::support::name::Name;
@@ -34,6 +34,7 @@ impl Dialect {
         let (mut words, mut return_stack) = (Vec::new(), false);
         let mut fetch = Fetch::Never;
         for spelling in spellings {
+            poll_reading(source)?;
             let (word, lower) = (self.word(spelling, rules), spelling.to_lowercase());
             if [RETURN_STACK, "r>", "r@"].contains(&&*lower) && !rules.defines(spelling) {
                 return_stack = true;

@@ -6,7 +6,7 @@ use super::literals;
 use super::stack_comment::BESIDE_CODE;
 use super::statements::{Purpose, Statements, Unsupported, one_a_line};
 use crate::calculus::rules::Effect;
-use crate::calculus::syntax::{Kind, Lexeme, chains, is_equals_sign, read_barred};
+use crate::calculus::syntax::{Kind, Lexeme, chains, is_equals_sign, poll_reading, read_barred};
 use crate::calculus::term;
 use crate::languages::Reader;
 use crate::languages::common::source::{Number, Role, Token, short_word, starts_line};
@@ -102,6 +102,7 @@ impl<'a> TopLevel<'a> {
                 || next.role == Role::Comment && !is_left_side(next)
         };
         for line in tokens.chunk_by(continues) {
+            poll_reading(source)?;
             let mut code = line.iter().filter(|token| token.role != Role::Comment);
             let Some(first) = code.next() else { continue };
             if line.iter().any(|token| self.is_sign(token)) {

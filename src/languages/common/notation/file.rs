@@ -4,8 +4,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::statements::{Chain, Purpose, Statements};
 use crate::calculus::rules::{Rule, Rules};
-use crate::calculus::syntax::{Equation, Lexeme, claims, equations};
+use crate::calculus::syntax::{Equation, Lexeme, claims, equations, poll_reading};
 use crate::calculus::term::Term;
+use crate::languages::common::source::{Outline, SourceFile};
 use crate::languages::{Dialect, Reader};
 use crate::stackcode::ir::Operation;
 use crate::support::error::{Diagnostic, Error, Lines, excerpt};
@@ -18,6 +19,8 @@ pub(crate) struct File {
     pub warnings: Vec<Diagnostic>,
     pub unread: Vec<UnreadClaim>,
     pub operations: Vec<Operation>,
+    /// Its outline as a project of one file, in a language that has those.
+    pub outline: Option<Outline>,
     /// The defined words whose spelling is not catcomb's name for them, with that name.
     respelled: Vec<(Name, Name)>,
 }
@@ -50,7 +53,7 @@ impl Dialect {
     /// ```
     pub fn load(self, source: &str, rules: &mut Rules) -> Result<Vec<Diagnostic>, Error> {
         let source = &*self.uncoloured(source);
-        let File { equations, mut warnings, respelled, operations, .. } =
+        let File { equations, mut warnings, respelled, operations, outline, .. } =
             Reader::new(self, source, rules).file(Purpose::Rules)?;
         let reader = Reader::new(self, source, rules);
         let read = equations.iter().map(|from| Ok((Rule::from_equation(source, from)?, from)));
@@ -61,7 +64,7 @@ impl Dialect {
         }
         warnings.extend(reader.circular_definitions(&mut read));
         warnings.extend(reader.changed_earlier_words(&read));
-        let outline = reader.outline_alone();
+        poll_reading(source)?;
         read.iter().for_each(|(rule, _)| rules.define(rule.clone()));
         let stated = outline.iter().flat_map(|outline| outline.dictionary.defined_operations());
         // The first warning about what is left out must not hide that some of it serves all the same.
@@ -143,20 +146,27 @@ fn by_name<'r>(read: &'r [(Rule, &Equation)]) -> FxHashMap<&'r Name, (&'r Rule, 
 
 impl Reader<'_> {
     fn file(self, purpose: Purpose) -> Result<File, Error> {
-        let (operations, rest) = self.dialect.declarations(self.source)?;
-        let mut reader = Reader::new(self.dialect, &rest, self.rules);
+        let scanned = self.dialect.source_file(None, self.source);
+        if self.description.scan.is_none() {
+            scanned.tokens.clone()?;
+        }
+        let mut reader = Reader::new(self.dialect, &scanned.code, self.rules);
         let plain = |equations| File { equations, ..File::default() };
         let file = match (self.dialect.is_native(), purpose) {
-            (true, Purpose::Rules) => equations(&rest).map(plain),
-            (true, Purpose::Claims) => claims(&rest, |word| self.rules.defines(word)).map(plain),
-            (false, _) => reader.foreign_file(purpose),
+            (true, Purpose::Rules) => equations(&scanned.code).map(plain),
+            (true, Purpose::Claims) => {
+                claims(&scanned.code, |word| self.rules.defines(word)).map(plain)
+            }
+            (false, _) => reader.foreign_file(&scanned, purpose),
         };
-        Ok(File { operations, ..file.map_err(|error| reader.hinted(error))? })
+        let file = file.map_err(|error| reader.hinted(error))?;
+        let outline = scanned.outline_alone(self.rules)?;
+        Ok(File { operations: scanned.declared, outline, ..file })
     }
 
-    fn foreign_file(&mut self, purpose: Purpose) -> Result<File, Error> {
+    fn foreign_file(&mut self, file: &SourceFile, purpose: Purpose) -> Result<File, Error> {
         let mut statements = Statements::new(purpose);
-        (self.description.statements)(self, &mut statements)?;
+        (self.description.statements)(self, file, &mut statements)?;
         let names = || statements.names.iter().filter(|name| name.spelling().is_some());
         // A letter is a variable wherever every letter is a word.
         if !self.dialect.is_terse() {

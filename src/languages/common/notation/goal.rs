@@ -5,7 +5,9 @@ use std::ops::Range;
 use super::stack_comment::mark_label;
 use crate::calculus::goal::Goal;
 use crate::calculus::rules::{Effect, Rules, parameters};
-use crate::calculus::syntax::{CATCOMB, Kind, Lexeme, is_arrow, is_blank, parse_lexemes};
+use crate::calculus::syntax::{
+    CATCOMB, Kind, Lexeme, is_arrow, is_blank, parse_lexemes, poll_reading,
+};
 use crate::calculus::term::{Term, Token};
 use crate::languages::{Dialect, Reader};
 use crate::support::error::{Diagnostic, Error, excerpt};
@@ -32,7 +34,10 @@ impl Dialect {
     pub fn goal(self, source: &str, rules: &Rules) -> Result<(Goal, Vec<Diagnostic>), Error> {
         let source = &*self.uncoloured(source);
         let reader = Reader::new(self, source, rules);
-        read(&reader).map_err(|error| reader.hinted(error))
+        let goal = read(&reader);
+        // A form whose reading was stopped looks like one that does not fit, so no result counts then.
+        poll_reading(source)?;
+        goal.map_err(|error| reader.hinted(error))
     }
 }
 

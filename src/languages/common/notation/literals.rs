@@ -1,7 +1,7 @@
 //! Literals that are items: the number `7` is the term `[7]`, which a shuffle can move.
 
 use super::forms::Forms;
-use crate::calculus::syntax::{Kind, Lexeme};
+use crate::calculus::syntax::{Kind, Lexeme, poll_reading};
 use crate::calculus::term::{Term, Token};
 use crate::languages::Reader;
 use crate::support::error::Error;
@@ -40,6 +40,7 @@ pub(crate) fn item(lexeme: &Lexeme, word: &str) -> [Lexeme; 3] {
 pub(crate) fn lower(reader: &Reader, lexemes: Vec<Lexeme>) -> Result<Vec<Lexeme>, Error> {
     let mut out = Vec::with_capacity(lexemes.len());
     for lexeme in lexemes {
+        poll_reading(reader.source)?;
         let literal = lexeme.spelling().and_then(reader.description.item);
         match literal.filter(|_| !lexeme.spelling().is_some_and(|word| reader.is_users(word))) {
             Some(word) => out.extend(item(&lexeme, &word)),

@@ -2,10 +2,10 @@
 
 use super::literals;
 use crate::calculus::rules::USER;
-use crate::calculus::syntax::{Kind, Lexeme};
+use crate::calculus::syntax::{Kind, Lexeme, poll_reading};
 use crate::languages::Reader;
 use crate::languages::common::source::among;
-use crate::support::error::{Diagnostic, excerpt};
+use crate::support::error::{Error, excerpt};
 use crate::support::name::Name;
 
 /// What a declaration of locals says. A language's style reads the declaration as one word.
@@ -52,7 +52,7 @@ pub(crate) fn lower(
     lexemes: Vec<Lexeme>,
     declarations: Declarations,
     held: impl Fn(&Lexeme) -> i64,
-) -> Result<Vec<Lexeme>, Diagnostic> {
+) -> Result<Vec<Lexeme>, Error> {
     let key = |name: &str| match reader.description.ignores_case {
         true => name.to_lowercase(),
         false => name.to_owned(),
@@ -65,6 +65,7 @@ pub(crate) fn lower(
     let (mut scope, mut outer): (Vec<(String, bool)>, Vec<usize>) = (Vec::new(), Vec::new());
     let (mut out, mut on_return_stack) = (Vec::with_capacity(lexemes.len()), 0);
     for lexeme in lexemes {
+        poll_reading(reader.source)?;
         let find = |name: &str| scope.iter().rfind(|(known, _)| *known == key(name));
         let declared = match &lexeme.kind {
             Kind::Word(text) => declarations(text).transpose(),
@@ -74,7 +75,9 @@ pub(crate) fn lower(
         let is_known = |locals: &Locals| !locals.assigns || find(locals.bound[0]).is_some();
         if let Some(Locals { bound, unset, .. }) = declared.filter(is_known) {
             if on_return_stack != 0 {
-                return Err(reader.fail(&lexeme, "a local cannot be set between `>r` and `r>`"));
+                return Err(reader
+                    .fail(&lexeme, "a local cannot be set between `>r` and `r>`")
+                    .into());
             }
             let bind = |name: &&str| lexeme.standing_for(Kind::Bind(variable(&key(name))));
             out.extend(bound.iter().rev().map(bind));
@@ -87,7 +90,7 @@ pub(crate) fn lower(
                 out.extend(literals::item(&lexeme, &variable(name)));
                 continue;
             }
-            (Some(_), _) => return Err(reader.fail(&lexeme, "this local has no value yet")),
+            (Some(_), _) => return Err(reader.fail(&lexeme, "this local has no value yet").into()),
             (_, Kind::Open(_)) => outer.push(scope.len()),
             (_, Kind::Close(_)) => scope.truncate(outer.pop().unwrap_or(0)),
             (_, Kind::Equals) => scope.clear(),

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::calculus::rules::{Rules, USER};
 use crate::languages::Reader;
-use crate::stackcode::ir::{Instruction, InstructionSet, Operation};
+use crate::stackcode::ir::{Instruction, Operation};
 use crate::support::name::Name;
 
 impl Reader<'_> {
@@ -36,9 +36,7 @@ impl Reader<'_> {
         };
         let own = || {
             let spelling = self.spelling(word).filter(|_| !is_users(word))?;
-            match InstructionSet::shipped(self.description.name)?
-                .word(&self.dialect.folded(spelling))
-            {
+            match self.dialect.machine()?.word(&self.dialect.folded(spelling)) {
                 Some(Instruction::Operation(operation)) => Some(Operation::clone(operation)),
                 _ => (self.description.text_operation)(spelling),
             }

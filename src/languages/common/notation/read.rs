@@ -8,9 +8,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::forms::Literals;
 use super::literals::is_decimal;
 use crate::calculus::rules::{DIP, Rules, USER};
-use crate::calculus::syntax::{Kind, Lexeme, Parsed, is_blank, parse_lexemes};
+use crate::calculus::syntax::{Kind, Lexeme, Parsed, is_blank, parse_lexemes, poll_reading};
 use crate::calculus::term::Term;
-use crate::languages::common::source::Token;
 use crate::languages::{Dialect, Reader};
 use crate::support::error::{Diagnostic, Error, excerpt};
 use crate::support::name::Name;
@@ -46,6 +45,7 @@ impl Dialect {
             let message = "this is only a comment, so it is the empty term";
             warnings.push(reader.fail_at(&reader.written(), message));
         }
+        poll_reading(source)?;
         Ok((parsed.term, warnings))
     }
 
@@ -125,11 +125,6 @@ impl<'a> Reader<'a> {
     pub fn written(&self) -> Range<usize> {
         let end = self.source.trim_end_matches(is_blank).len();
         end - self.source[..end].trim_start_matches(is_blank).len()..end
-    }
-
-    /// The tokens of the source as a file, in a dialect that has a scanner.
-    pub(crate) fn tokens(&self) -> Result<Vec<Token>, Error> {
-        self.dialect.scan(self.source).unwrap_or(Ok(Vec::new()))
     }
 
     /// Whether `word` has a rule that a file in this dialect could mean to make a claim about.
@@ -222,6 +217,7 @@ impl<'a> Reader<'a> {
         let mut lexemes = (self.description.lower)(self, lexemes)?;
         let mut known: FxHashMap<Name, Name> = FxHashMap::default();
         for lexeme in lexemes.iter_mut().filter(|lexeme| !lexeme.verbatim) {
+            poll_reading(self.source)?;
             if let Some(keyword) = lexeme.spelling().filter(|word| self.dialect.is_keyword(word)) {
                 let message = format!("`{}` cannot stand inside a term", excerpt(keyword));
                 let help = "definitions belong in a file for `--load`";

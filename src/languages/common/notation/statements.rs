@@ -76,17 +76,22 @@ impl Statements {
         Statements { purpose, chains, names, unread, skips_programs: false, notes }
     }
 
-    /// The lexemes of the whole file, which also decide what becomes of its programs. Among claims,
-    /// a text that defines nothing is a term typed alone.
+    /// The lexemes of the whole file, after [`Statements::note_contents`].
     pub fn lexemes_of(&mut self, reader: &Reader) -> Result<Vec<Lexeme>, Error> {
         let lexemes = reader.lex(0..reader.source.len())?;
+        self.note_contents(reader, &lexemes);
+        Ok(lexemes)
+    }
+
+    /// Decides from all the `lexemes` of a file whether its programs are skipped. Among claims, a
+    /// text that defines nothing is a term typed alone, and is kept.
+    pub fn note_contents(&mut self, reader: &Reader, lexemes: &[Lexeme]) {
         let defines = |lexeme: &Lexeme| {
             lexeme.kind == Kind::Equals
                 || lexeme.spelling().is_some_and(|word| reader.dialect.is_keyword(word))
         };
         self.skips_programs = !reader.dialect.is_terse()
             && (self.purpose == Purpose::Rules || lexemes.iter().any(defines));
-        Ok(lexemes)
     }
 
     pub fn note(&mut self, span: Range<usize>, message: &str) {

@@ -1,10 +1,11 @@
 //! What each word means at some place in a file.
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::calculus::rules::Rules;
+use crate::languages::Dialect;
 use crate::stackcode::ir::{Instruction, InstructionSet, Operation};
 use crate::support::name::Name;
 
@@ -28,23 +29,26 @@ pub(crate) struct Dictionary {
 }
 
 impl Dictionary {
-    /// Only the words of the shipped machine `language`, if there is one.
-    pub fn new(language: &str, ignores_case: bool) -> Dictionary {
-        static EMPTY: std::sync::LazyLock<InstructionSet> =
-            std::sync::LazyLock::new(InstructionSet::default);
-        let machine = InstructionSet::shipped(language).unwrap_or(&EMPTY);
+    /// Only the words of the machine of `dialect`, if it has one.
+    pub fn new(dialect: Dialect) -> Dictionary {
+        static EMPTY: LazyLock<InstructionSet> = LazyLock::new(InstructionSet::default);
+        let machine = dialect.machine().map_or(&*EMPTY, |machine| machine);
+        let ignores_case = dialect.description().ignores_case;
         Dictionary { machine, ignores_case, own: Default::default(), declared: Default::default() }
     }
 
-    /// Takes in the operations that `rules` declare, and doubts the words that they define.
-    pub fn adopt(&mut self, rules: &Rules) {
-        rules.loaded().for_each(|rule| self.mark_unknown(&rule.name));
+    /// As [`Dictionary::new`], with the operations that `rules` declare. The words that they define
+    /// are unknown.
+    pub fn with_rules(dialect: Dialect, rules: &Rules) -> Dictionary {
+        let mut dictionary = Dictionary::new(dialect);
+        rules.loaded().for_each(|rule| dictionary.mark_unknown(&rule.name));
         for operation in rules.operations() {
             match rules.is_declared(&operation.name) {
-                true => self.declare(operation.clone()),
-                false => self.mark_unknown(&operation.name),
+                true => dictionary.declare(operation.clone()),
+                false => dictionary.mark_unknown(&operation.name),
             }
         }
+        dictionary
     }
 
     /// `word` as it is filed: in lower case, if case does not matter.

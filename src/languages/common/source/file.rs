@@ -3,51 +3,98 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::tokens::Token;
+use super::tokens::{Scanner, Token};
+use crate::calculus::syntax::{Lexeme, poll_reading};
 use crate::languages::Dialect;
 use crate::stackcode::ir::Operation;
 use crate::support::error::{Diagnostic, Error};
 use crate::support::text::{colour_codes, without_colours};
 
-impl Dialect {
-    /// The operations that lines of the source declare, and the source with blanks in their place.
-    pub(crate) fn declarations(
-        self,
-        source: &str,
-    ) -> Result<(Vec<Operation>, Cow<'_, str>), Error> {
-        let (mut operations, mut rest) = (Vec::new(), Cow::from(source));
-        let mut start = 0;
+/// A file, scanned once for all that is done with it.
+pub(crate) struct SourceFile {
+    pub dialect: Dialect,
+    /// Its name in messages, if it has one.
+    pub name: Option<String>,
+    pub text: String,
+    /// Its text, with blanks in place of its `operation` lines.
+    pub code: String,
+    /// What those lines declare.
+    pub declared: Vec<Operation>,
+    /// Empty in a dialect with no scanner. A faulty declaration is an error here too.
+    pub tokens: Result<Vec<Token>, Error>,
+    /// What a [`Scanner::OfLexemes`] made the tokens from.
+    pub lexemes: Vec<Lexeme>,
+}
+
+impl SourceFile {
+    /// Reads the `operation` lines into `declared`, and puts blanks in their place in `code`.
+    fn take_declarations(&mut self) -> Result<(), Error> {
+        let (source, mut start) = (&*self.text, 0);
         for line in source.split_inclusive(['\n', '\r']) {
+            poll_reading(source)?;
             let span = start..start + line.trim_end().len();
             start += line.len();
             let mut words = line.split_whitespace();
             let is_declaration = words.next() == Some("operation")
                 && words.nth(1).is_some_and(|word| word.starts_with('('))
                 && !words.take_while(|word| *word != "#").any(|word| word == "==");
-            if !is_declaration || self.is_terse() {
+            if !is_declaration || self.dialect.is_terse() {
                 continue;
             }
             match Operation::parse(source, span.clone()) {
-                Ok(operation) => operations.push(operation),
-                Err(error) if self.is_native() => return Err(error),
+                Ok(operation) => self.declared.push(operation),
+                Err(error) if self.dialect.is_native() => return Err(error),
                 // In a language with a word `operation` of its own, this is a line of that language.
                 Err(_) => continue,
             }
-            rest.to_mut().replace_range(span.clone(), &" ".repeat(span.len()));
+            self.code.replace_range(span.clone(), &" ".repeat(span.len()));
         }
-        Ok((operations, rest))
+        Ok(())
     }
 
+    /// A message about the bytes `span` of this file, to be shown apart from the file's own.
+    pub fn message_at(&self, span: Range<usize>, message: String) -> Diagnostic {
+        let diagnostic = Diagnostic::at(&self.code, span, message);
+        match &self.name {
+            Some(name) => diagnostic.in_file(name),
+            None => diagnostic,
+        }
+    }
+
+    /// The files that this one includes, as it names them.
+    pub fn includes(&self) -> Vec<String> {
+        (self.dialect.description().includes)(self)
+    }
+}
+
+impl Dialect {
     /// Scans `text`.
     pub(crate) fn source_file(self, name: Option<&str>, text: &str) -> SourceFile {
-        let (declared, code) = self.declarations(text).unwrap_or((Vec::new(), text.into()));
-        let tokens = self.scan(&code).unwrap_or(Ok(Vec::new()));
-        SourceFile {
+        let mut file = SourceFile {
             dialect: self,
             name: name.map(String::from),
-            code: code.into(),
-            declared,
-            tokens,
+            text: text.into(),
+            code: text.into(),
+            declared: Vec::new(),
+            tokens: Ok(Vec::new()),
+            lexemes: Vec::new(),
+        };
+        file.tokens =
+            file.take_declarations().and_then(|()| self.scan(&file.code, &mut file.lexemes));
+        file
+    }
+
+    /// The tokens of `code`. Any lexemes that they are made from are left in `lexemes`.
+    pub(crate) fn scan(self, code: &str, lexemes: &mut Vec<Lexeme>) -> Result<Vec<Token>, Error> {
+        match self.description().scan {
+            Some(Scanner::OfText(scan)) => scan(code),
+            Some(Scanner::OfLexemes(scan)) => {
+                let comments;
+                (*lexemes, comments) =
+                    self.description().style.lex_with_comments(code, 0..code.len())?;
+                Ok(scan(lexemes, comments))
+            }
+            None => Ok(Vec::new()),
         }
     }
 
@@ -70,25 +117,16 @@ impl Dialect {
     pub fn includes(self, source: &str) -> Vec<String> {
         self.source_file(None, source).includes()
     }
-}
 
-impl SourceFile {
-    /// The files that this one includes, as it names them.
-    pub fn includes(&self) -> Vec<String> {
-        (self.dialect.description().includes)(self)
-    }
-}
-
-impl Dialect {
     /// `source` without its colour codes, if any of them stands among the words. If all are inside
     /// strings and comments, they are the program's own and stay.
     pub(crate) fn uncoloured(self, source: &str) -> Cow<'_, str> {
         if colour_codes(source).next().is_none() {
             return source.into();
         }
-        let are_its_own = match self.scan(source) {
+        let are_its_own = match self.description().scan {
             // To a scanner, an escape character that is not part of a token is a space.
-            Some(tokens) => tokens.is_ok_and(|tokens| {
+            Some(_) => self.scan(source, &mut Vec::new()).is_ok_and(|tokens| {
                 colour_codes(source).all(|code| {
                     let next = tokens.partition_point(|token| token.span.end <= code.start);
                     tokens.get(next).is_some_and(|token| token.span.start < code.start)
@@ -101,28 +139,5 @@ impl Dialect {
             }
         };
         if are_its_own { source.into() } else { without_colours(source) }
-    }
-}
-
-/// A file, scanned once for all that is done with it.
-pub(crate) struct SourceFile {
-    pub dialect: Dialect,
-    /// Its name in messages, if it has one.
-    pub name: Option<String>,
-    /// Its text, with blanks in place of its `operation` lines.
-    pub code: String,
-    /// What those lines declare.
-    pub declared: Vec<Operation>,
-    pub tokens: Result<Vec<Token>, Error>,
-}
-
-impl SourceFile {
-    /// A message about the bytes `span` of this file, to be shown apart from the file's own.
-    pub fn message_at(&self, span: Range<usize>, message: String) -> Diagnostic {
-        let diagnostic = Diagnostic::at(&self.code, span, message);
-        match &self.name {
-            Some(name) => diagnostic.in_file(name),
-            None => diagnostic,
-        }
     }
 }

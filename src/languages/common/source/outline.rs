@@ -31,6 +31,10 @@ pub(crate) struct Outline {
     pub counts_bytes: bool,
     /// A warning for each large part of the file that is left out.
     pub omissions: Vec<Diagnostic>,
+    /// The warnings to give if the file is changed at all.
+    pub if_changed: Vec<Diagnostic>,
+    /// The known instructions of each body, barriers included, in a format that remarks on sizes.
+    pub bodies: Vec<Vec<Instruction>>,
     /// Each stack comment that its definition contradicts, with the reason.
     pub contradictions: Vec<(Range<usize>, String)>,
     /// The words because of which some code is left alone, as their definitions were not seen in full.
@@ -45,6 +49,8 @@ impl Outline {
             runs: Vec::new(),
             counts_bytes: false,
             omissions: Vec::new(),
+            if_changed: Vec::new(),
+            bodies: Vec::new(),
             contradictions: Vec::new(),
             unknown_words: BTreeSet::new(),
         }

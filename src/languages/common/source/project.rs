@@ -3,6 +3,7 @@
 use super::dictionary::Dictionary;
 use super::file::SourceFile;
 use super::outline::Outline;
+use crate::calculus::rules::Rules;
 use crate::languages::Dialect;
 use crate::support::error::{Diagnostic, Error};
 use crate::support::limits::{Limit, Limits};
@@ -35,5 +36,22 @@ impl Dialect {
     ) -> Result<Option<Box<dyn Project>>, Limit> {
         files.iter().flat_map(|file| &file.declared).for_each(|it| dictionary.declare(it.clone()));
         self.description().project.map(|read| read(files, dictionary, limits)).transpose()
+    }
+}
+
+impl SourceFile {
+    /// The outline of this file as a project by itself, unless it has none or cannot be read.
+    pub fn outline_alone(&self, rules: &Rules) -> Result<Option<Outline>, Limit> {
+        if self.dialect.description().project.is_none() {
+            return Ok(None);
+        }
+        let (mut outline, limits) =
+            (Outline::new(Dictionary::with_rules(self.dialect, rules)), Limits::default());
+        let project = self.dialect.project(&[self], &mut outline.dictionary, &limits)?;
+        match project.map(|project| project.outline(self, &mut outline, &limits)) {
+            Some(Ok(())) => Ok(Some(outline)),
+            Some(Err(Error::Limit(limit))) => Err(limit),
+            _ => Ok(None),
+        }
     }
 }

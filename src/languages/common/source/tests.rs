@@ -8,7 +8,7 @@ use crate::languages::Dialect;
 
 /// Each token as `role:text`, with a `?` after it if it is conditional. A plain word is its text.
 fn roles(dialect: Dialect, source: &str) -> String {
-    let tokens = dialect.scan(source).unwrap().unwrap();
+    let tokens = dialect.scan(source, &mut Vec::new()).unwrap();
     let show = |token: &super::Token| {
         let text = token.text(source);
         let shown = match token.role {
@@ -107,8 +107,8 @@ proptest! {
         )
     ) {
         let source: String = pieces.into_iter().flat_map(<[&str; 2]>::from).collect();
-        for dialect in Dialect::ALL {
-            let Some(Ok(tokens)) = dialect.scan(&source) else { continue };
+        for dialect in Dialect::ALL.iter().filter(|it| it.description().scan.is_some()) {
+            let Ok(tokens) = dialect.scan(&source, &mut Vec::new()) else { continue };
             let mut at = 0;
             for token in tokens {
                 prop_assert!(at <= token.span.start && !token.span.is_empty(), "{dialect}");

@@ -5,8 +5,7 @@
 
 use std::ops::Range;
 
-use crate::calculus::syntax::{Special, is_blank, line_length};
-use crate::languages::Dialect;
+use crate::calculus::syntax::{Lexeme, Special, is_blank, line_length};
 use crate::support::error::{Diagnostic, Error};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -71,12 +70,13 @@ impl Token {
     }
 }
 
-impl Dialect {
-    /// The tokens of the file `source`; `None` in a dialect that has no scanner. It is an error if a
-    /// comment, a string or a definition is certain to have no end.
-    pub(crate) fn scan(self, source: &str) -> Option<Result<Vec<Token>, Error>> {
-        self.description().scan.map(|scan| scan(source))
-    }
+/// How a language gives each token of a file its role. It is an error if a comment, a string or a
+/// definition is certain to have no end.
+#[derive(Clone, Copy)]
+pub(crate) enum Scanner {
+    OfText(fn(&str) -> Result<Vec<Token>, Error>),
+    /// For a language whose files are split as its terms are: from the lexemes and the comments.
+    OfLexemes(fn(&[Lexeme], Vec<Range<usize>>) -> Vec<Token>),
 }
 
 /// Forth takes any control character for a space.

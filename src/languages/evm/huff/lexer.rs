@@ -2,16 +2,17 @@
 
 use std::ops::Range;
 
-use crate::calculus::syntax::{is_blank, unclosed};
+use crate::calculus::syntax::{is_blank, poll_reading, unclosed};
 use crate::languages::evm::text::block_comment_length;
-use crate::support::error::Diagnostic;
+use crate::support::error::Error;
 
 /// The bytes of each word of `source`. A label includes its colon, a string is one word, and any
 /// other sign is a word by itself.
-pub(super) fn words(source: &str) -> Result<Vec<Range<usize>>, Diagnostic> {
+pub(super) fn words(source: &str) -> Result<Vec<Range<usize>>, Error> {
     const QUOTES: [char; 2] = ['"', '\''];
     let (mut words, mut at) = (Vec::new(), 0);
     while let Some(first) = source[at..].chars().next() {
+        poll_reading(source)?;
         let rest = &source[at..];
         let after_first = &rest[first.len_utf8()..];
         let until = |after: &str| rest.len() - after.len();

@@ -16,11 +16,14 @@ use self::names::Names;
 use self::positions::{Positions, analyse};
 use self::syntax::{File, MacroKind, Statement};
 use super::body::{Body, spanned};
+use crate::calculus::syntax::poll_reading;
 use crate::languages::common::source::Outline;
 use crate::support::error::{Diagnostic, Error, excerpt};
 
 /// What all the files of a project say about one of them. Shortening that file changes none of it.
-pub(super) struct Project {
+pub(super) struct Project<'a> {
+    /// The file as it was at first.
+    file: File<'a>,
     names: Names,
     /// The numbers of its macros that are left alone for the sake of another file.
     fixed: FxHashSet<usize>,
@@ -28,16 +31,21 @@ pub(super) struct Project {
     warnings: Vec<Diagnostic>,
 }
 
-impl Project {
+impl<'a> Project<'a> {
     /// One of `others` that cannot be read defines nothing, so whatever uses it is left alone or
     /// warned of.
-    pub fn around<'a>(
+    pub fn around(
         source: &'a str,
         others: impl Iterator<Item = &'a str>,
-    ) -> Result<Project, Error> {
+    ) -> Result<Project<'a>, Error> {
         let mut seen = FxHashSet::from_iter([source]);
         let mut files = vec![File::read(source)?];
-        files.extend(others.filter(|text| seen.insert(text)).filter_map(|it| File::read(it).ok()));
+        for text in others.filter(|text| seen.insert(text)) {
+            match File::read(text) {
+                Err(Error::Limit(limit)) => return Err(limit.into()),
+                file => files.extend(file),
+            }
+        }
         let names = Names::of(&files);
         let positions = analyse(&files, &names);
         let own_cause = own_cause(&files, &positions);
@@ -49,6 +57,7 @@ impl Project {
         let warnings = [own_cause, left_alone(&files[0], &fixed), unseen_macro(&files[0], &names)];
         Ok(Project {
             warnings: warnings.into_iter().flatten().collect(),
+            file: files.swap_remove(0),
             names,
             fixed,
             counts_bytes,
@@ -59,9 +68,11 @@ impl Project {
     pub fn bodies(&self, text: &str, outline: &mut Outline) -> Result<Vec<Body>, Error> {
         outline.omissions.clone_from(&self.warnings);
         outline.counts_bytes = self.counts_bytes;
-        let file = File::read(text)?;
+        let reread = (text != self.file.source).then(|| File::read(text)).transpose()?;
+        let file = reread.as_ref().unwrap_or(&self.file);
         let mut bodies = Vec::new();
         for (number, definition) in file.macros.iter().enumerate() {
+            poll_reading(text)?;
             if definition.kind == MacroKind::Test || self.fixed.contains(&number) {
                 continue;
             }

@@ -6,10 +6,10 @@ use ethnum::U256;
 use rustc_hash::FxHashMap;
 
 use super::lexer::{starts_name, words};
-use crate::calculus::syntax::unclosed;
+use crate::calculus::syntax::{poll_reading, unclosed};
 use crate::languages::evm::instruction::{least_width, named, number, push, width};
 use crate::stackcode::ir::Instruction;
-use crate::support::error::Diagnostic;
+use crate::support::error::{Diagnostic, Error};
 
 /// Names that are not labels to huff-neo, and not instructions that catcomb knows.
 const RESERVED: [&str; 3] = ["clz", "__NOOP", "FREE_STORAGE_POINTER"];
@@ -103,7 +103,7 @@ fn literal(text: &str) -> Option<U256> {
 }
 
 impl<'a> File<'a> {
-    pub fn read(source: &'a str) -> Result<File<'a>, Diagnostic> {
+    pub fn read(source: &'a str) -> Result<File<'a>, Error> {
         let (closers, macros, constants, includes, has_jump_table) = Default::default();
         let words = words(source)?;
         let mut file = File { source, words, closers, macros, constants, includes, has_jump_table };
@@ -112,6 +112,7 @@ impl<'a> File<'a> {
             Vec::from_iter((0..file.words.len()).filter(|&at| file.text(at).starts_with('#')));
         starts.push(file.words.len());
         for pair in starts.windows(2) {
+            poll_reading(source)?;
             file.definition(pair[0]..pair[1])?;
         }
         Ok(file)

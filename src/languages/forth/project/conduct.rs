@@ -7,7 +7,6 @@ use rustc_hash::FxHashSet;
 use crate::languages::common::source::among;
 use crate::languages::forth::words;
 use crate::languages::forth::words::Takes;
-use crate::stackcode::ir::InstructionSet;
 
 /// How much of the text after it a word may take.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -143,7 +142,7 @@ pub(crate) fn standard(word: &str) -> Option<Conduct> {
     let is_known = conduct != Conduct::default()
         || PLAIN.contains(word)
         || words::is_control(word)
-        || InstructionSet::shipped("forth").is_some_and(|machine| machine.has(word));
+        || crate::languages::Dialect::Forth.machine().is_some_and(|machine| machine.has(word));
     is_known.then_some(conduct)
 }
 

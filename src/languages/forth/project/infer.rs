@@ -14,6 +14,7 @@ use super::{conduct, lines};
 use crate::languages::common::source::among;
 use crate::languages::forth::words;
 use crate::support::limits::{Limit, Limits};
+use crate::support::reading;
 
 /// Completes the words of `survey`.
 pub(super) fn infer(survey: &mut Survey, limits: &Limits) -> Result<(), Limit> {
@@ -167,7 +168,7 @@ fn propagate(survey: &mut Survey, limits: &Limits) -> Result<(), Limit> {
     let (mut waiting, mut is_waiting) =
         (VecDeque::from_iter(0..bodies.len()), vec![true; bodies.len()]);
     while let Some(at) = waiting.pop_front() {
-        limits.poll()?;
+        limits.poll().and_then(|()| reading::poll())?;
         is_waiting[at] = false;
         let (conduct, offspring, makes_immediate) = conduct_of(survey, &bodies[at]);
         for &owner in &bodies[at].owners {

@@ -33,9 +33,9 @@ impl Vocabulary {
         for file in files {
             limits.poll()?;
             match &file.tokens {
-                Ok(tokens) => survey.add_file(&file.code, tokens),
+                Ok(tokens) => survey.add_file(&file.code, tokens)?,
                 // A file that is not understood still defines words.
-                Err(_) => survey.add_file(&file.code, &scan::scan_past_errors(&file.code).0),
+                Err(_) => survey.add_file(&file.code, &scan::scan_past_errors(&file.code).0)?,
             }
         }
         for name in dictionary.declared() {

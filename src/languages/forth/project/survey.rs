@@ -1,4 +1,4 @@
-//! Gathers from a project's tokens which words each definition uses, and what stands on each line
+//! Collects from a project's tokens which words each definition uses, and what stands on each line
 //! outside the definitions. Nothing here depends on the order of the files.
 
 use std::ops::{Index, IndexMut, Range};
@@ -7,8 +7,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::conduct;
 use super::conduct::Conduct;
+use crate::calculus::syntax::poll_reading;
 use crate::languages::common::source::{Definition, Part, Role, Token, among, parts, starts_line};
 use crate::languages::forth::words;
+use crate::support::limits::Limit;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct WordId(usize);
@@ -158,10 +160,11 @@ impl Survey {
         self.bodies.push(Body { runs: vec![word], owners: vec![owner], ..Body::default() });
     }
 
-    pub fn add_file(&mut self, source: &str, tokens: &[Token]) {
+    pub fn add_file(&mut self, source: &str, tokens: &[Token]) -> Result<(), Limit> {
         let file = self.events.len();
         let mut reader = FileReader { survey: self, source, file, events: Vec::new() };
         for part in parts(tokens) {
+            poll_reading(source)?;
             match part {
                 Part::Between(tokens) => reader.interpreted(tokens),
                 Part::Definition(definition) => reader.definition(&definition),
@@ -176,6 +179,7 @@ impl Survey {
         let events = reader.events;
         self.events.push(events);
         self.strings.push(Strings { used, strings });
+        Ok(())
     }
 }
 

@@ -13,7 +13,7 @@ use self::branch::Branch;
 use super::number::{Radix, character, number};
 use super::words;
 use super::words::Takes;
-use crate::calculus::syntax::{line_length, unclosed};
+use crate::calculus::syntax::{line_length, poll_reading, unclosed};
 use crate::languages::common::source::{
     Number, Role, Token, among, nested, next_word, separates, starts_line, unended,
 };
@@ -82,6 +82,9 @@ pub(super) fn scan_past_errors(source: &str) -> (Vec<Token>, Option<Error>) {
     };
     let mut errors = Vec::new();
     loop {
+        if let Err(limit) = poll_reading(source) {
+            return (scanner.tokens, Some(limit.into()));
+        }
         if let Some(span) = scanner.next_word() {
             if errors.len() == MOST_ERRORS {
                 scanner.push(span, Role::Word);

@@ -14,7 +14,7 @@ use crate::stackcode::ir::*;
 use crate::support::limits::Limits;
 
 fn shipped(name: &str) -> &'static InstructionSet {
-    InstructionSet::shipped(name).unwrap()
+    name.parse::<crate::Dialect>().unwrap().machine().unwrap()
 }
 
 /// The graph of a program, which may start with locals: `{: a b :} b a -`.

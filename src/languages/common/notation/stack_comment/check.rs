@@ -3,10 +3,9 @@
 use std::ops::Range;
 
 use crate::languages::Reader;
-use crate::languages::common::source::{Dictionary, Outline};
+use crate::languages::common::source::Outline;
 use crate::stackcode::ir::Instruction;
 use crate::support::error::{Diagnostic, Lines, excerpt};
-use crate::support::limits::Limits;
 use crate::support::name::Name;
 
 impl Reader<'_> {
@@ -42,38 +41,11 @@ impl Reader<'_> {
             (span.clone(), message)
         })
     }
-}
 
-impl Reader<'_> {
-    /// The words of the dialect, and those of the rules.
-    pub fn dictionary(&self) -> Dictionary {
-        let mut dictionary = Dictionary::new(self.description.name, self.description.ignores_case);
-        dictionary.adopt(self.rules);
-        dictionary
-    }
-
-    /// The two ends of a quotation, with any blanks on their inner sides.
-    pub fn quotes(&self) -> [&'static str; 2] {
-        self.description.quotes
-    }
-
-    pub fn ignores_case(&self) -> bool {
-        self.description.ignores_case
-    }
-
-    /// The outline of the source as a project of one file, if it has one.
-    pub fn outline_alone(&self) -> Option<Outline> {
-        self.description.project?;
-        let (file, limits) = (self.dialect.source_file(None, self.source), Limits::default());
-        let mut outline = Outline::new(self.dictionary());
-        let project = self.dialect.project(&[&file], &mut outline.dictionary, &limits).ok()??;
-        project.outline(&file, &mut outline, &limits).ok().map(|()| outline)
-    }
-
-    /// A warning for each stack comment in the source that its definition contradicts.
-    pub fn contradictions(&self) -> Vec<Diagnostic> {
+    /// A warning for each stack comment that `outline`, which is that of the source, contradicts.
+    pub fn contradictions(&self, outline: Option<Outline>) -> Vec<Diagnostic> {
         let (source, lines) = (self.source, Lines::of(self.source));
-        let found = self.outline_alone().into_iter().flat_map(|outline| outline.contradictions);
+        let found = outline.into_iter().flat_map(|outline| outline.contradictions);
         found.map(|(span, reason)| Diagnostic::on_line(source, &lines, span, reason)).collect()
     }
 }

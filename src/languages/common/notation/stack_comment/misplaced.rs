@@ -85,7 +85,9 @@ impl Reader<'_> {
         let mut code = lexemes.iter().filter(|lexeme| lexeme.kind != Kind::Newline);
         let is_definition = code.next().and_then(Lexeme::spelling) == Some(":");
         let body_start = code.nth(1).filter(|_| is_definition).map_or(0, |first| first.span.start);
-        let mut warnings = if is_definition { self.contradictions() } else { Vec::new() };
+        let outline =
+            || self.dialect.source_file(None, self.source).outline_alone(self.rules).ok()?;
+        let mut warnings = self.contradictions(is_definition.then(outline).flatten());
         let is_effect = |span: &&Range<usize>| {
             span.start >= body_start && self.effect_comment(span).is_some_and(|it| it.has_arrow())
         };

@@ -6,7 +6,9 @@ use rustc_hash::FxHashSet;
 
 use super::formula::formulas;
 use crate::calculus::rules::Effect;
-use crate::calculus::syntax::{ARROW_SIGNS, Kind, Lexeme, Special, is_blank, line_length, typed};
+use crate::calculus::syntax::{
+    ARROW_SIGNS, Kind, Lexeme, Special, is_blank, line_length, poll_reading, typed,
+};
 use crate::calculus::term::Term;
 use crate::languages::Reader;
 use crate::languages::common::Description;
@@ -197,6 +199,7 @@ impl Reader<'_> {
         let (mut comments, mut at) = (Vec::new(), 0);
         let (mut in_definition, mut has_locals) = (false, false);
         while let Some(word) = next_word(source, at..source.len()) {
+            poll_reading(source).ok()?;
             let rest = &source[word.start..];
             at = match &source[word.clone()] {
                 ":" | "::" if !in_definition => {

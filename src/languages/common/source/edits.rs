@@ -4,19 +4,19 @@ use std::ops::Range;
 
 use similar::{Algorithm, DiffTag, capture_diff_slices};
 
-use crate::languages::Spanned;
+use super::outline::Spanned;
 use crate::stackcode::ir::Instruction;
 
 /// Text to put in the place of some bytes.
 #[derive(Clone, Debug)]
-pub(super) struct Edit {
+pub(crate) struct Edit {
     pub span: Range<usize>,
     pub text: String,
 }
 
-/// How a language writes code.
+/// How a language writes code as words.
 #[derive(Clone, Copy)]
-pub(super) struct Manner {
+pub(crate) struct WordStyle {
     /// The two ends of a quotation, with any blanks on their inner sides.
     pub quotes: [&'static str; 2],
     pub case: Case,
@@ -24,7 +24,7 @@ pub(super) struct Manner {
 
 /// The letter case of a word that a run did not have before.
 #[derive(Clone, Copy)]
-pub(super) enum Case {
+pub(crate) enum Case {
     /// That of its machine.
     Fixed,
     Lower,
@@ -33,7 +33,7 @@ pub(super) enum Case {
 }
 
 /// `source` with `edits`, which are in order and apart.
-pub(super) fn apply<'e>(source: &str, edits: impl IntoIterator<Item = &'e Edit>) -> String {
+pub(crate) fn apply<'e>(source: &str, edits: impl IntoIterator<Item = &'e Edit>) -> String {
     let (mut text, mut at) = (String::with_capacity(source.len()), 0);
     for edit in edits {
         text.extend([&source[at..edit.span.start], &edit.text]);
@@ -50,9 +50,9 @@ fn is_line_end(c: char) -> bool {
     c == '\n' || c == '\r'
 }
 
-impl Manner {
+impl WordStyle {
     /// The text of each of `new`. A step that `old` has too is spelled as it is there.
-    pub fn spell(self, source: &str, old: &[Spanned], new: &[Instruction]) -> Vec<String> {
+    fn spell(self, source: &str, old: &[Spanned], new: &[Instruction]) -> Vec<String> {
         let text = |spanned: &Spanned| &source[spanned.span.clone()];
         let has_case = |spanned: &&Spanned| {
             text(spanned).contains(char::is_alphabetic) && !text(spanned).starts_with("0x")
@@ -73,8 +73,13 @@ impl Manner {
         new.iter().map(spell).collect()
     }
 
+    /// `run` on one line, followed by any words in `more`.
+    pub fn show(self, source: &str, run: &[Spanned], more: &str) -> String {
+        self.join(run.iter().map(|it| &source[it.span.clone()]).chain(more.split_whitespace()))
+    }
+
     /// `words` on one line.
-    pub fn join<'w>(self, words: impl IntoIterator<Item = &'w str>) -> String {
+    fn join<'w>(self, words: impl IntoIterator<Item = &'w str>) -> String {
         let mut text = String::new();
         for word in words {
             let is_tight = text.ends_with(self.quotes[0]) || word.starts_with(self.quotes[1]);

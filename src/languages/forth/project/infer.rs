@@ -27,7 +27,7 @@ pub(super) fn infer(survey: &mut Survey, limits: &Limits) -> Result<(), Limit> {
     // harmless, so that a word which is defined by another is never mistaken for one.
     for knows_all_definitions in [false, true] {
         if knows_all_definitions {
-            doubt_names_in_strings(survey);
+            mark_names_in_strings(survey);
             events.iter().for_each(|file| note_operands(survey, file));
             let is_unseen = |word: &&mut super::Word| word.is_unseen();
             survey.words.iter_mut().filter(is_unseen).for_each(|it| it.conduct.runs_unseen = true);
@@ -89,7 +89,7 @@ fn note_operands(survey: &mut Survey, events: &[Event]) {
 }
 
 /// A string may be evaluated, or be the name of a new word, in a file that has a word to do that.
-fn doubt_names_in_strings(survey: &mut Survey) {
+fn mark_names_in_strings(survey: &mut Survey) {
     for Strings { used, strings } in std::mem::take(&mut survey.strings) {
         if !used.iter().any(|&id| survey[id].conduct.evaluates) {
             continue;

@@ -1,6 +1,7 @@
 //! The commands as requests to the library, from a host whose files are in memory.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -120,6 +121,24 @@ fn shorten_finds_reads_and_writes_files_through_the_host() {
         assert_eq!(host.warnings.concat().contains("/p/words.fs:1:3"), new == code);
         assert_eq!((reply.text, reply.result.files[0].1.text.as_deref()), (None, Some(new)));
     }
+}
+
+#[test]
+fn the_edits_in_the_json_make_the_shortened_text() {
+    let mut text = "\\ é\n: a swap over ! ;\n: b 1 dup drop + ;".to_owned();
+    let mut host = Memory::with(&[("code.fs", &text)]);
+    let reply =
+        host.ask::<Shorten>(json!({ "json": true }), json!({ "files": ["code.fs"] })).unwrap();
+    let bytes = |entry: &Value| from_value::<Range<usize>>(entry["range"].clone()).unwrap();
+    let changes = reply.json["changes"].as_array().unwrap();
+    assert_eq!(
+        (changes.len(), &text[bytes(&changes[0])]),
+        (2, changes[0]["before"].as_str().unwrap())
+    );
+    for edit in changes.iter().flat_map(|change| change["edits"].as_array().unwrap()).rev() {
+        text.replace_range(bytes(edit), edit["text"].as_str().unwrap());
+    }
+    assert_eq!(reply.result.files[0].1.text, Some(text));
 }
 
 #[test]

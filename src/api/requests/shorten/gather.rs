@@ -69,7 +69,7 @@ pub(super) fn project<'s>(
         if let Some(&id) = path.as_ref().and_then(|path| seen.get(path)) {
             return Ok::<_, Error>(id);
         }
-        let id = context.parse(text, || Ok(files.add(Some(name), text)?))?;
+        let id = files.add(Some(name), text)?;
         seen.extend(path.clone().map(|path| (path, id)));
         waiting.extend(path.map(|path| (path, id)));
         Ok(id)
@@ -100,8 +100,7 @@ pub(super) fn project<'s>(
                 missing.insert(name);
                 continue;
             };
-            let id =
-                context.parse(&text, || Ok(files.add(Some(&found.to_string_lossy()), &text)?))?;
+            let id = files.add(Some(&found.to_string_lossy()), &text)?;
             seen.insert(found.clone(), id);
             waiting.push((found, id));
         }

@@ -47,11 +47,14 @@ impl Tally {
     pub fn add(&mut self, file: &str, shortened: Shortened) {
         self.changed_files += usize::from(!shortened.changes.is_empty());
         let sum = self.saved.entry(shortened.measure.clone()).or_default();
-        for Change { line, offset, before, after, saved, minimal, .. } in &shortened.changes {
+        for change in &shortened.changes {
+            let Change { line, range, edits, offset, before, after, saved, minimal, .. } = change;
+            let edits = edits.iter().map(|(range, text)| json!({ "range": range, "text": text }));
             *sum += saved;
             let mut change = json!({
                 "file": file, "line": line, "before": before, "after": after,
                 "saved": saved, "minimal": minimal,
+                "range": range, "edits": Vec::from_iter(edits),
             });
             if let Some(offset) = offset {
                 change["offset"] = json!(offset);

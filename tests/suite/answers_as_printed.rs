@@ -133,6 +133,7 @@ fn literals_are_spelt_as_they_were_given() {
         ("forth", "$FF swap and", "$FF and"),
         ("forth", "hex FF .", "hex FF ."),
         ("forth", ": f hex 16 . ;", "hex #16 ."),
+        ("forth", "{: a :} hex 10 . a", "hex #10 ."),
         ("forth", "( a -- a-007 )", "7 -"),
         ("factor", "0xff swap swap -", "0xff -"),
         ("joy", "010 swap swap -", "010 -"),

@@ -52,6 +52,12 @@ const DEFINITIONS: &[&str] = &[
     "defer def ' constant is def 5 def nip\n6 def max",
     "5 ' constant execute nip\n6 ' constant catch max drop",
     ": run execute ;\n' cr run\n5 ' constant run nip\n6 ' constant run max",
+    ": def : ;\ndef enum dup constant 1+ ;\n0 enum nip enum max drop",
+    ": enum: 0 begin begin parse-name dup 0= while 2drop refill drop repeat\n\
+     2dup s\" ;enum\" compare while nextname dup constant 1+ repeat 2drop drop ;\nenum:\n low\n nip max\n;enum",
+    ": var: s\" variable \" pad place parse-name pad +place pad count evaluate ;\nvar: nip\nvar: max",
+    ": mk nextname constant ;\n5 s\" nip\" mk\n6 s\" max\" mk",
+    ": const ['] constant catch throw ;\n5 const nip\n6 const max",
     ": maker create does> drop constant ; maker def 5 def nip\n6 def max",
     ": def : postpone 2dup postpone ; ; def nip\ndef max",
     "s\" 5 constant nip 6 constant max\" evaluate",
@@ -138,6 +144,11 @@ fn forth_is_left_alone_where_a_word_may_change_how_it_is_read() {
         ": a asm[\n dup drop ]asm ;",
         ": a //\n 1 // dup drop\n ;",
         "unseen : a dup drop ;",
+        ": macro: : immediate ;\nmacro: chr char postpone literal ;\n: t chr 1 2 swap ;",
+        ": ;i postpone ; immediate ; immediate\n: chr char postpone literal ;i\n: t chr 1 2 swap ;",
+        ": now immediate ; immediate\n: chr now char postpone literal ;\n: t chr 1 2 swap ;",
+        "defer (dbg) : dbg (dbg) ; immediate ' \\ is (dbg)\n: t 1 dbg\n 2 dbg swap\n swap ;",
+        "[undefined] rem [if] : rem postpone \\ ; [else] : other ; [then] immediate\n: t rem swap\n swap ;",
     ] {
         assert_eq!(shortened(Dialect::Forth, source), source);
     }
@@ -211,6 +222,7 @@ fn factor_goes_by_the_vocabularies_that_a_file_uses() {
     assert_eq!(changes(&[kernel, ("app.factor", &app(""))]), ["", "nip"]);
     for source in [
         "FUNCTION: void sgn ( int a )\n: a ( x -- ) sgn drop ;",
+        "USING: math ;\nEXCLUDE: kernel => nip ;\n: a ( x y -- y ) swap drop ;",
         "CONSTANTS: a 1\n  nip 2 ;\n: a ( x y -- y ) swap drop ;",
         ": a ( x -- y ) 1 -> drop ; : b ( x -- y ) -> dup drop ;",
         ": a ( -- x ) PAIR: x dup drop ;",
@@ -323,4 +335,26 @@ fn a_lone_carriage_return_is_refused_where_it_ends_no_comment() {
 fn a_test_suites_prose_and_a_quotation_outside_a_definition_define_nothing() {
     let tester = ": testing source >in ! drop ;\ntesting words: nip max : ; constant\n1 ;\n[: { x }\n  x unseen nip ;] drop";
     assert_eq!(changes(&[("a.fs", tester), ("b.fs", USES)]), ["max", "nip"]);
+}
+
+#[test]
+fn a_word_that_another_file_opens_or_ends_a_definition_with_is_followed() {
+    let user = ("c.fs", ": t chr 1 2 swap ;");
+    for [words, definition] in [
+        [": macro: : immediate ;", "macro: chr char postpone literal ;"],
+        [": ;i postpone ; immediate ; immediate", ": chr char postpone literal ;i"],
+    ] {
+        assert_eq!(changes(&[("a.fs", words), ("b.fs", definition), user]), [""; 0], "{words}");
+    }
+}
+
+#[test]
+fn harmless_lines_cost_no_code() {
+    for start in [
+        ": t 1 ;\n' t catch drop",
+        ": def : ;\ndef const constant ;",
+        ": ( 41 word drop ; immediate",
+    ] {
+        assert_eq!(changes(&[("a.fs", &format!("{start}\n{USES}"))]), ["max", "nip"], "{start}");
+    }
 }

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::languages::common::source::{Part, Role, SourceFile, Token, among, parts, starts_line};
 
 /// These define no word, whatever follows them.
-const MENTIONS: &str = "USING: USE: IN: MAIN: INSTANCE: HELP: ARTICLE: ABOUT: EXCLUDE: QUALIFIED: \
+const MENTIONS: &str = "USING: USE: IN: MAIN: INSTANCE: HELP: ARTICLE: ABOUT: QUALIFIED: \
     QUALIFIED-WITH: \\ M\\ CHAR: POSTPONE: << >>";
 /// These define the one name after them. The rest are slots, classes, values or code.
 const ONE_NAME: &str = "TUPLE: STRUCT: ERROR: BUILTIN: PREDICATE: CONSTANT: UNION: INTERSECTION: \
@@ -24,7 +24,7 @@ pub(super) struct Names<'a> {
     pub defined: Vec<&'a str>,
     /// Those of them that are parsing words.
     pub parsing: Vec<&'a str>,
-    /// The words that it imports by name.
+    /// The words that it imports or excludes by name.
     pub imported: Vec<&'a str>,
 }
 
@@ -67,7 +67,10 @@ impl<'a> Names<'a> {
                 self.own.extend(vocabulary.filter(|_| keyword == "IN:"));
             }
             "FROM:" | "RENAME:" => self.imported.extend(words),
-            "EXCLUDE:" => self.used.get_or_insert_default().extend(words.next()),
+            "EXCLUDE:" => {
+                self.used.get_or_insert_default().extend(words.next());
+                self.imported.extend(words);
+            }
             _ if among(keyword, MENTIONS) => {}
             _ if among(keyword, ONE_NAME) => self.defined.extend(words.next()),
             _ => self.defined.extend(words),

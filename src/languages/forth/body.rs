@@ -69,14 +69,12 @@ impl Meanings<'_> {
             }
             let is_unseen = self.vocabulary.get(&word).is_some_and(Word::is_unseen);
             if is_unseen && claimed.iter().any(|token| self.spanned(token).is_some()) {
-                unknown.insert(token.text(self.source).to_owned());
+                unknown.insert(word.clone());
             }
             let opener = word.split_whitespace().next().unwrap_or_default();
             parts.push(match token.role {
                 _ if claim != Claim::Nothing || is_local => Part::Unknown,
-                Role::Comment | Role::Syntax | Role::String if self.is_redefined(opener) => {
-                    Part::Unknown
-                }
+                Role::Syntax | Role::String if self.is_redefined(opener) => Part::Unknown,
                 Role::Comment => Part::Comment,
                 Role::Syntax => Part::Control(word),
                 Role::String => fixed(token.text(self.source)),

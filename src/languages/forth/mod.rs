@@ -110,8 +110,13 @@ fn text_operation(text: &str) -> Option<Operation> {
 }
 
 /// A pasted definition stands for its body, where `hex` is compiled and so changes no number.
+/// Code with locals is such a body too.
 fn unwrap(lexemes: &mut Vec<Lexeme>) {
-    if colon::unwrap(lexemes) {
+    let declares_locals = |lexeme: &Lexeme| {
+        let opener = lexeme.spelling().and_then(|text| text.split_whitespace().next());
+        opener.is_some_and(|opener| among(&opener.to_lowercase(), "{ {: locals|"))
+    };
+    if colon::unwrap(lexemes) || lexemes.iter().any(declares_locals) {
         lexemes.iter_mut().for_each(number::keep_radix);
     }
 }

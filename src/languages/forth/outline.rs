@@ -261,18 +261,35 @@ impl<'a> Walk<'a> {
     /// project's other files mark only those that look like definitions.
     fn mark_possible_names(&mut self, tokens: &[Token]) {
         let mut taker = None;
-        for token in tokens {
+        for (at, token) in tokens.iter().enumerate() {
             taker.take_if(|_| starts_line(self.reader.source, token.span.start));
             let Some(word) = self.run_word(token) else { continue };
             if let Some(taker) = taker.filter(|_| !word.is_declared) {
                 if self.outline.dictionary.language().has(&word.name) {
-                    self.outline.unknown_words.insert(String::from(taker));
+                    self.outline
+                        .unknown_words
+                        .extend(self.project.vocabulary.unseen_in(taker).map(String::from));
                 }
                 self.outline.dictionary.mark_unknown(&word.name);
                 self.own.remove(&*word.name);
             }
-            taker = taker.or((word.may_take_names() || word.defines_several())
-                .then(|| token.text(self.reader.source)));
+            let executed = self.executed(&tokens[..at], word);
+            let takes_names = executed.may_take_names()
+                || executed.defines_several()
+                || word.is_indirect && executed.conduct.defines;
+            taker = taker.or(takes_names.then_some(executed));
+        }
+    }
+
+    /// The word that `word` runs after the tokens `before`: `x` in `' x execute`, and else itself.
+    fn executed(&self, before: &[Token], word: &'a Word) -> &'a Word {
+        match before {
+            [.., tick, name]
+                if word.is_indirect && word.is_standard && tick.text(self.reader.source) == "'" =>
+            {
+                self.word(name).unwrap_or(word)
+            }
+            _ => word,
         }
     }
 
@@ -283,14 +300,15 @@ impl<'a> Walk<'a> {
         for (at, token) in tokens.iter().enumerate() {
             is_line_claimed &= !starts_line(self.reader.source, token.span.start);
             let Some(word) = self.run_word(token) else { continue };
+            let word = self.executed(&tokens[..at], word);
             let (conduct, next) = (word.conduct, tokens.get(at + 1));
-            if conduct.reach == Reach::Lines && !manages_input(&word.name) && !word.is_indirect {
+            if conduct.reach == Reach::Lines && !manages_input(&word.name) {
                 let message =
                     "this word may read any number of lines, so the rest of the file is left alone";
                 self.outline.omissions.push(self.reader.fail_at(&token.span, message));
                 return None;
             }
-            if conduct.runs_unseen {
+            if conduct.runs_unseen || conduct.redirects {
                 self.own.clear();
             }
             if let Some(name) =

@@ -24,6 +24,10 @@ pub(crate) struct Conduct {
     pub reach: Reach,
     /// It may define a word.
     pub defines: bool,
+    /// It may run such a word by way of an execution token.
+    pub defines_indirectly: bool,
+    /// It may start a definition, as `:` does.
+    pub compiles: bool,
     /// It may change the word that was defined last, or make that immediate.
     pub alters: bool,
     /// It may change what later names stand for, or whether they are compiled.
@@ -43,6 +47,8 @@ impl Conduct {
         Conduct {
             reach: self.reach.max(other.reach),
             defines: self.defines || other.defines,
+            defines_indirectly: self.defines_indirectly || other.defines_indirectly,
+            compiles: self.compiles || other.compiles,
             alters: self.alters || other.alters,
             redirects: self.redirects || other.redirects,
             evaluates: self.evaluates || other.evaluates,
@@ -51,12 +57,16 @@ impl Conduct {
         }
     }
 
-    /// That of a word which runs one of those whose execution token is taken, and any of which has
-    /// this conduct. Which one is not known, so it counts as unseen code.
+    /// That of a word which runs one of those whose execution token is taken, if this is what any of
+    /// those may do. Most likely it runs none that defines a word, so that is kept apart.
     #[must_use]
     pub fn indirectly(self) -> Conduct {
-        let reach = if self.defines { Reach::Name } else { Reach::Nothing };
-        Conduct { reach, runs_unseen: true, ..Conduct::default() }
+        Conduct {
+            reach: self.reach,
+            defines_indirectly: self.defines || self.defines_indirectly,
+            runs_unseen: self.runs_unseen || self.alters || self.redirects,
+            ..Conduct::default()
+        }
     }
 
     /// That of a word which does one and then the other.
@@ -136,10 +146,12 @@ pub(crate) fn standard(word: &str) -> Option<Conduct> {
         alters: among(word, "immediate does> set-does> set-compiler"),
         redirects: among(word, SEARCH_ORDER) || word == ";",
         evaluates: among(word, NAMES_FROM_STRINGS),
-        runs_unseen: is_executor(word),
+        compiles: word == ":",
         exposes_stack: among(word, STACK_ADDRESSES),
+        ..Conduct::default()
     };
     let is_known = conduct != Conduct::default()
+        || is_executor(word)
         || PLAIN.contains(word)
         || words::is_control(word)
         || crate::languages::Dialect::Forth.machine().is_some_and(|machine| machine.has(word));

@@ -29,8 +29,9 @@ pub(super) fn infer(survey: &mut Survey, limits: &Limits) -> Result<(), Limit> {
         if knows_all_definitions {
             mark_names_in_strings(survey);
             events.iter().for_each(|file| note_operands(survey, file));
-            let is_unseen = |word: &&mut super::Word| word.is_unseen();
-            survey.words.iter_mut().filter(is_unseen).for_each(|it| it.conduct.runs_unseen = true);
+            for id in survey.ids().filter(|&id| survey[id].is_unseen()).collect::<Vec<_>>() {
+                (survey[id].conduct.runs_unseen, survey[id].unseen_callee) = (true, Some(id));
+            }
         }
         loop {
             limits.poll()?;
@@ -151,6 +152,8 @@ fn conduct_of(survey: &Survey, body: &Body) -> (Conduct, Conduct, bool) {
             conduct.reach = Reach::Line;
         }
     }
+    // It may evaluate a definition of the name that it takes.
+    conduct.defines |= conduct.evaluates && conduct.reach > Reach::Nothing;
     (conduct, offspring, makes_immediate)
 }
 
@@ -171,8 +174,16 @@ fn propagate(survey: &mut Survey, limits: &Limits) -> Result<(), Limit> {
         limits.poll().and_then(|()| reading::poll())?;
         is_waiting[at] = false;
         let (conduct, offspring, makes_immediate) = conduct_of(survey, &bodies[at]);
+        let unseen_callee = words_of(&bodies[at]).find_map(|id| survey[id].unseen_callee);
+        // An immediate word in it that alters the latest word, alters this one.
+        let alters = |id: &WordId| {
+            survey[*id].is_immediate && survey[*id].conduct.alters && !survey[*id].is_standard
+        };
+        let is_altered = bodies[at].runs.iter().any(alters);
+        survey[bodies[at].owners[0]].is_immediate |= is_altered;
         for &owner in &bodies[at].owners {
             let word = &mut survey[owner];
+            word.unseen_callee = word.unseen_callee.or(unseen_callee);
             let mut new = (word.conduct.or(conduct), word.offspring.or(offspring), makes_immediate);
             if conduct::manages_input(&word.name) || words::is_structure(&word.name) {
                 continue;
@@ -212,8 +223,12 @@ fn note_replacements(survey: &mut Survey) {
         if is_prose {
             word.definitions = word.definitions.saturating_sub(1);
         } else {
+            let was_usual = word.replacement == Conduct::default() || word.delimits_as_usual();
             word.replacement = word.replacement.or(conduct);
             word.replacement.alters |= makes_immediate;
+            if was_usual && !word.delimits_as_usual() && !word.is_uncertain {
+                word.site.clone_from(&body.site);
+            }
         }
     }
     survey.bodies = bodies;

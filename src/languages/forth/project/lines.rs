@@ -1,6 +1,6 @@
 //! Follows the lines outside the definitions, to find the names that they define.
 
-use super::conduct::Reach;
+use super::conduct::{Conduct, Reach};
 use super::survey::{Event, Site, Survey, WordId};
 use crate::languages::common::source::among;
 use crate::languages::forth::words;
@@ -23,13 +23,22 @@ enum Pending {
     /// This word has defined one name, and may go on.
     More(WordId),
     /// A word whose definition is not seen in full may define it, if it looks like a new name.
-    Possibly,
+    /// Unless that word `is_seen` to reach a definer, only a name with a letter does.
+    Possibly {
+        is_seen: bool,
+    },
 }
 
 struct Lines<'a> {
     survey: &'a mut Survey,
     /// The words of which one was defined last.
     latest: Vec<WordId>,
+    /// The latest words at each `[else]` that is still open.
+    before_else: Vec<Vec<WordId>>,
+    /// A word whose definition another than `:` has started, and what its words so far may do.
+    compiled: Option<(WordId, Conduct)>,
+    /// A definer that may take its names from any number of lines.
+    reads_lines: Option<WordId>,
     /// Whether a word earlier on the line is seen to take text without defining anything, so that
     /// what follows may be prose.
     may_be_prose: bool,
@@ -39,20 +48,34 @@ struct Lines<'a> {
 /// Notes in `survey` what the `events` of one file define. Says whether some word may now do more
 /// than it was known to.
 pub(super) fn follow(survey: &mut Survey, events: &[Event]) -> bool {
-    let mut lines = Lines { survey, latest: Vec::new(), may_be_prose: false, has_changed: false };
+    let mut lines = Lines {
+        survey,
+        latest: Vec::new(),
+        may_be_prose: false,
+        before_else: Vec::new(),
+        compiled: None,
+        reads_lines: None,
+        has_changed: false,
+    };
     let mut pending = Pending::Nothing;
     for event in events {
         pending = match event {
             Event::Word(id, site, is_conditional) => {
+                lines.follow_structure(*id);
+                let pending = match (pending, lines.reads_lines) {
+                    (Pending::Nothing, Some(definer)) => Pending::More(definer),
+                    _ => pending,
+                };
                 lines.word(*id, site, *is_conditional, pending)
             }
             Event::Defined(id) => {
-                lines.latest = vec![*id];
+                (lines.latest, lines.compiled, lines.reads_lines) = (vec![*id], None, None);
                 Pending::Nothing
             }
             Event::Break => {
                 lines.may_be_prose = false;
-                Pending::Nothing
+                let may_wait = matches!(pending, Pending::Name(id) if lines.survey[id].conduct.reach == Reach::Lines);
+                if may_wait { pending } else { Pending::Nothing }
             }
         };
     }
@@ -60,23 +83,50 @@ pub(super) fn follow(survey: &mut Survey, events: &[Event]) -> bool {
 }
 
 impl Lines<'_> {
+    /// Takes in the word `id` as a part of a definition or of `[if]`, if it is one.
+    fn follow_structure(&mut self, id: WordId) {
+        let word = &self.survey[id];
+        let ends_definition = word.name.starts_with(';');
+        match &*word.name {
+            "[if]" | "[ifdef]" | "[ifundef]" => self.before_else.push(Vec::new()),
+            "[else]" => {
+                self.before_else.last_mut().into_iter().for_each(|it| it.clone_from(&self.latest))
+            }
+            "[then]" | "[endif]" => self.latest.extend(self.before_else.pop().unwrap_or_default()),
+            _ => {}
+        }
+        match &mut self.compiled {
+            Some((_, conduct)) if !ends_definition => *conduct = conduct.then(word.conduct),
+            &mut Some((compiled, conduct)) => {
+                let word = &mut self.survey[compiled];
+                let new = (word.conduct.or(conduct), word.offspring.or(conduct));
+                self.has_changed |= new != (word.conduct, word.offspring);
+                (word.conduct, word.offspring) = new;
+                self.latest.push(compiled);
+            }
+            None => {}
+        }
+    }
+
     fn word(&mut self, id: WordId, site: &Site, is_conditional: bool, pending: Pending) -> Pending {
         let word = &self.survey[id];
         let (conduct, is_mention) = (word.conduct, among(&word.name, MENTIONS));
         let (defines, alters) =
             (conduct.defines && !word.is_indirect, conduct.alters && !word.is_indirect);
-        let may_define = match word.is_indirect {
-            true => conduct.defines,
-            false => {
-                word.may_take_names()
-                    && !word.is_no_definer
-                    && (word.is_unseen() || conduct.reach > Reach::Nothing)
-            }
-        };
+        let is_seen_to_define = conduct.defines || conduct.defines_indirectly;
+        let may_define = word.may_take_names()
+            && (word.is_indirect || !word.is_no_definer)
+            && (is_seen_to_define
+                || word.is_unseen()
+                || !word.is_indirect && conduct.reach > Reach::Nothing);
+        let is_compiled = self.compiled.is_some();
+        self.compiled.take_if(|_| word.name.starts_with(';'));
         let is_taken = match pending {
             Pending::Nothing => false,
             Pending::Mention => return Pending::Nothing,
-            Pending::Name(_) if self.may_be_prose && words::is_structure(&word.name) => {
+            Pending::Name(_)
+                if (self.may_be_prose || is_compiled) && words::is_structure(&word.name) =>
+            {
                 return Pending::Nothing;
             }
             Pending::Name(definer) => {
@@ -85,10 +135,19 @@ impl Lines<'_> {
                 self.survey[id].definitions += 1;
                 self.survey[id].is_conditional |= is_conditional;
                 let takes_more = self.survey[definer].defines_several();
+                let Conduct { compiles, reach, .. } = self.survey[definer].conduct;
+                if compiles {
+                    self.compiled = Some((id, Conduct::default()));
+                }
+                if takes_more && reach == Reach::Lines {
+                    self.reads_lines = Some(definer);
+                }
                 return if takes_more { Pending::More(definer) } else { Pending::Nothing };
             }
             Pending::More(_) => !word.is_number && !words::is_syntax(&word.name),
-            Pending::Possibly => word.may_be_new_name() && word.name.contains(char::is_alphabetic),
+            Pending::Possibly { is_seen } => {
+                word.may_be_new_name() && (is_seen || word.name.contains(char::is_alphabetic))
+            }
         };
         if alters || conduct.runs_unseen && !is_taken {
             self.alter_latest(alters);
@@ -112,7 +171,7 @@ impl Lines<'_> {
         } else if is_taken {
             pending
         } else if may_define && !self.may_be_prose {
-            Pending::Possibly
+            Pending::Possibly { is_seen: is_seen_to_define }
         } else {
             Pending::Nothing
         }

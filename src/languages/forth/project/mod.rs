@@ -15,6 +15,7 @@ mod infer;
 pub(super) use conduct::{Reach, manages_input, standard};
 pub(super) use survey::Word;
 
+use self::conduct::Conduct;
 use self::survey::Survey;
 use super::{scan, words};
 use crate::languages::common::source::{Dictionary, SourceFile};
@@ -49,6 +50,11 @@ impl Vocabulary {
     /// The word that is spelt `lower`, if any file has it.
     pub fn get(&self, lower: &str) -> Option<&Word> {
         self.0.get(lower)
+    }
+
+    /// The word that no file defines, and because of which `word` is not known in full.
+    pub fn unseen_in(&self, word: &Word) -> Option<&str> {
+        word.unseen_callee.map(|id| &*self.0[id].name)
     }
 
     /// The standard words that some file may define.
@@ -87,8 +93,11 @@ impl Word {
 
     /// Whether it may take any name after it on its line, as far as anyone can tell.
     pub fn may_take_names(&self) -> bool {
-        let may_vary = self.is_indirect || self.conduct.reach > Reach::Nothing;
-        self.conduct.runs_unseen && (may_vary || !self.runs_alone)
+        let Conduct { reach, defines, defines_indirectly, runs_unseen, .. } = self.conduct;
+        let may_vary = self.is_indirect || reach > Reach::Nothing;
+        defines_indirectly
+            || defines && self.is_indirect
+            || runs_unseen && (may_vary || !self.runs_alone)
     }
 
     /// Whether it may define more names than the one after it.

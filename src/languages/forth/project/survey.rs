@@ -62,6 +62,8 @@ pub(crate) struct Word {
     pub is_no_definer: bool,
     /// Somewhere it is compiled with no name after it.
     pub compiles_alone: bool,
+    /// A word that no file defines, and that this one is or may run.
+    pub(super) unseen_callee: Option<WordId>,
     /// The first place at which it is or may be defined.
     pub(super) site: Option<Site>,
 }
@@ -75,6 +77,8 @@ pub(super) struct Body {
     /// Those after `does>`.
     pub inherited: Vec<WordId>,
     pub has_loop: bool,
+    /// Where its name stands.
+    pub site: Option<Site>,
     /// The word before its `:` that starts the line, which may take the definition as text.
     pub after: Option<WordId>,
     /// The words that have this body. A word whose execution token is taken is also `execute`.
@@ -136,6 +140,10 @@ impl Survey {
         self.ids.get(lower).map(|&id| &self[id])
     }
 
+    pub fn ids(&self) -> impl Iterator<Item = WordId> {
+        (0..self.words.len()).map(WordId)
+    }
+
     pub fn id(&mut self, text: &str) -> WordId {
         let lower = text.to_lowercase();
         if let Some(&id) = self.ids.get(&*lower) {
@@ -174,7 +182,7 @@ impl Survey {
         let strings = (0..tokens.len()).filter(|&at| tokens[at].role == Role::String);
         let strings =
             strings.filter_map(|at| reader.string(&tokens[at], &tokens[at + 1..])).collect();
-        let code = tokens.iter().filter(|token| token.role == Role::Word);
+        let code = tokens.iter().filter(|token| matches!(token.role, Role::Word | Role::Syntax));
         let used = code.map(|token| reader.id(token)).collect();
         let events = reader.events;
         self.events.push(events);
@@ -217,7 +225,10 @@ impl FileReader<'_> {
         let (_, contents) =
             text.split_once(' ').filter(|_| text.starts_with(['s', 'S', 'c', 'C']))?;
         let words = contents.split_whitespace().map(|word| self.survey.id(word)).collect();
-        let takers = after.iter().take(MOST_TAKERS).filter(|it| it.role == Role::Word);
+        let takers = after
+            .iter()
+            .take(MOST_TAKERS)
+            .filter(|it| matches!(it.role, Role::Word | Role::Syntax));
         let takers = takers.map(|taker| self.id(taker)).collect();
         Some(Text { words, takers, site: Site { file: self.file, span: token.span.clone() } })
     }
@@ -347,6 +358,7 @@ impl FileReader<'_> {
             }
             is_inherited |= word == "does>";
         }
+        body.site = definition.name.map(|name| Site { file: self.file, span: name.span.clone() });
         self.survey.bodies.push(body);
         if let (Some(id), Some(token)) = (name, definition.name) {
             let word = &mut self.survey[id];
@@ -356,6 +368,15 @@ impl FileReader<'_> {
             word.reads_caller |= reads_caller;
             word.site.get_or_insert(Site { file: self.file, span: token.span.clone() });
             self.events.push(Event::Defined(id));
+        }
+        match definition.end {
+            Some(end) if self.lower(end) == ";" => {}
+            Some(end) => self.interpreted(std::slice::from_ref(end)),
+            // Some word in it is its end, most likely one that starts as `;` does.
+            None => {
+                let end = tokens.iter().position(|token| token.text(self.source).starts_with(';'));
+                self.interpreted(&tokens[end.unwrap_or(0)..]);
+            }
         }
     }
 }

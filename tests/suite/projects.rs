@@ -146,6 +146,8 @@ fn forth_is_left_alone_where_a_word_may_change_how_it_is_read() {
         "unseen : a dup drop ;",
         ": macro: : immediate ;\nmacro: chr char postpone literal ;\n: t chr 1 2 swap ;",
         ": ;i postpone ; immediate ; immediate\n: chr char postpone literal ;i\n: t chr 1 2 swap ;",
+        ": dbg ['] \\ 1 ms execute ; immediate\n: t 1 dbg\n 2 dbg swap\n swap ;",
+        "defer text : skip refill drop ; ' skip is text\ntext\n: t swap swap ;",
         ": now immediate ; immediate\n: chr now char postpone literal ;\n: t chr 1 2 swap ;",
         "defer (dbg) : dbg (dbg) ; immediate ' \\ is (dbg)\n: t 1 dbg\n 2 dbg swap\n swap ;",
         "[undefined] rem [if] : rem postpone \\ ; [else] : other ; [then] immediate\n: t rem swap\n swap ;",

@@ -131,7 +131,13 @@ impl Meanings<'_> {
                 Claim::Rest
             }
             _ if (word.is_unseen() || word.is_immediate) && opens_something(lower) => Claim::Rest,
-            _ if runs_now && (conduct.reach > Reach::Nothing || may_take_text) => Claim::Line,
+            _ if runs_now
+                && (conduct.reach > Reach::Nothing
+                    || conduct.reads_indirectly
+                    || may_take_text) =>
+            {
+                Claim::Line
+            }
             // A name with no letter, such as `//`, may start a comment, which may well be empty.
             _ if word.is_unseen() && (may_take_text || !lower.contains(char::is_alphabetic)) => {
                 Claim::Line

@@ -302,7 +302,7 @@ impl<'a> Walk<'a> {
             let Some(word) = self.run_word(token) else { continue };
             let word = self.executed(&tokens[..at], word);
             let (conduct, next) = (word.conduct, tokens.get(at + 1));
-            if conduct.reach == Reach::Lines && !manages_input(&word.name) {
+            if conduct.reach == Reach::Lines && !manages_input(&word.name) && !word.is_indirect {
                 let message =
                     "this word may read any number of lines, so the rest of the file is left alone";
                 self.outline.omissions.push(self.reader.fail_at(&token.span, message));

@@ -26,6 +26,8 @@ pub(crate) struct Conduct {
     pub defines: bool,
     /// It may run such a word by way of an execution token.
     pub defines_indirectly: bool,
+    /// It may run a word that takes text by way of an execution token.
+    pub reads_indirectly: bool,
     /// It may start a definition, as `:` does.
     pub compiles: bool,
     /// It may change the word that was defined last, or make that immediate.
@@ -48,6 +50,7 @@ impl Conduct {
             reach: self.reach.max(other.reach),
             defines: self.defines || other.defines,
             defines_indirectly: self.defines_indirectly || other.defines_indirectly,
+            reads_indirectly: self.reads_indirectly || other.reads_indirectly,
             compiles: self.compiles || other.compiles,
             alters: self.alters || other.alters,
             redirects: self.redirects || other.redirects,
@@ -58,11 +61,11 @@ impl Conduct {
     }
 
     /// That of a word which runs one of those whose execution token is taken, if this is what any of
-    /// those may do. Most likely it runs none that defines a word, so that is kept apart.
+    /// those may do. Most likely it runs none that reads or defines, so those are kept apart.
     #[must_use]
     pub fn indirectly(self) -> Conduct {
         Conduct {
-            reach: self.reach,
+            reads_indirectly: self.reach > Reach::Nothing || self.reads_indirectly,
             defines_indirectly: self.defines || self.defines_indirectly,
             runs_unseen: self.runs_unseen || self.alters || self.redirects,
             ..Conduct::default()

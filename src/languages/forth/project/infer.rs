@@ -50,32 +50,33 @@ pub(super) fn infer(survey: &mut Survey, limits: &Limits) -> Result<(), Limit> {
     Ok(())
 }
 
-/// Gives `' a alias b` and `synonym b a` the conduct of `a`, and `execute` that of any other word
-/// whose execution token is taken.
+/// Gives `b` the conduct of `a` after `' a alias b`, `' a is b` and `synonym b a`, and gives `execute`
+/// that of any other word whose execution token is taken.
 fn link_aliases(survey: &mut Survey, events: &[Event]) {
-    let execute = survey.id("execute");
     for executor in ["catch", "perform", "execute-parsing"].map(|name| survey.id(name)) {
-        survey.add_alias(executor, execute);
+        survey.make_indirect(executor);
     }
-    for at in 0..events.len() {
+    let mut at = 0;
+    while at < events.len() {
         let words = [0, 1, 2, 3].map(|ahead| match events.get(at + ahead) {
             Some(Event::Word(id, ..)) => Some(*id),
             _ => None,
         });
+        at += 1;
         let [Some(first), Some(second), third, fourth] = words else { continue };
-        let is_alias = third.is_some_and(|third| &*survey[third].name == "alias");
-        match (&*survey[first].name.clone(), third, fourth) {
-            ("'", _, Some(name)) if is_alias => survey.add_alias(name, second),
-            ("'", ..) => survey.add_alias(execute, second),
-            ("synonym", Some(original), _) => survey.add_alias(second, original),
-            ("defer" | "alias" | "interpret/compile:", ..) => {
-                survey[second].is_indirect = true;
-                survey.add_alias(second, execute);
-            }
-            _ => {}
-        }
         if among(&survey[first].name, "' to +to is") {
             survey[second].is_mentioned = true;
+        }
+        let is_assigned = third.is_some_and(|third| among(&survey[third].name, "alias is"));
+        match (&*survey[first].name.clone(), third, fourth) {
+            ("'", _, Some(name)) if is_assigned => {
+                survey.add_alias(name, second);
+                at += 3;
+            }
+            ("'", ..) => survey.tick(second),
+            ("synonym", Some(original), _) => survey.add_alias(second, original),
+            ("is" | "alias" | "interpret/compile:", ..) => survey.make_indirect(second),
+            _ => {}
         }
     }
 }

@@ -180,6 +180,12 @@ impl Lines<'_> {
     fn define(&mut self, id: WordId, site: &Site, definer: WordId) {
         self.survey[id].site.get_or_insert_with(|| site.clone());
         self.latest.push(id);
+        // Through its execution token, `defer!` can give a deferred word any meaning.
+        let is_reassigned = self.survey[definer].name == "defer" && self.survey[id].is_ticked;
+        if is_reassigned && !self.survey[id].is_indirect {
+            self.survey.make_indirect(id);
+            self.has_changed = true;
+        }
         let definer = &self.survey[definer];
         let mut inherited = definer.offspring;
         inherited.redirects |= among(&definer.name, "vocabulary marker");

@@ -56,6 +56,8 @@ pub(crate) struct Word {
     pub is_given_stack: bool,
     /// Its execution token or its storage is taken, through which a constant can be changed.
     pub is_mentioned: bool,
+    /// Its execution token is taken, and not used at once.
+    pub is_ticked: bool,
     /// Somewhere it is run with no name after it, so it does not need one.
     pub runs_alone: bool,
     /// Somewhere it is run before what can be no new name, or inside a definition.
@@ -166,6 +168,20 @@ impl Survey {
     /// Says that `owner` does what `word` does.
     pub fn add_alias(&mut self, owner: WordId, word: WordId) {
         self.bodies.push(Body { runs: vec![word], owners: vec![owner], ..Body::default() });
+    }
+
+    /// Says that the execution token of `word` is taken, so that `execute` may run it.
+    pub fn tick(&mut self, word: WordId) {
+        let execute = self.id("execute");
+        self[word].is_ticked = true;
+        self.add_alias(execute, word);
+    }
+
+    /// Says that `word` may do what any word does whose execution token is taken.
+    pub fn make_indirect(&mut self, word: WordId) {
+        let execute = self.id("execute");
+        self[word].is_indirect = true;
+        self.add_alias(word, execute);
     }
 
     pub fn add_file(&mut self, source: &str, tokens: &[Token]) -> Result<(), Limit> {
@@ -343,8 +359,22 @@ impl FileReader<'_> {
                 ("[']" | "to" | "+to" | "is", Some((operand, Role::Operand))) => {
                     let operand = self.survey.id(&operand);
                     self.survey[operand].is_mentioned = true;
-                    if word == "[']" {
-                        self.survey.add_alias(execute, operand);
+                    at += 1;
+                    let taker = tokens.get(at).map(|taker| self.lower(taker));
+                    match (&*word, taker.as_deref(), tokens.get(at + 1)) {
+                        ("[']", Some("execute" | "catch"), _) => {
+                            if is_inherited { &mut body.inherited } else { &mut body.runs }
+                                .push(operand);
+                            at += 1;
+                        }
+                        ("[']", Some("is"), Some(deferred)) => {
+                            let deferred = self.id(deferred);
+                            self.survey.add_alias(deferred, operand);
+                            at += 2;
+                        }
+                        ("[']", ..) => self.survey.tick(operand),
+                        ("is", ..) => self.survey.make_indirect(operand),
+                        _ => {}
                     }
                 }
                 // These have done their work by the time that the definition runs.

@@ -21,7 +21,7 @@ pub struct Shortened {
     pub proved: usize,
     /// The limit that left some runs unsearched. The changes are right all the same.
     pub limit: Option<Limit>,
-    /// The words because of which some code was left alone, as their definitions were not seen in full.
+    /// The words that no file defines, and because of which some code was left alone.
     pub unknown_words: Vec<String>,
     /// What the user should look at.
     pub warnings: Vec<Diagnostic>,

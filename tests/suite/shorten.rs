@@ -195,7 +195,7 @@ fn the_diff_the_json_and_the_statuses_agree() {
     );
     assert_eq!(run.code, 0);
     let run = piped(&["shorten", "--dialect=forth", "--json", "--check"], source);
-    let change = json!({ "file": "stdin", "line": 2, "before": "swap over !", "after": "tuck !", "saved": 1, "minimal": true });
+    let change = json!({ "file": "stdin", "line": 2, "before": "swap over !", "after": "tuck !", "saved": 1, "minimal": true, "range": {"start": 6, "end": 17}, "edits": [{"range": {"start": 6, "end": 15}, "text": "tuck"}] });
     assert_eq!(
         (run.code, &run.json()["saved"], &run.json()["changes"]),
         (1, &json!(1), &json!([change]))

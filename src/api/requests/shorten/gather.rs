@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use crate::api::requests::{Context, Host};
 use crate::rewrite::{FileId, Files, Project};
+use crate::support::error::excerpt;
 use crate::{Diagnostic, Dialect, Error, Shortener};
 
 /// How many missing files a warning names.
@@ -106,7 +107,7 @@ pub(super) fn project<'s>(
         }
     }
     if !missing.is_empty() {
-        let named = missing.iter().take(MOST_NAMED).map(|name| name.escape_debug().to_string());
+        let named = missing.iter().take(MOST_NAMED).map(|name| excerpt(name));
         let more = (missing.len() > MOST_NAMED)
             .then(|| format!("and {} more", missing.len() - MOST_NAMED));
         let names = Vec::from_iter(named.chain(more)).join(", ");

@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 use super::Shorten;
 use crate::api::requests::search::count;
 use crate::api::requests::{Context, Reply, Status};
+use crate::support::error::excerpt;
 use crate::{Change, Diagnostic, Error, Limit, Shortened};
 
 /// How many unknown words a warning names.
@@ -105,13 +106,12 @@ impl Tally {
                 .unknown_words
                 .iter()
                 .take(MOST_NAMED)
-                .map(|word| format!("`{}`", word.escape_debug()));
+                .map(|word| format!("`{}`", excerpt(word)));
             let more = self.unknown_words.len().saturating_sub(MOST_NAMED);
             let more = (more > 0).then(|| format!("and {more} more"));
             let words = Vec::from_iter(named.chain(more)).join(", ");
-            let message = format!(
-                "some code is left alone, because of words whose definitions were not seen in full: {words}"
-            );
+            let message =
+                format!("some code is left alone, because of words that no file defines: {words}");
             let help = "name the files that define them, or declare them with `operation` lines";
             context.host.warn(&Diagnostic::new(message).with_help(help));
         }

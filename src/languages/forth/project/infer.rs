@@ -9,7 +9,7 @@ use std::collections::VecDeque;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::conduct::{Conduct, Reach};
-use super::survey::{Body, Event, Strings, Survey, Text, WordId};
+use super::survey::{Body, Event, Strings, Survey, Text, Word, WordId};
 use super::{conduct, lines};
 use crate::languages::common::source::among;
 use crate::languages::forth::words;
@@ -121,38 +121,42 @@ fn mark_names_in_strings(survey: &mut Survey) {
 fn conduct_of(survey: &Survey, body: &Body) -> (Conduct, Conduct, bool) {
     let (mut conduct, mut offspring) = (Conduct::default(), Conduct::default());
     let mut makes_immediate = false;
+    // What a word does when this body runs it, and what the words that it makes do.
+    let called = |word: &Word| match word.is_indirect && !survey[body.owners[0]].is_indirect {
+        true => (word.conduct.indirectly(), Conduct::default()),
+        false => (word.conduct, word.offspring),
+    };
     for word in body.runs.iter().map(|&id| &survey[id]) {
+        let (own, made) = called(word);
         // An immediate word has run already, and left here what it compiles.
-        let is_macro = word.is_immediate && word.definitions == 1 && !word.is_standard;
-        if word.is_indirect && !survey[body.owners[0]].is_indirect {
-            conduct = conduct.then(word.conduct.indirectly());
+        if word.is_immediate && word.definitions == 1 && !word.is_standard {
+            conduct = conduct.then(made);
             continue;
         }
-        if is_macro {
-            conduct = conduct.then(word.offspring);
-            continue;
-        }
-        conduct = conduct.then(word.conduct);
-        offspring = offspring.or(word.offspring);
-        makes_immediate |= word.makes_immediate || word.conduct.alters && &*word.name != "does>";
+        (conduct, offspring) = (conduct.then(own), offspring.or(made));
+        makes_immediate |=
+            word.makes_immediate && !word.is_indirect || own.alters && word.name != "does>";
     }
     for word in body.postponed.iter().map(|&id| &survey[id]) {
+        let (own, made) = called(word);
         // It runs now if it is immediate, which an unseen word may be, and else it is compiled.
         if word.is_immediate || word.is_unseen() || words::is_syntax(&word.name) {
-            conduct = conduct.then(word.conduct);
+            conduct = conduct.then(own);
         }
         if !words::is_syntax(&word.name) {
-            offspring = offspring.or(word.conduct);
+            offspring = offspring.or(own);
         }
-        offspring = offspring.or(word.offspring);
+        offspring = offspring.or(made);
     }
-    let inherited = body.inherited.iter().map(|&id| survey[id].conduct.or(survey[id].offspring));
-    offspring = offspring.or(inherited.fold(Conduct::default(), Conduct::then));
+    let inherited = body.inherited.iter().map(|&id| called(&survey[id]));
+    offspring = offspring
+        .or(inherited.map(|(own, made)| own.or(made)).fold(Conduct::default(), Conduct::then));
     for conduct in [&mut conduct, &mut offspring] {
         if body.has_loop && conduct.reach == Reach::Name {
             conduct.reach = Reach::Line;
         }
     }
+    conduct.compiles &= body.postponed.iter().all(|&id| survey[id].name != ";");
     // It may evaluate a definition of the name that it takes.
     conduct.defines |= conduct.evaluates && conduct.reach > Reach::Nothing;
     (conduct, offspring, makes_immediate)

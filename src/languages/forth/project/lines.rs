@@ -74,8 +74,12 @@ pub(super) fn follow(survey: &mut Survey, events: &[Event]) -> bool {
             }
             Event::Break => {
                 lines.may_be_prose = false;
-                let may_wait = matches!(pending, Pending::Name(id) if lines.survey[id].conduct.reach == Reach::Lines);
-                if may_wait { pending } else { Pending::Nothing }
+                if let Pending::Name(definer) = pending
+                    && lines.survey[definer].conduct.reach == Reach::Lines
+                {
+                    lines.reads_lines = Some(definer);
+                }
+                Pending::Nothing
             }
         };
     }
@@ -136,7 +140,7 @@ impl Lines<'_> {
                 self.survey[id].is_conditional |= is_conditional;
                 let takes_more = self.survey[definer].defines_several();
                 let Conduct { compiles, reach, .. } = self.survey[definer].conduct;
-                if compiles {
+                if compiles && !self.survey[id].is_standard {
                     self.compiled = Some((id, Conduct::default()));
                 }
                 if takes_more && reach == Reach::Lines {
@@ -153,12 +157,12 @@ impl Lines<'_> {
             self.alter_latest(alters);
         }
         if is_taken {
-            match pending {
-                Pending::More(definer) if !self.survey[id].is_standard => {
-                    self.define(id, site, definer)
-                }
-                _ => self.latest.push(id),
-            }
+            // Unlike the first name after a definer, this one gets none of its conduct. It is less sure
+            // to be defined, and through it a mistake would spread to all who use the name.
+            let makes_immediate =
+                matches!(pending, Pending::More(it) if self.survey[it].makes_immediate);
+            self.survey[id].may_be_immediate |= makes_immediate;
+            self.latest.push(id);
             self.survey[id].is_uncertain = true;
             self.survey[id].site.get_or_insert_with(|| site.clone());
         }
@@ -196,6 +200,11 @@ impl Lines<'_> {
         let word = &mut self.survey[id];
         // This is no colon definition, so nothing is known of what it does.
         word.is_uncertain |= words::is_structure(&word.name);
+        if word.is_standard || word.is_number {
+            // If a standard name inherited a definer's conduct, every definition in the project would.
+            word.is_immediate |= is_immediate && !word.is_number;
+            return;
+        }
         let new = (
             word.conduct.or(inherited),
             word.offspring.or(inherited),

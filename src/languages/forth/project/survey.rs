@@ -312,12 +312,16 @@ impl FileReader<'_> {
         let mut body = Body { owners: vec![name.unwrap_or(execute)], after, ..Body::default() };
         let (mut is_inherited, mut is_immediate, mut reads_caller) = (false, false, false);
         let (mut return_height, mut at, tokens) = (0, 0, definition.body);
+        let mut locals = FxHashSet::default();
         while let Some(token) = tokens.get(at) {
             at += 1;
             if !matches!(token.role, Role::Word | Role::Syntax) {
                 continue;
             }
             let (id, word) = (self.id(token), self.lower(token));
+            if locals.contains(&word) {
+                continue;
+            }
             let next = tokens.get(at).map(|next| (self.lower(next), next.role));
             self.survey[id].compiles_alone |= self.ends_line(tokens, at - 1)
                 || next
@@ -348,6 +352,10 @@ impl FileReader<'_> {
                     self.interpreted(inside);
                     self.events.push(Event::Break);
                     at += length + 1;
+                }
+                ("{" | "{:" | "locals|", Some((names, Role::Operand))) => {
+                    let names = names.split_whitespace().take_while(|name| *name != "--");
+                    locals.extend(names.map(String::from));
                 }
                 ("[immediate]", _) => is_immediate = true,
                 ("[:", _) if !body.owners.contains(&execute) => body.owners.push(execute),

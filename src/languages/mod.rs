@@ -4,7 +4,8 @@
 
 mod common;
 
-pub(crate) mod evm;
+pub(crate) mod custom;
+mod evm;
 mod factor;
 mod forth;
 mod gerku;
@@ -20,11 +21,11 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 pub use common::Conventions;
+pub(crate) use common::arithmetic;
+pub(crate) use common::assembly::{Assembly, Evidence};
 pub(crate) use common::notation::Reader;
 pub(crate) use common::notation::file::File;
 pub(crate) use common::notation::forms::Literals;
-pub(crate) use common::notation::locals::{Locals, forth_locals};
-pub(crate) use common::notation::stack_comment::{formulas, opens_with_label};
 pub(crate) use common::source::{
     Acceptance, Dictionary, Edit, Format, Outline, Project, Setting, SourceFile, Spanned, apply,
 };
@@ -138,6 +139,16 @@ impl Dialect {
     /// The language's shuffles and operations, if it has a machine.
     pub(crate) fn machine(self) -> Option<&'static Arc<InstructionSet>> {
         self.description().machine.map(|machine| &**machine)
+    }
+
+    /// If this is an assembly language, what reads its code, and writes it in the style of `model`.
+    pub(crate) fn assembly(self, model: &str) -> Option<Arc<dyn Assembly>> {
+        self.description().assembly.map(|imitate| imitate(model))
+    }
+
+    /// Runs the operations of its machine.
+    pub(crate) fn interpreter(self) -> arithmetic::Interpreter {
+        self.description().interpret
     }
 
     fn words(self) -> Option<&'static Vocabulary> {

@@ -92,6 +92,42 @@ fn stack_code_knows_no_term_and_no_language() {
     assert_lacks("stackcode", &["calculus", "Term", "languages", "crate::rewrite", "crate::api"]);
 }
 
+/// The first name of a language in `code`, as a word or as a part of an identifier.
+fn language_in(code: &str) -> Option<String> {
+    const LANGUAGES: &str = "forth factor joy evm huff solc mlatu underload gerku";
+    // In small letters `factor` may be a number's, unless it is in a path, a string or a flag.
+    let marked = ["factor::", "\"factor", "`factor", "dialect factor", "Factor", "FACTOR"];
+    let mut spaced = String::new();
+    for c in code.chars() {
+        if c.is_uppercase() && !spaced.ends_with(char::is_uppercase) {
+            spaced.push(' ');
+        }
+        spaced.push(c);
+    }
+    let mut words = spaced.split(|c: char| !c.is_alphabetic()).map(str::to_lowercase);
+    words.find(|word| match &**word {
+        "factor" => marked.iter().any(|it| code.contains(it)),
+        word => LANGUAGES.split(' ').any(|language| language == word),
+    })
+}
+
+#[test]
+fn shared_code_names_no_language() {
+    for code in ["self.is_evm()", "Dialect::Forth", "(\"factor\", \"/\")", "joy::JOY", "IsHuff"] {
+        assert!(language_in(code).is_some(), "{code}");
+    }
+    let (src, code) = modules();
+    for folder in ["rewrite", "stackcode", "languages/common", "api"] {
+        assert!(code.contains_key(&src.join(folder)));
+        for (module, text) in &code {
+            if module.starts_with(src.join(folder)) && !module.starts_with(src.join("api/requests"))
+            {
+                assert_eq!(language_in(text), None, "{}", module.display());
+            }
+        }
+    }
+}
+
 #[test]
 fn one_module_of_the_library_reads_the_clock() {
     let (src, mut code) = modules();

@@ -1,14 +1,18 @@
 //! Equality of code with operations.
 
 use super::unknown::unknown_word;
-use crate::api::terms::{Computation, Contrast, Machine, Words, contrast, evaluate};
+use crate::api::terms::{Computation, Machine, Words, evaluate, seek_witness};
 use crate::calculus::equality::{Comparison, Theory, Verdict, equal};
 use crate::calculus::rules::Rules;
 use crate::calculus::term::{Term, Token};
-use crate::languages::evm;
+use crate::languages::{Assembly, Evidence};
 use crate::support::error::excerpt;
 use crate::support::limits::{Limit, Limits};
 use crate::support::name::Name;
+
+fn unknown(limit: Limit) -> Comparison {
+    Comparison { verdict: Verdict::Unknown(limit), theory: None, witness: None }
+}
 
 impl Machine {
     /// As [`equal`], where operations are not inert. Terms that hold any are equal if they have the
@@ -31,8 +35,14 @@ impl Machine {
         theory: Theory,
         limits: &Limits,
     ) -> Comparison {
-        if self.own.is_some() {
-            return self.compare_stretches([left, right], rules, theory, limits);
+        if let Some(assembly) = &self.assembly {
+            return self.compare_between_barriers(
+                &**assembly,
+                [left, right],
+                rules,
+                theory,
+                limits,
+            );
         }
         let (comparison, is_code) = self.compare([left, right], rules, theory, limits);
         if is_code || !self.dialect.is_general_purpose() {
@@ -61,38 +71,32 @@ impl Machine {
     }
 
     /// As [`Machine::equal`], on a machine that may have barriers.
-    fn compare_stretches(
+    fn compare_between_barriers(
         &self,
+        assembly: &dyn Assembly,
         sides: [&Term; 2],
         rules: &Rules,
         theory: Theory,
         limits: &Limits,
     ) -> Comparison {
-        if self.is_evm()
-            && sides[0] != sides[1]
-            && sides.iter().any(|side| evm::counts_bytes(side.words()))
-        {
-            return Comparison {
-                verdict: Verdict::Unknown(Limit::OwnBytes),
-                theory: None,
-                witness: None,
-            };
+        if sides[0] != sides[1] && sides.iter().any(|side| assembly.counts_bytes(side)) {
+            return unknown(Limit::OwnBytes);
         }
-        // The width of a constant is no part of its meaning.
-        let narrowed = |term: &Term| {
+        let canonical = |term: &Term| {
             let token = |token: &Token| match token {
-                Token::Word(word) if self.is_evm() => Token::Word(evm::narrowed(word)),
+                Token::Word(word) => Token::Word(assembly.canonical(word)),
                 other => other.clone(),
             };
             Term::new(term.tokens().iter().map(token).collect())
         };
-        let sides = sides.map(narrowed);
+        let sides = sides.map(canonical);
         let compare = |sides: [&Term; 2]| self.compare(sides, rules, theory, limits).0;
         let [left, right] = sides.each_ref().map(|side| self.stretches(side));
         if let (Ok(None), Ok(None)) = (&left, &right) {
             return compare(sides.each_ref());
         }
-        // Computation with barriers is equal if it is so from each to the next. If not, one may never return.
+        // Programs are equal if their barriers and the code between them are. A difference proves
+        // nothing, since a barrier before it may never return.
         let [left, right] = [left, right].map(|side| side.ok().flatten().unwrap_or_default());
         let parts = left.iter().zip(&right).map(|(left, right)| compare([left, right]));
         let theories = parts.map(|part| part.theory.filter(|_| part.verdict == Verdict::Equal));
@@ -104,11 +108,7 @@ impl Machine {
             Some(theory) => {
                 Comparison { verdict: Verdict::Equal, theory: Some(theory), witness: None }
             }
-            None => Comparison {
-                verdict: Verdict::Unknown(Limit::Operations),
-                theory: None,
-                witness: None,
-            },
+            None => unknown(Limit::Operations),
         }
     }
 
@@ -120,8 +120,6 @@ impl Machine {
         theory: Theory,
         limits: &Limits,
     ) -> (Comparison, bool) {
-        let unknown =
-            |limit| Comparison { verdict: Verdict::Unknown(limit), theory: None, witness: None };
         // What holds with the operations inert holds whatever they do.
         let inert = match self.own {
             None => equal(left, right, rules, theory, limits),
@@ -159,12 +157,12 @@ impl Machine {
             |weakest| Comparison { verdict: Verdict::Equal, theory: Some(weakest), witness: None };
         let needs = |code: &Computation| code.inputs.len();
         let comparison = if !first.graph.same_as(&second.graph) {
-            match contrast([&first, &second], self, rules, limits) {
-                Ok(Contrast::Differ(witness)) => different(None, witness),
-                Ok(Contrast::Same) => equal_in(Theory::Opaque),
-                // Without operations, the calculus has the last word on all but numbers.
-                Ok(Contrast::NotSeen) if !has_operations => return (inert, false),
-                Ok(Contrast::NotSeen) => unknown(Limit::Operations),
+            match seek_witness([&first, &second], self, rules, limits) {
+                Ok(Evidence::Differ(witness)) => different(None, witness),
+                Ok(Evidence::Same) => equal_in(Theory::Opaque),
+                // Without operations, the verdict of the calculus stands.
+                Ok(Evidence::Inconclusive) if !has_operations => return (inert, false),
+                Ok(Evidence::Inconclusive) => unknown(Limit::Operations),
                 Err(limit) => unknown(limit),
             }
         } else if needs(&first) == needs(&second) {

@@ -1,17 +1,12 @@
 //! Code with operations: what it computes, as a dataflow graph.
 
-mod machine;
-
-mod evaluate;
-
-mod arithmetic;
+mod classify;
 mod dataflow;
-mod evm;
-mod reading;
-
+mod evaluate;
+mod machine;
 mod witness;
 
 pub use dataflow::{Dataflow, DataflowNode};
 pub(crate) use evaluate::{Computation, Words, evaluate};
 pub use machine::Machine;
-pub(crate) use witness::{Contrast, contrast};
+pub(crate) use witness::seek_witness;

@@ -1,7 +1,7 @@
-//! Looks for inputs on which two pieces of code really differ.
+//! Looks for inputs on which two programs really differ.
 //!
-//! Both are run on small numbers. A language's own operation does what `arithmetic.rs` says, and a
-//! run that meets one whose result is not known there is given up. An operation that a user has
+//! Both are run on small numbers. A language's own operation is run by its interpreter, and a
+//! run that meets one whose result is not certain is given up. An operation that a user has
 //! declared may do anything that its declaration allows, so it is given one such meaning, by a hash.
 
 use std::collections::BTreeMap;
@@ -10,36 +10,23 @@ use std::hash::{BuildHasher, Hash};
 use ethnum::I256;
 use rustc_hash::FxBuildHasher;
 
-use super::arithmetic::{Value, compute};
 use super::evaluate::Computation;
-use super::evm;
 use super::machine::Machine;
 use crate::calculus::rules::Rules;
 use crate::calculus::term::Token;
+use crate::languages::Evidence;
+use crate::languages::arithmetic::{CELL, Value, World};
 use crate::stackcode::ir::{Graph, Kind, Operation, Stacks};
 use crate::support::limits::{Limit, Limits};
 use crate::support::name::Name;
 
 const TRIALS: u64 = 240;
 
-/// No Forth has wider cells, so addresses that are multiples of this cannot overlap in part.
-const CELL: i32 = 16;
-
-pub(crate) enum Contrast {
-    /// They differ, as this sentence says.
-    Differ(String),
-    /// They take no inputs, and leave the same numbers.
-    Same,
-    NotSeen,
-}
-
 /// All that a run leaves behind.
 #[derive(Debug, Default, PartialEq)]
 struct Effects {
     stack: Vec<Value>,
-    /// The cells that have changed.
-    memory: BTreeMap<i32, i32>,
-    printed: String,
+    world: World,
     /// The state of each store that declared operations have written, and under `None` that of the
     /// world which the ordered ones change.
     stores: BTreeMap<Option<Name>, u64>,
@@ -58,12 +45,12 @@ fn hash(value: impl Hash) -> u64 {
     xxhash_rust::xxh3::xxh3_64(&FxBuildHasher.hash_one(value).to_le_bytes())
 }
 
-pub(crate) fn contrast(
+pub(crate) fn seek_witness(
     sides: [&Computation; 2],
     machine: &Machine,
     rules: &Rules,
     limits: &Limits,
-) -> Result<Contrast, Limit> {
+) -> Result<Evidence, Limit> {
     let count = sides[0].inputs.len().max(sides[1].inputs.len());
     let graphs = sides.map(|side| side.graph.pruned().widened(Stacks { data: count, second: 0 }));
     for number in 0..TRIALS {
@@ -78,36 +65,30 @@ pub(crate) fn contrast(
                 _ => CELL * (random(50) + 1),
             }
         };
-        if machine.is_evm() {
-            let inputs = Vec::from_iter((0..count).map(|at| I256::from(input(at)).as_u256()));
-            let runs = graphs.each_ref().map(|graph| evm::run(graph, &inputs, number));
-            let [Some(left), Some(right)] = &runs else { continue };
-            match evm::difference(&inputs, [left, right]) {
-                Some(difference) => return Ok(Contrast::Differ(difference)),
-                None if count == 0 && !left.uses_world && !right.uses_world => {
-                    return Ok(Contrast::Same);
-                }
-                None => continue,
-            }
+        let inputs: Vec<i32> = (0..count).map(input).collect();
+        match machine.assembly.as_ref().and_then(|it| it.run_both(&graphs, &inputs, number)) {
+            Some(Evidence::Inconclusive) => continue,
+            Some(evidence) => return Ok(evidence),
+            None => {}
         }
-        let inputs: Vec<Value> = (0..count).map(input).map(Value::Number).collect();
+        let inputs: Vec<Value> = inputs.into_iter().map(Value::Number).collect();
         let mut trial = Trial { machine, rules, number, invented: Vec::new(), reads_memory: false };
         let [Some(left), Some(right)] = [0, 1].map(|at| trial.run(sides[at], &graphs[at], &inputs))
         else {
             continue;
         };
         if left != right {
-            return Ok(Contrast::Differ(trial.describe(&inputs, [left, right])));
+            return Ok(Evidence::Differ(trial.describe(&inputs, [left, right])));
         }
         if count == 0 && trial.invented.is_empty() && !trial.reads_memory {
-            return Ok(Contrast::Same);
+            return Ok(Evidence::Same);
         }
     }
     // Whatever the operations do, they leave a fixed number of items.
     let [left, right] = graphs.map(|graph| graph.outputs().data.len());
     Ok(match left == right {
-        true => Contrast::NotSeen,
-        false => Contrast::Differ(format!(
+        true => Evidence::Inconclusive,
+        false => Evidence::Differ(format!(
             "given {count} items, one leaves {left} and the other {right}"
         )),
     })
@@ -124,8 +105,9 @@ impl Trial<'_> {
             node.results.iter().zip(results).for_each(|(&value, result)| values[value] = result);
         }
         effects.stack = graph.outputs().data.iter().map(|&value| values[value]).collect();
-        // Each cell starts out holding its own address.
-        effects.memory.retain(|address, value| address != value);
+        self.reads_memory |= !effects.world.memory.is_empty();
+        // Only the cells that have changed tell two runs apart.
+        effects.world.memory.retain(|address, value| address != value);
         Some(effects)
     }
 
@@ -154,28 +136,7 @@ impl Trial<'_> {
             let is_free = self.rules.is_declared(&users.name);
             return is_free.then(|| self.invent(word, operation, operands, effects));
         }
-        let language = self.machine.dialect.name();
-        let mut cell = |address: i32| {
-            self.reads_memory = true;
-            (address > 0 && address % CELL == 0)
-                .then(|| *effects.memory.get(&address).unwrap_or(&address))
-        };
-        match (language, word, operands) {
-            ("forth", "@", &[Value::Number(address)]) => {
-                return Some(vec![Value::Number(cell(address)?)]);
-            }
-            ("forth", "!" | "+!", &[Value::Number(number), Value::Number(address)]) => {
-                let old = cell(address)?;
-                let new = if word == "!" { number } else { old.checked_add(number)? };
-                effects.memory.insert(address, new);
-            }
-            ("forth", ".", [number]) => effects.printed += &format!("{number} "),
-            ("forth", "emit", &[Value::Number(code @ 32..127)]) => {
-                effects.printed.push(char::from(code as u8))
-            }
-            _ => return compute(language, word, operands).map(|result| vec![result]),
-        }
-        Some(Vec::new())
+        self.machine.dialect.interpreter()(word, operands, &mut effects.world)
     }
 
     /// Gives `operation` a meaning that its declaration allows. The results depend on the operands,
@@ -230,17 +191,22 @@ impl Trial<'_> {
             );
             return format!("they differ for some meaning of {}", words.join(", "));
         }
-        let differs = |address: &&i32| left.memory.get(address) != right.memory.get(address);
-        let outcome = match left.memory.keys().chain(right.memory.keys()).find(differs) {
+        let differs =
+            |address: &&i32| left.world.memory.get(address) != right.world.memory.get(address);
+        let outcome = match left.world.memory.keys().chain(right.world.memory.keys()).find(differs)
+        {
             _ if left.stack != right.stack => {
                 format!("one leaves {} and the other {}", list(&left.stack), list(&right.stack))
             }
             Some(address) => {
                 let [left, right] =
-                    [&left, &right].map(|it| it.memory.get(address).unwrap_or(address));
+                    [&left, &right].map(|it| it.world.memory.get(address).unwrap_or(address));
                 format!("one leaves {left} at address {address} and the other {right}")
             }
-            None => format!("one prints {:?} and the other {:?}", left.printed, right.printed),
+            None => format!(
+                "one prints {:?} and the other {:?}",
+                left.world.printed, right.world.printed
+            ),
         };
         let memory =
             if self.reads_memory { ", with each cell holding its own address" } else { "" };

@@ -1,12 +1,17 @@
 //! What the languages share. It asks a language's [`Description`], and never which language it has.
 //!
 //! [`notation`] turns text into terms and back. [`source`] reads and edits real files, and knows no term.
+//! [`assembly`] and [`arithmetic`] say how a machine's code is written, and what it computes.
 
+pub(crate) mod arithmetic;
+pub(crate) mod assembly;
 pub(crate) mod notation;
 pub(crate) mod source;
 
 use std::sync::{Arc, LazyLock};
 
+use self::arithmetic::Interpreter;
+use self::assembly::Assembly;
 use self::notation::forms::Forms;
 use self::notation::statements::Statements;
 use self::notation::{Reader, literals, statements};
@@ -61,6 +66,7 @@ pub(crate) fn shipped(text: &str) -> Arc<InstructionSet> {
     Arc::new(read.expect("the shipped machines parse"))
 }
 
+type Imitator = fn(&str) -> Arc<dyn Assembly>;
 type Opener = for<'a> fn(Setting<'a>) -> Result<Box<dyn Format + 'a>, Error>;
 type Surveyor = fn(&[&SourceFile], &mut Dictionary, &Limits) -> Result<Box<dyn Project>, Limit>;
 type Lowering = fn(&Reader, Vec<Lexeme>) -> Result<Vec<Lexeme>, Error>;
@@ -77,6 +83,10 @@ pub(crate) struct Description {
     pub vocabulary: &'static str,
     pub base: &'static str,
     pub machine: Option<&'static Shipped>,
+    /// Runs the operations of its machine.
+    pub interpret: Interpreter,
+    /// In an assembly language, what reads its code, and writes it in the style of a given text.
+    pub assembly: Option<Imitator>,
     /// The dialect that has the same words, and that a hint names in place of this one.
     pub same_words_as: Option<Dialect>,
     /// Words that shape files or programs, and so are never combinators or variables.
@@ -102,6 +112,8 @@ pub(crate) struct Description {
     pub return_stack: bool,
     /// Whether `( a b -- b a )` is a comment in it.
     pub stack_comments: bool,
+    /// Whether a word, as its style splits it, declares locals and may end with a stack effect.
+    pub declares_locals: fn(&str) -> bool,
     /// Whether a name such as `d1` in a stack comment stands for two items.
     pub doubles: bool,
 
@@ -158,6 +170,8 @@ pub(crate) const PLAIN: Description = Description {
     vocabulary: "",
     base: "kerby",
     machine: None,
+    interpret: |_, _, _| None,
+    assembly: None,
     same_words_as: None,
     keywords: &[],
     homonyms: &[],
@@ -170,6 +184,7 @@ pub(crate) const PLAIN: Description = Description {
     binds_early: false,
     return_stack: false,
     stack_comments: false,
+    declares_locals: |_| false,
     doubles: false,
     negation: "neg",
     text_operation: |_| None,

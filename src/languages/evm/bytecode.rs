@@ -44,7 +44,7 @@ fn name(byte: u8) -> Option<String> {
 }
 
 /// The bytecode of `words`, with `0x`, if each is an instruction.
-pub(crate) fn assemble<'w>(words: impl Iterator<Item = &'w str>) -> Option<String> {
+pub(super) fn assemble<'w>(words: impl Iterator<Item = &'w str>) -> Option<String> {
     let names: Vec<Option<String>> = (0..=u8::MAX).map(name).collect();
     let mut text = "0x".to_owned();
     for word in words {

@@ -7,7 +7,7 @@ use crate::stackcode::ir::{Instruction, InstructionSet};
 
 /// The measures to try in turn if the code with the fewest bytes needs more gas. In the first, a byte
 /// weighs a little more than the gas of a `SWAP`, and in the second much less.
-pub(crate) const BLENDS: [&[(&str, usize)]; 2] =
+pub(super) const BLENDS: [&[(&str, usize)]; 2] =
     [&[("bytes", 4), ("gas", 1)], &[("bytes", 1), ("gas", 1)]];
 
 /// The measures, as indices into the result of [`ranges`].
@@ -41,7 +41,7 @@ pub(super) fn most_growth(old: &[Instruction], new: &[Instruction], measure: usi
 
 /// Whether new code may take the place of old, if it is smaller by `measure`. The search has to guess
 /// the width of a label, and whether there is a `PUSH0`. This holds whatever they turn out to be.
-pub(crate) fn acceptance(measure: Option<&str>) -> fn(&[Instruction], &[Instruction]) -> bool {
+pub(super) fn acceptance(measure: Option<&str>) -> fn(&[Instruction], &[Instruction]) -> bool {
     match measure {
         None => |old, new| most_growth(old, new, BYTES) <= 0 && most_growth(old, new, GAS) <= 0,
         Some("gas") => |old, new| most_growth(old, new, GAS) <= 0,

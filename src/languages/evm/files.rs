@@ -160,14 +160,8 @@ impl Format for File<'_> {
 
 /// Reads instructions that stand alone. Each must be understood.
 fn listing(source: &str, outline: &mut Outline) -> Result<Body, Error> {
-    let words = text::words(source)?;
-    let (mut body, mut rest) = (Vec::new(), &words[..]);
-    while let Some(first) = rest.first() {
-        poll_reading(source)?;
-        let (step, length) = text::instruction(source, rest)?;
-        body.push(spanned(source, first.start..rest[length - 1].end, step));
-        rest = &rest[length..];
-    }
+    let steps = text::instructions(source)?.into_iter();
+    let body: Body = steps.map(|it| spanned(source, it.span, it.step)).collect();
     outline.counts_bytes = has(&body, &["JUMP", "JUMPI", "JUMPDEST", "PC", "CODECOPY", "CODESIZE"])
         || has(&body, &["ADDRESS"]) && has(&body, &["EXTCODECOPY"]);
     Ok(body)

@@ -1,18 +1,16 @@
 //! Reads a goal in any of its forms, and writes an answer as the goal was written.
 
-use super::instruction::{counts_bytes, least_width, named, narrowed, value};
-use super::{bytecode, lists, text};
-use crate::calculus::rules::Effect;
+use super::instruction::{counts_bytes, least_width, machine, named, narrowed, value, width};
+use super::{bytecode, lists, run, text};
+use crate::calculus::goal::Goal;
+use crate::calculus::rules::{Effect, Rules};
 use crate::calculus::syntax::poll_reading;
 use crate::calculus::term::{Term, Token};
-use crate::stackcode::ir::Instruction;
+use crate::languages::common::assembly::{Assembly, Evidence};
+use crate::languages::custom;
+use crate::stackcode::ir::{Graph, Instruction, Operation};
 use crate::support::error::{Diagnostic, Error};
 use crate::support::name::Name;
-
-pub(crate) enum Stated {
-    Effect(Effect),
-    Code(Term),
-}
 
 /// The bytes of `source` if it is bytecode. `0x40` alone is the number, and so is `0x40 0x20`.
 fn as_bytecode(source: &str) -> Option<Vec<(u8, usize)>> {
@@ -20,10 +18,10 @@ fn as_bytecode(source: &str) -> Option<Vec<(u8, usize)>> {
     (bytes.len() > 1 || !source.trim().starts_with("0x")).then_some(bytes)
 }
 
-pub(crate) fn read(source: &str) -> Result<(Stated, Vec<Diagnostic>), Error> {
+fn read(source: &str) -> Result<(Goal, Vec<Diagnostic>), Error> {
     let trimmed = source.trim();
     if trimmed.starts_with('[') {
-        return Ok((Stated::Effect(lists::read(source)?), Vec::new()));
+        return Ok((Goal::Effect(lists::read(source)?), Vec::new()));
     }
     let (mut steps, mut warnings) = (Vec::new(), Vec::new());
     if let Some(code) = as_bytecode(source) {
@@ -34,16 +32,9 @@ pub(crate) fn read(source: &str) -> Result<(Stated, Vec<Diagnostic>), Error> {
         }
         steps = bytecode::read(source, &code)?;
     } else {
-        let words = text::words(source)?;
-        if words.is_empty() && !trimmed.is_empty() {
+        steps.extend(text::instructions(source)?.into_iter().map(|it| it.step));
+        if steps.is_empty() && !trimmed.is_empty() {
             return Err(Diagnostic::new("the goal is only a comment").into());
-        }
-        let mut rest = &words[..];
-        while !rest.is_empty() {
-            poll_reading(source)?;
-            let (step, length) = text::instruction(source, rest)?;
-            steps.push(step);
-            rest = &rest[length..];
         }
     }
     if counts_bytes(steps.iter().map(Instruction::name)) {
@@ -54,12 +45,12 @@ pub(crate) fn read(source: &str) -> Result<(Stated, Vec<Diagnostic>), Error> {
         );
     }
     let word = |step: &Instruction| Token::Word(step.name().clone());
-    Ok((Stated::Code(Term::new(steps.iter().map(word).collect())), warnings))
+    Ok((Goal::Program(Term::new(steps.iter().map(word).collect())), warnings))
 }
 
 /// How instructions are written. The default is `PUSH1 0x40 MLOAD`.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Spelling {
+pub(super) struct Spelling {
     lower_case: bool,
     /// Whether a constant is only its number, as in Huff.
     bare: bool,
@@ -83,11 +74,57 @@ impl Spelling {
         Spelling { lower_case, bare: (0..words.len()).any(is_bare) }
     }
 
-    pub fn write(self, word: &Name) -> String {
+    fn write(self, word: &Name) -> String {
         match value(word).filter(|_| self.bare && narrowed(word) == *word) {
             Some(value) => format!("0x{value:0digits$x}", digits = 2 * least_width(value).max(1)),
             None if self.lower_case => word.to_lowercase(),
             None => word.to_string(),
         }
+    }
+}
+
+impl Assembly for Spelling {
+    fn goal(&self, source: &str) -> Result<(Goal, Vec<Diagnostic>), Error> {
+        read(source)
+    }
+
+    fn show(&self, term: &Term) -> String {
+        if term.words().count() != term.size() {
+            return custom::show(machine(), term);
+        }
+        let text = Vec::from_iter(term.words().map(|word| self.write(word))).join(" ");
+        // Alone, a constant of several bytes would be read as bytecode, so it keeps its `PUSH`.
+        let is_bytecode = text.starts_with("0x") && text.len() > 4 && !text.contains(' ');
+        if is_bytecode { term.words().map(|word| &**word).collect() } else { text }
+    }
+
+    fn step(&self, word: &Name, _: &Rules) -> Option<Instruction> {
+        match machine().word(word) {
+            Some(step) => (width(word) == 0).then(|| step.clone()),
+            None => value(word).map(|_| Operation::literal(word.clone()).into()),
+        }
+    }
+
+    fn base_word(&self, typed: &str) -> Option<Name> {
+        let word = typed.to_uppercase();
+        (word != "EVM").then(|| word.into())
+    }
+
+    /// The width of a constant is no part of its meaning.
+    fn canonical(&self, word: &Name) -> Name {
+        narrowed(word)
+    }
+
+    fn counts_bytes(&self, program: &Term) -> bool {
+        counts_bytes(program.words())
+    }
+
+    fn bytecode(&self, program: &Term) -> Option<String> {
+        let is_code = program.words().count() == program.size();
+        is_code.then(|| bytecode::assemble(program.words().map(|word| &**word)))?
+    }
+
+    fn run_both(&self, graphs: &[Graph; 2], inputs: &[i32], seed: u64) -> Option<Evidence> {
+        Some(run::run_both(graphs, inputs, seed))
     }
 }

@@ -84,33 +84,25 @@ pub(super) fn symbol(name: &str) -> Option<(Symbol, &str)> {
 }
 
 /// The word `name` as people are shown it.
-pub(crate) fn display(name: &str) -> &str {
+pub(super) fn display(name: &str) -> &str {
     symbol(name).map_or(name, |(_, label)| label)
 }
 
 /// The value that the word `name` pushes, if it is a constant.
-pub(crate) fn value(name: &str) -> Option<U256> {
+pub(super) fn value(name: &str) -> Option<U256> {
     match name.split_once(' ') {
         Some((instruction, digits)) => number(digits).filter(|_| width(instruction) > 0),
         None => (name == "PUSH0").then_some(U256::ZERO),
     }
 }
 
-/// The step of a word of a term.
-pub(crate) fn step(word: &Name) -> Option<Instruction> {
-    match machine().word(word) {
-        Some(step) => Some(step.clone()).filter(|_| width(word) == 0),
-        None => value(word).map(|_| Operation::literal(word.clone()).into()),
-    }
-}
-
 /// `word`, where a constant has the least width that holds it.
-pub(crate) fn narrowed(word: &Name) -> Name {
+pub(super) fn narrowed(word: &Name) -> Name {
     value(word).map_or(word.clone(), |value| push(value, least_width(value)).name().clone())
 }
 
 /// Whether code with these words looks at its own bytes, or jumps to a place among them.
-pub(crate) fn counts_bytes<'w>(words: impl Iterator<Item = &'w Name>) -> bool {
+pub(super) fn counts_bytes<'w>(words: impl Iterator<Item = &'w Name>) -> bool {
     let words: Vec<&str> = words.map(|word| &**word).collect();
     let has = |names: &[&str]| words.iter().any(|word| names.contains(word));
     has(&["PC", "CODESIZE", "CODECOPY"]) || has(&["JUMPDEST"]) && has(&["JUMP", "JUMPI"])

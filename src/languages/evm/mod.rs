@@ -1,23 +1,19 @@
 //! The Ethereum Virtual Machine. Its words are those of `data/machines/evm.machine`, and a constant
 //! is one word with its width, such as `PUSH1 0x40`.
 
-mod instruction;
-
 mod body;
 mod bytecode;
 mod costs;
-mod lists;
-mod text;
-
-mod huff;
-mod solc;
-
 mod files;
 mod goal;
+mod huff;
+mod instruction;
+mod lists;
+mod run;
+mod solc;
+mod text;
 
-pub(crate) use bytecode::assemble;
-pub(crate) use goal::{Spelling, Stated, read};
-pub(crate) use instruction::{counts_bytes, narrowed, step, value};
+use std::sync::Arc;
 
 use crate::languages::Dialect;
 use crate::languages::common::{Conventions, Description, PLAIN, Shipped, shipped};
@@ -35,6 +31,7 @@ pub(super) static EVM: Description = Description {
     base: "evm",
     machine: Some(&MACHINE),
     same_words_as: Some(Dialect::Catcomb),
+    assembly: Some(|model| Arc::new(goal::Spelling::of(model))),
     format: Some(files::open),
     includes: files::includes,
     lone_return_ends_line: false,

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::instruction::{least_width, named, number, push, width};
 use crate::calculus::syntax::{is_blank, line_length, poll_reading, unclosed};
+use crate::languages::common::source::Spanned;
 use crate::stackcode::ir::Instruction;
 use crate::support::error::{Diagnostic, Error, excerpt};
 
@@ -41,12 +42,22 @@ pub(super) fn block_comment_length(source: &str, start: usize) -> Result<usize, 
     Ok(at - start)
 }
 
+/// The instructions of `source`, where every word must be understood.
+pub(super) fn instructions(source: &str) -> Result<Vec<Spanned>, Error> {
+    let words = words(source)?;
+    let (mut steps, mut rest) = (Vec::new(), &words[..]);
+    while let Some(first) = rest.first() {
+        poll_reading(source)?;
+        let (step, length) = instruction(source, rest)?;
+        steps.push(Spanned { span: first.start..rest[length - 1].end, step });
+        rest = &rest[length..];
+    }
+    Ok(steps)
+}
+
 /// The instruction that `words` start with, and how many of them it is. A number with `0x` pushes
 /// itself, as in Huff.
-pub(super) fn instruction(
-    source: &str,
-    words: &[Range<usize>],
-) -> Result<(Instruction, usize), Diagnostic> {
+fn instruction(source: &str, words: &[Range<usize>]) -> Result<(Instruction, usize), Diagnostic> {
     let text = |at: usize| words.get(at).map_or("", |word| &source[word.clone()]);
     let fail = |at: usize, message: String| Diagnostic::at(source, words[at].clone(), message);
     if text(0).starts_with("0x") || text(0).starts_with("0X") {

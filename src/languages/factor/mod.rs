@@ -1,5 +1,6 @@
 //! Factor's kernel shufflers and combinators.
 
+mod arithmetic;
 mod doubts;
 mod file;
 mod outline;
@@ -32,6 +33,7 @@ pub(super) static FACTOR: Description = Description {
     },
     vocabulary: "factor",
     base: "factor",
+    interpret: arithmetic::interpret,
     machine: Some(&MACHINE),
     keywords: &[":", ";", "USING:"],
     homonyms: &["flip", "take"],

@@ -1,14 +1,18 @@
 //! Forth's stack words, with `>r X r>` for `[X] dip`.
 
+mod arithmetic;
 mod body;
 mod file;
 mod flow;
+mod locals;
 mod number;
 mod outline;
 mod project;
 mod scan;
 mod stack;
 mod words;
+
+pub(super) use self::locals::declared_locals;
 
 use self::number::Radix;
 use self::words::Takes;
@@ -34,6 +38,7 @@ pub(super) static FORTH: Description = Description {
     },
     vocabulary: "forth",
     base: "forth",
+    interpret: arithmetic::interpret,
     machine: Some(&MACHINE),
     keywords: &[":", ";", ">r", "r>", "r@", "rdrop", "2>r", "2r>", "2r@", "2rdrop"],
     indexed: &[("pick", "peek"), ("roll", "dig")],
@@ -44,6 +49,7 @@ pub(super) static FORTH: Description = Description {
     binds_early: true,
     return_stack: true,
     stack_comments: true,
+    declares_locals: |word| declared_locals(word).is_some(),
     doubles: true,
     negation: "negate",
     text_operation,

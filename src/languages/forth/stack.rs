@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::locals::declared_locals;
 use super::number::Radix;
 use super::{FORTH, number};
 use crate::calculus::rules::{DIP, FETCH, USER};
@@ -10,7 +11,6 @@ use crate::calculus::term::{Term, Token, partners};
 use crate::languages::Reader;
 use crate::languages::common::notation::forms::Forms;
 use crate::languages::common::notation::literals::are_digits;
-use crate::languages::common::notation::locals::forth_locals;
 use crate::languages::common::notation::{literals, locals};
 use crate::languages::common::source::Number;
 use crate::support::error::{Error, excerpt};
@@ -77,7 +77,7 @@ pub(super) fn lower(reader: &Reader, lexemes: Vec<Lexeme>) -> Result<Vec<Lexeme>
         let parts = phrase(reader, lexeme).unwrap_or_default().split(' ');
         parts.map(|part| i64::from(part == ">r") - i64::from(part == "r>")).sum()
     };
-    let lexemes = locals::lower(reader, lexemes, forth_locals, held)?;
+    let lexemes = locals::lower(reader, lexemes, declared_locals, held)?;
     if let Some(lexeme) = unbalanced(reader, &lexemes) {
         let word = excerpt(&reader.source[lexeme.span.clone()]);
         let error =

@@ -1,5 +1,6 @@
 //! The pure subset of Joy.
 
+mod arithmetic;
 mod file;
 mod outline;
 mod scan;
@@ -27,6 +28,7 @@ pub(super) static JOY: Description = Description {
     },
     vocabulary: "joy",
     base: "joy",
+    interpret: arithmetic::interpret,
     machine: Some(&MACHINE),
     keywords: KEYWORDS,
     homonyms: &["take"],

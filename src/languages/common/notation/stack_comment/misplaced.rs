@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use super::parse::{Comment, Shuffle};
 use crate::calculus::syntax::{Kind, Lexeme, is_arrow};
-use crate::languages::Reader;
 use crate::languages::common::source::next_word;
+use crate::languages::{Dialect, Reader};
 use crate::support::error::Diagnostic;
 
 pub(crate) const BESIDE_CODE: &str = "beside code this effect is taken as a comment, and ignored";
@@ -63,7 +63,8 @@ impl Reader<'_> {
     pub(crate) fn quoted_stack_comment(&self) -> Option<Diagnostic> {
         let (comment, arrow) = self.with_other_arrow()?;
         let message = "this looks like a stack comment, but here it is a quotation";
-        let help = "write `--` in a goal, or pass `--dialect forth`";
+        let other = Dialect::ALL.iter().find(|it| it.description().stack_comments)?;
+        let help = format!("write `--` in a goal, or pass `--dialect {other}`");
         let is_quotation = self.source[comment.span].starts_with('(');
         is_quotation.then(|| self.fail(&arrow, message).with_help(help))
     }

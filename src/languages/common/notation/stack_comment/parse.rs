@@ -13,7 +13,6 @@ use crate::calculus::term::Term;
 use crate::languages::Reader;
 use crate::languages::common::Description;
 use crate::languages::common::notation::literals::{is_decimal, without_leading_zeros};
-use crate::languages::common::notation::locals::forth_locals;
 use crate::languages::common::source::{among, next_word};
 use crate::support::error::{Diagnostic, excerpt};
 use crate::support::name::Name;
@@ -215,7 +214,9 @@ impl Reader<'_> {
                 _ => {
                     let end = match (self.description.style.special)(rest)? {
                         Special::Comment(length) => word.start + length,
-                        Special::Word(length) if forth_locals(&rest[..length]).is_some() => {
+                        Special::Word(length)
+                            if (self.description.declares_locals)(&rest[..length]) =>
+                        {
                             let names = rest[..length].trim_end_matches(|c| !is_blank(c));
                             comments
                                 .push(Comment::bare(source, word.end..word.start + names.len()));

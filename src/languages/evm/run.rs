@@ -1,4 +1,4 @@
-//! What the EVM's instructions really do, for finding inputs on which two pieces of code differ.
+//! Runs EVM code, to find inputs on which two programs differ.
 //!
 //! A run is given up at an instruction whose result is not known here, and at memory that would cost
 //! too much gas. The world is made from a seed, and is one that could exist.
@@ -9,7 +9,8 @@ use ethnum::{I256, U256};
 use tiny_keccak::{Hasher, Keccak};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use crate::languages::evm::value;
+use super::instruction::value;
+use crate::languages::common::assembly::Evidence;
 use crate::stackcode::ir::Graph;
 
 /// Offsets and sizes stay below this.
@@ -20,18 +21,30 @@ const ENVIRONMENT: &str =
 
 /// All that a run leaves behind.
 #[derive(Default)]
-pub(super) struct Outcome {
+struct Outcome {
     /// Top first.
-    pub stack: Vec<U256>,
+    stack: Vec<U256>,
     /// The bytes of memory and the slots of both storages that have changed, by the store's name.
-    pub stores: BTreeMap<(&'static str, U256), U256>,
+    stores: BTreeMap<(&'static str, U256), U256>,
     /// Whether it has looked at or written anything but its inputs.
-    pub uses_world: bool,
+    uses_world: bool,
     seed: u64,
 }
 
-/// Runs `graph` on `inputs`, which are deepest first, in the world of `seed`.
-pub(super) fn run(graph: &Graph, inputs: &[U256], seed: u64) -> Option<Outcome> {
+/// Runs both `graphs` on `inputs`, which are deepest first, in the world of `seed`.
+pub(super) fn run_both(graphs: &[Graph; 2], inputs: &[i32], seed: u64) -> Evidence {
+    let inputs = Vec::from_iter(inputs.iter().map(|&input| I256::from(input).as_u256()));
+    let [Some(left), Some(right)] = graphs.each_ref().map(|graph| run(graph, &inputs, seed)) else {
+        return Evidence::Inconclusive;
+    };
+    match difference(&inputs, [&left, &right]) {
+        Some(difference) => Evidence::Differ(difference),
+        None if inputs.is_empty() && !left.uses_world && !right.uses_world => Evidence::Same,
+        None => Evidence::Inconclusive,
+    }
+}
+
+fn run(graph: &Graph, inputs: &[U256], seed: u64) -> Option<Outcome> {
     let (mut outcome, mut values) = (Outcome { seed, ..Outcome::default() }, inputs.to_vec());
     values.resize(graph.values(), U256::ZERO);
     for node in graph.nodes() {
@@ -96,7 +109,7 @@ impl Outcome {
         )
     }
 
-    pub fn load(&self, store: &'static str, key: U256) -> U256 {
+    fn load(&self, store: &'static str, key: U256) -> U256 {
         self.stores.get(&(store, key)).copied().unwrap_or_else(|| self.initial(store, key))
     }
 
@@ -153,7 +166,7 @@ impl Outcome {
 }
 
 /// A sentence on how two runs from `inputs` differ, if they do.
-pub(super) fn difference(inputs: &[U256], [left, right]: [&Outcome; 2]) -> Option<String> {
+fn difference(inputs: &[U256], [left, right]: [&Outcome; 2]) -> Option<String> {
     /// A longer stack is cut to its top.
     const MOST_SHOWN: usize = 20;
     let list = |values: &[U256]| {

@@ -9,7 +9,7 @@ use super::common::notation::locals::Locals;
 use super::common::notation::stack_comment::{formulas, opens_with_label};
 use super::forth::declared_locals;
 use crate::calculus::goal::Goal;
-use crate::calculus::rules::{Base, Effect, Origin, Rules};
+use crate::calculus::rules::{Effect, Rules};
 use crate::calculus::syntax::{
     Kind, Lexeme, barred, is_blank, parse_lexemes, poll_reading, read_barred,
 };
@@ -17,7 +17,6 @@ use crate::calculus::term::{Term, Token};
 use crate::stackcode::ir::{Instruction, InstructionSet};
 use crate::support::error::{Diagnostic, Error, span_in};
 use crate::support::name::Name;
-use crate::support::text::without_colours;
 
 #[derive(Debug)]
 pub(crate) struct Custom(pub Arc<InstructionSet>);

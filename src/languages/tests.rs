@@ -1,8 +1,9 @@
-//! Reading stops at an interrupt. No test here looks at the clock.
+//! What holds for every language: reading stops at an interrupt, and rules agree with machines.
 
 use std::path::Path;
 use std::sync::atomic::Ordering;
 
+use crate::stackcode::ir::Instruction;
 use crate::support::reading;
 use crate::{Claims, Dialect, Error, Limit, Limits, Machine, Notation, Rules, Shortener};
 
@@ -89,4 +90,21 @@ fn printing_and_catcombs_own_data_are_not_stopped() {
         super::common::shipped(include_str!("../../data/machines/evm.machine"));
         assert_eq!(Dialect::Forth.show(&"zap foo".parse().unwrap(), &Rules::builtin()), "drop foo");
     });
+}
+
+/// A word such as `rot` is a name for a built-in rule, and a shuffle of its machine too.
+#[test]
+fn a_word_shuffles_alike_as_a_rule_and_on_its_machine() {
+    let (rules, limits, mut compared) = (Rules::builtin(), Limits::default(), 0);
+    for dialect in Dialect::ALL {
+        for (spelling, word) in dialect.vocabulary() {
+            let step = dialect.machine().and_then(|machine| machine.word(spelling));
+            let Some(Instruction::Shuffle(shuffle)) = step else { continue };
+            let effect = &rules.get(word, &limits).unwrap().unwrap().effect;
+            assert_eq!(effect.arity(), shuffle.takes.data, "{dialect} {spelling}");
+            assert_eq!(effect.shuffle().unwrap(), shuffle.leaves.data, "{dialect} {spelling}");
+            compared += 1;
+        }
+    }
+    assert!(compared >= 60, "{compared}");
 }

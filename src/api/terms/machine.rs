@@ -1,18 +1,15 @@
 //! The language that code is in: a dialect, or a machine that a user has described.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use crate::calculus::goal::Goal;
-use crate::calculus::rules::{Base, Effect, Origin, Rules};
-use crate::calculus::syntax::{
-    Kind, Lexeme, barred, is_blank, parse_lexemes, poll_reading, read_barred,
-};
+use crate::calculus::rules::{Base, Origin, Rules};
+use crate::calculus::syntax::is_blank;
 use crate::calculus::term::{Term, Token};
 use crate::languages::custom::{Custom, is_number};
 use crate::languages::{Assembly, Dialect, Literals, Reader};
 use crate::stackcode::ir::{Instruction, InstructionSet};
-use crate::support::error::{Diagnostic, Error, span_in};
+use crate::support::error::{Diagnostic, Error};
 use crate::support::name::Name;
 use crate::support::text::without_colours;
 

@@ -7,7 +7,6 @@
 use std::collections::BTreeMap;
 use std::hash::{BuildHasher, Hash};
 
-use ethnum::I256;
 use rustc_hash::FxBuildHasher;
 
 use super::evaluate::Computation;

@@ -1,7 +1,8 @@
 //! What other languages call their combinators.
 //!
 //! In a file of `data/dialects`, `pop == zap` gives a word that has a rule another name. Any other
-//! line is a rule of the language's own, whose word is `joy:swapd` to the rest of catcomb.
+//! line is a rule of the language's own, whose word is `joy:swapd` to the rest of catcomb. A line
+//! `shuffle swapd  # help` is such a rule, with the effect that the language's machine file states.
 
 use std::sync::{Arc, OnceLock};
 
@@ -11,13 +12,26 @@ use super::{Rule, read_rules};
 use crate::calculus::term::Token;
 use crate::support::name::Name;
 
-const FILES: [(&str, &str); 6] = [
-    ("mlatu", include_str!("../../../data/dialects/mlatu.comb")),
-    ("underload", include_str!("../../../data/dialects/underload.comb")),
-    ("joy", include_str!("../../../data/dialects/joy.comb")),
-    ("gerku", include_str!("../../../data/dialects/gerku.comb")),
-    ("forth", include_str!("../../../data/dialects/forth.comb")),
-    ("factor", include_str!("../../../data/dialects/factor.comb")),
+/// Each language, its words, and its machine's file if it has one.
+const FILES: [(&str, &str, &str); 6] = [
+    ("mlatu", include_str!("../../../data/dialects/mlatu.comb"), ""),
+    ("underload", include_str!("../../../data/dialects/underload.comb"), ""),
+    (
+        "joy",
+        include_str!("../../../data/dialects/joy.comb"),
+        include_str!("../../../data/machines/joy.machine"),
+    ),
+    ("gerku", include_str!("../../../data/dialects/gerku.comb"), ""),
+    (
+        "forth",
+        include_str!("../../../data/dialects/forth.comb"),
+        include_str!("../../../data/machines/forth.machine"),
+    ),
+    (
+        "factor",
+        include_str!("../../../data/dialects/factor.comb"),
+        include_str!("../../../data/machines/factor.machine"),
+    ),
 ];
 
 /// Invariant: no word has two spellings.
@@ -33,8 +47,12 @@ pub(crate) struct Vocabulary {
 impl Vocabulary {
     pub fn of(language: &str) -> Option<&'static Vocabulary> {
         static READ: [OnceLock<Vocabulary>; FILES.len()] = [const { OnceLock::new() }; FILES.len()];
-        let at = FILES.iter().position(|(name, _)| *name == language)?;
-        Some(READ[at].get_or_init(|| Vocabulary::read(language, FILES[at].1)))
+        let at = FILES.iter().position(|(name, ..)| *name == language)?;
+        Some(READ[at].get_or_init(|| {
+            let (_, words, machine) = FILES[at];
+            let line = |line| shuffle_rule(line, machine).unwrap_or_else(|| line.to_owned());
+            Vocabulary::read(language, &Vec::from_iter(words.lines().map(line)).join("\n"))
+        }))
     }
 
     fn read(language: &str, source: &str) -> Vocabulary {
@@ -68,4 +86,19 @@ impl Vocabulary {
     pub(super) fn rule(&self, word: &str) -> Option<&Arc<Rule>> {
         self.rules.get(word)
     }
+}
+
+/// If `line` is `shuffle NAME  # help`, the rule for the word that `machine` declares by that name.
+fn shuffle_rule(line: &str, machine: &str) -> Option<String> {
+    let (name, help) = line.strip_prefix("shuffle ")?.split_once(' ')?;
+    let start = format!("shuffle {name} ");
+    let effect = machine.lines().find_map(|line| line.strip_prefix(&start))?;
+    let (inputs, outputs) = effect.trim().strip_prefix('(')?.strip_suffix(')')?.split_once("--")?;
+    // The top input is `A`, the one beneath it `B`, and so on.
+    let item = |name: &str| {
+        let (_, letter) = inputs.split_whitespace().rev().zip('A'..).find(|it| it.0 == name)?;
+        Some(format!("[{letter}] "))
+    };
+    let side = |names: &str| names.split_whitespace().map(item).collect::<Option<String>>();
+    Some(format!("{}{name} == {}{help}", side(inputs)?, side(outputs)?))
 }

@@ -7,7 +7,6 @@ use super::bytecode::Disassembly;
 use super::costs::{BYTES, most_growth};
 use super::instruction::{display, machine};
 use super::{bytecode, costs, huff, solc, text};
-use crate::calculus::syntax::poll_reading;
 use crate::languages::Dialect;
 use crate::languages::common::source::{
     Acceptance, Case, Dictionary, Edit, Format, Outline, Setting, SourceFile, Spanned, WordStyle,

@@ -3,8 +3,7 @@
 use super::instruction::{counts_bytes, least_width, machine, named, narrowed, value, width};
 use super::{bytecode, lists, run, text};
 use crate::calculus::goal::Goal;
-use crate::calculus::rules::{Effect, Rules};
-use crate::calculus::syntax::poll_reading;
+use crate::calculus::rules::Rules;
 use crate::calculus::term::{Term, Token};
 use crate::languages::common::assembly::{Assembly, Evidence};
 use crate::languages::custom;

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::doubts::Doubts;
-use super::holds_bracket;
+use super::split::holds_bracket;
 use crate::calculus::syntax::{Kind, Lexeme, poll_reading};
 use crate::languages::Reader;
 use crate::languages::common::notation::colon::TopLevel;

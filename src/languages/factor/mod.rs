@@ -5,9 +5,10 @@ mod doubts;
 mod file;
 mod outline;
 mod scan;
+mod split;
 mod vocabularies;
 
-use crate::calculus::syntax::{Kind, Lexeme, Special, Style, is_blank};
+use crate::calculus::syntax::{Kind, Lexeme, Style};
 use crate::languages::common::notation::locals::Locals;
 use crate::languages::common::notation::{colon, literals, locals};
 use crate::languages::common::source::{Number, Scanner, short_word};
@@ -15,7 +16,7 @@ use crate::languages::common::{
     Conventions, Description, FOREIGN, PLAIN, Shipped, Spacing, shipped,
 };
 use crate::stackcode::ir::Operation;
-use crate::support::error::{excerpt, span_in};
+use crate::support::error::excerpt;
 
 static MACHINE: Shipped =
     Shipped::new(|| shipped(include_str!("../../../data/machines/factor.machine")));
@@ -40,7 +41,13 @@ pub(super) static FACTOR: Description = Description {
     unsupported: scan::is_syntax,
     general_purpose: true,
     stack_comments: true,
-    style: &Style { brackets: "[]", comment: None, equals: false, special, ..FOREIGN },
+    style: &Style {
+        brackets: "[]",
+        comment: None,
+        equals: false,
+        special: split::special,
+        ..FOREIGN
+    },
     scan: Some(Scanner::OfText(scan::scan)),
     project: Some(outline::project),
     statements: file::statements,
@@ -58,40 +65,6 @@ pub(super) static FACTOR: Description = Description {
     spacing: Spacing::Everywhere,
     ..PLAIN
 };
-
-/// Splits a term. Brackets need no spaces here, except in the syntax and the words that hold one.
-fn special(text: &str) -> Option<Special> {
-    let word = short_word(text);
-    if let Some(length) = locals_length(text, word) {
-        return Some(Special::Word(length));
-    }
-    let head = if text.starts_with('"') { "\"" } else { scan::head(word) };
-    let reach = if head == "[[" { text[2..].find("[[").map(|at| at + 2) } else { None };
-    match (head, scan::enclosed(&text[..reach.unwrap_or(text.len())], head)) {
-        // With no `]]` of its own, this is two quotations.
-        ("[[", Some(Special::Unclosed(_))) => None,
-        (_, Some(enclosed)) => Some(enclosed),
-        ("\\" | "M\\", _) => Some(Special::Literal(word.len())),
-        _ if holds_bracket(word) => Some(Special::Word(word.len())),
-        _ => None,
-    }
-}
-
-/// The length of the `:: name ( a b -- c )`, `:> a` or `:> ( a b )` that `text` starts with.
-fn locals_length(text: &str, opener: &str) -> Option<usize> {
-    let mut words = text.split(is_blank).filter(|word| !word.is_empty());
-    let last = match opener {
-        "::" => words.nth(2).filter(|word| *word == "(")?,
-        ":>" => words.nth(1)?,
-        _ => return None,
-    };
-    let start = span_in(text, last).start;
-    match scan::enclosed(&text[start..], last).filter(|_| last == "(") {
-        Some(Special::Comment(length)) => Some(start + length),
-        Some(_) => None,
-        None => Some(start + last.len()),
-    }
-}
 
 fn declared_locals(text: &str) -> Option<Result<Locals<'_>, String>> {
     let words: Vec<&str> = text.split_whitespace().collect();
@@ -128,13 +101,4 @@ fn unwrap(lexemes: &mut Vec<Lexeme>) {
     } else {
         colon::unwrap(lexemes);
     }
-}
-
-/// Whether `word` is one word although it has a bracket: `'[`, or a range such as `(a..b]`.
-fn holds_bracket(word: &str) -> bool {
-    let opens = word.len() > 1 && word.ends_with('[') && !word.contains(']');
-    let is_range = word.starts_with(['[', '('])
-        && word.ends_with([']', ')'])
-        && (word.contains(',') || word.contains(".."));
-    opens && !word.starts_with('[') || is_range || ["[|", "[let"].contains(&word)
 }

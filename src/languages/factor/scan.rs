@@ -4,12 +4,10 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
+use super::split::{effect_length, enclosed, word_at};
 use crate::calculus::syntax::{Special, line_length, poll_reading, unclosed};
 use crate::languages::common::notation::literals::{are_digits, is_float, value};
-use crate::languages::common::source::{
-    Number, Role, Token, among, escaped_length, line_comment, nested, next_word, starts_line,
-    string, through, unended,
-};
+use crate::languages::common::source::{Number, Role, Token, among, nested, starts_line, unended};
 use crate::support::error::{Diagnostic, Error};
 
 /// These take a name, and then code as far as a `;`.
@@ -31,11 +29,6 @@ pub(super) fn is_syntax(word: &str) -> bool {
     parses && !word.contains('"') || among(word, "\\ M\\ [| [let :> << >>")
 }
 
-/// A word ends with its first `"`, and a string then starts.
-pub(super) fn head(word: &str) -> &str {
-    word.find('"').map_or(word, |at| &word[..=at])
-}
-
 pub(super) fn number(word: &str) -> Option<Number> {
     let unsigned = word.strip_prefix(['-', '+']).unwrap_or(word);
     if !unsigned.starts_with(|c: char| c.is_ascii_digit()) || word.ends_with([',', '_']) {
@@ -51,58 +44,6 @@ pub(super) fn number(word: &str) -> Option<Number> {
     }
     let is_ratio = |(above, below)| are_digits(above, 10) && are_digits(below, 10);
     (is_float(&plain) || plain.split_once('/').is_some_and(is_ratio)).then_some(Number::Other)
-}
-
-/// The comment or the string that `text` starts with, where `word` is its first word.
-pub(super) fn enclosed(text: &str, word: &str) -> Option<Special> {
-    let literal = |end: &str| through(text, word.len(), end, Special::Literal);
-    Some(match word {
-        "!" | "#!" => line_comment(text),
-        "/*" => through(text, 2, "*/", Special::Comment),
-        "((" => through(text, 2, "))", Special::Comment),
-        "(" => effect_length(text).map_or(Special::Unclosed(1), Special::Comment),
-        "[I" => literal("I]"),
-        "[XML" => literal("XML]"),
-        "<XML" => literal("XML>"),
-        "R/" => match escaped_length(&text[2..], '/') {
-            Some(length) => {
-                let flags = text[2 + length..].bytes().take_while(u8::is_ascii_graphic).count();
-                Special::Literal(2 + length + flags)
-            }
-            None => Special::Unclosed(2),
-        },
-        _ if word.ends_with('"') => string(text, word.len()),
-        // `[[`, `[==[`, `![[` and `EBNF[=[`
-        _ => {
-            let (tag, signs) = word.strip_suffix('[')?.split_once('[')?;
-            let is_tag = tag == "!" || tag.bytes().all(|b| b.is_ascii_uppercase() || b == b'-');
-            if !is_tag || signs.contains(|c| c != '=') {
-                return None;
-            }
-            let kind = if tag == "!" { Special::Comment } else { Special::Literal };
-            through(text, word.len(), &format!("]{signs}]"), kind)
-        }
-    })
-}
-
-/// The length of `( x quot: ( x -- y ) -- y )`, or of `call( x -- y )`, at the start of `text`.
-fn effect_length(text: &str) -> Option<usize> {
-    let (mut depth, mut at) = (0usize, 0);
-    loop {
-        let span = next_word(text, at..text.len())?;
-        let word = &text[span.clone()];
-        at = if word == "!" { span.end + line_length(&text[span.end..]) } else { span.end };
-        // A name may be a range with one parenthesis, such as `[a,b)`.
-        for (offset, c) in word.char_indices().filter(|_| !word.contains(['[', ']'])) {
-            depth += usize::from(c == '(');
-            if c == ')' {
-                depth = depth.saturating_sub(1);
-                if depth == 0 {
-                    return Some(span.start + offset + 1);
-                }
-            }
-        }
-    }
 }
 
 struct Scanner<'a> {
@@ -145,13 +86,7 @@ pub(super) fn scan(source: &str) -> Result<Vec<Token>, Error> {
 
 impl<'a> Scanner<'a> {
     fn next_word(&self) -> Option<Range<usize>> {
-        let rest = &self.source[self.at..];
-        let start = self.at + rest.find(|c| !crate::languages::common::source::separates(c))?;
-        let ends = |c| c == '"' || crate::languages::common::source::separates(c);
-        Some(match self.source[start..].find(ends).map(|length| start + length) {
-            Some(end) => start..end + usize::from(self.source[end..].starts_with('"')),
-            None => start..self.source.len(),
-        })
+        word_at(self.source, self.at)
     }
 
     fn push(&mut self, span: Range<usize>, role: Role) {

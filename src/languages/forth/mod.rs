@@ -9,19 +9,18 @@ mod number;
 mod outline;
 mod project;
 mod scan;
+mod split;
 mod stack;
 mod words;
 
 pub(super) use self::locals::declared_locals;
 
 use self::number::Radix;
-use self::words::Takes;
-use crate::calculus::syntax::{Lexeme, Special, Style, is_blank};
+use crate::calculus::syntax::{Lexeme, Style};
 use crate::languages::common::notation::colon;
-use crate::languages::common::source::{Scanner, among, line_comment, short_word, string, through};
+use crate::languages::common::source::Scanner;
 use crate::languages::common::{Conventions, Description, FOREIGN, PLAIN, Shipped, shipped};
 use crate::stackcode::ir::{Kind, Operation};
-use crate::support::error::span_in;
 
 static MACHINE: Shipped =
     Shipped::new(|| shipped(include_str!("../../../data/machines/forth.machine")));
@@ -53,7 +52,13 @@ pub(super) static FORTH: Description = Description {
     doubles: true,
     negation: "negate",
     text_operation,
-    style: &Style { brackets: "[]", comment: None, equals: false, special, ..FOREIGN },
+    style: &Style {
+        brackets: "[]",
+        comment: None,
+        equals: false,
+        special: split::special,
+        ..FOREIGN
+    },
     scan: Some(Scanner::OfText(scan::scan)),
     project: Some(outline::project),
     includes: outline::includes,
@@ -65,43 +70,6 @@ pub(super) static FORTH: Description = Description {
     forms: stack::forms,
     ..PLAIN
 };
-
-/// Splits a term, where unlike in a file brackets need no spaces.
-fn special(text: &str) -> Option<Special> {
-    let word = short_word(text);
-    let lower = &*word.to_ascii_lowercase();
-    if let Some(length) = locals_length(text, lower) {
-        return Some(Special::Word(length));
-    }
-    Some(match (words::comment(lower), words::string(lower)) {
-        (Some(Takes::Line), _) => line_comment(text),
-        (Some(_), _) => through(text, word.len(), ")", Special::Comment),
-        (_, Some(Takes::Escaped)) => string(text, word.len()),
-        (_, Some(_)) => through(text, word.len(), "\"", Special::Literal),
-        // What follows these is a name or a character, whatever it looks like.
-        _ if among(lower, "char '") || among(lower, words::NAME_AT_ONCE) => {
-            let operand = text[word.len()..].trim_start_matches(' ');
-            let length = operand.find(is_blank).unwrap_or(operand.len());
-            Special::Literal(text.len() - operand.len() + length)
-        }
-        _ if number::character(word).is_some() => Special::Literal(word.len()),
-        _ if lower.starts_with('\\') || lower.contains(['[', ']']) && words::is_control(lower) => {
-            Special::Word(word.len())
-        }
-        _ => return None,
-    })
-}
-
-/// The length of the declaration of locals that `text` starts with, whose first word is `opener`.
-fn locals_length(text: &str, opener: &str) -> Option<usize> {
-    /// An opener with no end must not cost a pass over a long text each time.
-    const MOST_WORDS: usize = 4096;
-    let Takes::Words(closer) = words::takes_at_once(opener).filter(|_| opener != "]]")? else {
-        return None;
-    };
-    let end = text.split(is_blank).take(MOST_WORDS).find(|word| *word == closer)?;
-    Some(span_in(text, end).end)
-}
 
 fn text_operation(text: &str) -> Option<Operation> {
     let (word, _) = text.split_once(' ')?;

@@ -4,8 +4,7 @@ use super::literals;
 use crate::calculus::rules::USER;
 use crate::calculus::syntax::{Kind, Lexeme, poll_reading};
 use crate::languages::Reader;
-use crate::languages::common::source::among;
-use crate::support::error::{Error, excerpt};
+use crate::support::error::Error;
 use crate::support::name::Name;
 
 /// What a declaration of locals says. A language's style reads the declaration as one word.

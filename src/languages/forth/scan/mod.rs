@@ -11,9 +11,10 @@ use rustc_hash::FxHashMap;
 
 use self::branch::Branch;
 use super::number::{Radix, character, number};
+use super::split::Text;
 use super::words;
 use super::words::Takes;
-use crate::calculus::syntax::{line_length, poll_reading, unclosed};
+use crate::calculus::syntax::{poll_reading, unclosed};
 use crate::languages::common::source::{
     Number, Role, Token, among, nested, next_word, separates, starts_line, unended,
 };
@@ -143,41 +144,7 @@ impl Scanner<'_> {
 
     /// Where the text ends that the word at `span` consumes.
     fn reach(&self, span: &Range<usize>, takes: Takes) -> Result<usize, Diagnostic> {
-        let rest = &self.source[span.end..self.end];
-        let until = |end: char| match rest.find([end, '\n', '\r']) {
-            Some(at) if rest[at..].starts_with(end) => at + end.len_utf8(),
-            other => other.unwrap_or(rest.len()),
-        };
-        let length = match takes {
-            Takes::Line => Some(line_length(rest)),
-            Takes::Until(end) => Some(until(end)),
-            Takes::Escaped => {
-                let mut escaped = false;
-                let ends = |c| {
-                    let ends = c == '"' && !escaped || "\n\r".contains(c);
-                    escaped = c == '\\' && !escaped;
-                    ends
-                };
-                let end = rest.find(ends).unwrap_or(rest.len());
-                Some(end + usize::from(rest[end..].starts_with('"')))
-            }
-            Takes::Name => {
-                let name = next_word(rest, 0..rest.len());
-                let on_line = |name: &Range<usize>| !rest[..name.start].contains(['\n', '\r']);
-                Some(name.filter(on_line).map_or(0, |name| name.end))
-            }
-            // The end of the file closes a comment that hides nothing.
-            Takes::Parenthesis if rest.chars().all(separates) => Some(0),
-            Takes::Parenthesis => rest.find(')').map(|at| at + 1),
-            Takes::Words(last) => {
-                let next = |word: &Range<usize>| next_word(rest, word.end..rest.len());
-                // A file may give the opening word another meaning, so `;` ends the search too.
-                std::iter::successors(next(&(0..0)), next)
-                    .find(|word| [last, ";"].contains(&&rest[word.clone()]))
-                    .map(|word| if &rest[word.clone()] == last { word.end } else { word.start })
-            }
-        };
-        match length {
+        match takes.length(&self.source[span.end..self.end], Text::File) {
             Some(length) => Ok(span.end + length),
             None if self.branches.is_empty() => Err(unclosed(self.source, span.clone())),
             None => Ok(self.end),

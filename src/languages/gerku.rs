@@ -113,9 +113,10 @@ fn definition(reader: &Reader, line: &[Lexeme], out: &mut Statements) -> Result<
     if count > most {
         return Err(fail(name, &format!("this word can have at most {most} parameters")));
     }
-    let stray = |lexeme: &&Lexeme| parameter_number(lexeme).is_some_and(|n| n == 0 || n > most);
-    if let Some(stray) = body.iter().find(stray) {
-        return Err(fail(stray, &format!("expected a parameter from `@1` to `@{most}`")));
+    let out_of_range =
+        |lexeme: &&Lexeme| parameter_number(lexeme).is_some_and(|n| n == 0 || n > most);
+    if let Some(out_of_range) = body.iter().find(out_of_range) {
+        return Err(fail(out_of_range, &format!("expected a parameter from `@1` to `@{most}`")));
     }
     let arity = body.iter().filter_map(parameter_number).fold(count.max(whole.len()), usize::max);
     let params = (1..=arity).flat_map(|number| quoted(name, number)).collect();

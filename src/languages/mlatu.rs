@@ -9,7 +9,7 @@ use crate::languages::{Dialect, Reader};
 use crate::support::error::Error;
 
 /// What mlatu-6 and Underload have in common.
-pub(super) const TERSE: Description = Description {
+pub(super) const CHARACTER_WORDS: Description = Description {
     conventions: Conventions { opaque: true, ..PLAIN.conventions },
     vocabulary: "mlatu",
     base: "mlatu",
@@ -28,14 +28,14 @@ pub(super) static MLATU_6: Description = Description {
         special: |text| hole(text).or_else(|| typeset_symbols(text)),
         ..FOREIGN
     },
-    ..TERSE
+    ..CHARACTER_WORDS
 };
 
 pub(super) static MLATU: Description = Description {
     name: "mlatu",
     title: "mlatu",
     extensions: &["mlt", "mlatu"],
-    conventions: Conventions { terminator: " .", ..TERSE.conventions },
+    conventions: Conventions { terminator: " .", ..CHARACTER_WORDS.conventions },
     same_words_as: Some(Dialect::Mlatu6),
     keywords: &["."],
     style: &Style { symbols: |c| SYMBOLS.contains(c), special: typeset_symbols, ..FOREIGN },
@@ -43,7 +43,7 @@ pub(super) static MLATU: Description = Description {
     unwrap: drop_period,
     owns_line: |line| line.ends_with('.') && line.contains(" = ") && !line.contains('#'),
     spacing: Spacing::BetweenWords,
-    ..TERSE
+    ..CHARACTER_WORDS
 };
 
 const SYMBOLS: &str = "+-<>,~=.—–−→←";

@@ -25,7 +25,7 @@ pub(crate) use common::arithmetic;
 pub(crate) use common::assembly::{Assembly, Evidence};
 pub(crate) use common::notation::Reader;
 pub(crate) use common::notation::file::File;
-pub(crate) use common::notation::forms::Literals;
+pub(crate) use common::notation::overrides::Literals;
 pub(crate) use common::source::{
     Acceptance, Dictionary, Edit, Format, Outline, Project, Setting, SourceFile, Spanned, apply,
 };
@@ -156,7 +156,7 @@ impl Dialect {
     }
 
     /// Whether every character is a word.
-    fn is_terse(self) -> bool {
+    fn has_character_words(self) -> bool {
         (self.description().style.symbols)('x')
     }
 }

@@ -3,11 +3,11 @@
 //! Inside `( )` every character is a word of its own, so that text comes out as it went in. A
 //! quotation that needs more, such as a lambda or a word between bars, is written with `[ ]`.
 
-use super::mlatu::{TERSE, hole};
+use super::mlatu::{CHARACTER_WORDS, hole};
 use crate::calculus::syntax::{Kind, Lexeme, Piece, Style, chains, is_blank, print_with};
 use crate::calculus::term::{Term, Token};
 use crate::languages::Reader;
-use crate::languages::common::notation::forms::Forms;
+use crate::languages::common::notation::overrides::Overrides;
 use crate::languages::common::notation::statements::Statements;
 use crate::languages::common::source::SourceFile;
 use crate::languages::common::{Conventions, Description, FOREIGN};
@@ -23,17 +23,17 @@ pub(super) static UNDERLOAD: Description = Description {
         keeps_lines: true,
         colon_is_word: true,
         output: Some(OUTPUT),
-        ..TERSE.conventions
+        ..CHARACTER_WORDS.conventions
     },
     vocabulary: "underload",
     style: &Style { symbols: |_| true, special: hole, quotes_text: true, ..FOREIGN },
     statements: equations,
     remark: notation_in_text,
-    forms,
-    ..TERSE
+    overrides,
+    ..CHARACTER_WORDS
 };
 
-/// As in any terse dialect, but in an equation `?x` is a hole inside parentheses too.
+/// As in mlatu-6, but in an equation `?x` is a hole inside parentheses too.
 fn equations(reader: &Reader, _: &SourceFile, out: &mut Statements) -> Result<(), Error> {
     for chain in chains(&out.lexemes_of(reader)?) {
         let is_equation = chain.iter().any(|lexeme| lexeme.kind == Kind::Equals);
@@ -71,7 +71,7 @@ fn notation_in_text(reader: &Reader) -> Option<Diagnostic> {
 }
 
 /// Writes each quotation that holds only characters as text, and any other with `[ ]`.
-fn forms(reader: &Reader, term: &Term) -> Forms {
+fn overrides(reader: &Reader, term: &Term) -> Overrides {
     let tokens = term.tokens();
     let mut characters: Vec<Option<char>> = vec![None; tokens.len()];
     print_with(term, 0..0, |_, at, piece| {
@@ -80,22 +80,22 @@ fn forms(reader: &Reader, term: &Term) -> Forms {
         }
         0
     });
-    let mut forms = Forms::default();
+    let mut overrides = Overrides::default();
     // Where each open quotation starts, and the last token that is no text.
-    let (mut open, mut last_obstacle) = (Vec::new(), None);
+    let (mut open, mut last_non_text) = (Vec::new(), None);
     let mut is_text = vec![false; tokens.len()];
     for (at, token) in tokens.iter().enumerate() {
         match token {
             Token::Open => open.push(at),
             Token::Close => {
                 let start = open.pop().unwrap_or(0);
-                is_text[start] = last_obstacle < Some(start);
+                is_text[start] = last_non_text < Some(start);
                 if !is_text[start] {
-                    forms.insert(start, "[");
-                    forms.insert(at, "]");
+                    overrides.insert(start, "[");
+                    overrides.insert(at, "]");
                 }
             }
-            _ if characters[at].is_none() => last_obstacle = Some(at),
+            _ if characters[at].is_none() => last_non_text = Some(at),
             _ => {}
         }
     }
@@ -104,9 +104,9 @@ fn forms(reader: &Reader, term: &Term) -> Forms {
         match (token, characters[at]) {
             (Token::Open, _) => text_depth += usize::from(is_text[at]),
             (Token::Close, _) => text_depth = text_depth.saturating_sub(1),
-            (_, Some(c)) if text_depth > 0 => forms.insert(at, &c.to_string()),
+            (_, Some(c)) if text_depth > 0 => overrides.insert(at, &c.to_string()),
             _ => {}
         }
     }
-    forms
+    overrides
 }

@@ -106,7 +106,7 @@ impl Claims {
         let reader = Reader::new(dialect, source, rules);
         warnings.extend(reader.contradictions(outline));
         warnings.extend(dialect.declare(operations, &mut first));
-        let mut growing = first.clone();
+        let mut so_far = first.clone();
         let mut own: FxHashSet<Name> = FxHashSet::default();
         let mut statements = Vec::new();
         let mut heads = Vec::new();
@@ -120,9 +120,9 @@ impl Claims {
             let (mut links, mut redefines, mut params) = (1..sides.len(), None, Vec::new());
             let is_known = |word: &Name| {
                 let is_barred = source[..sides[0].span.end].ends_with('|');
-                Reader::new(dialect, "", &growing).knows(word) || is_barred && growing.defines(word)
+                Reader::new(dialect, "", &so_far).knows(word) || is_barred && so_far.defines(word)
             };
-            // A program may define a word of its own a second time, and mean it.
+            // In a real program, a second definition of its own word replaces the first, and is no claim.
             let is_program = equation.form == Form::Definition && dialect.is_general_purpose();
             let is_redefined = |word: &Name| is_program && own.contains(word);
             match definition(source, equation) {
@@ -131,7 +131,7 @@ impl Claims {
                     if own.insert(rule.name.clone()) {
                         first.define(rule.clone());
                     }
-                    growing.define(rule.clone());
+                    so_far.define(rule.clone());
                     statements.push((sides[0].line, Statement::Definition(rule)));
                     links.start = 2;
                 }
@@ -141,7 +141,7 @@ impl Claims {
                         .push((sides[0].line, Statement::Redefinition(rule, [term(0), term(1)])));
                     links.start = 2;
                 }
-                Some(rule) if growing.has_loaded(&rule.name) => redefines = Some(rule.name),
+                Some(rule) if so_far.has_loaded(&rule.name) => redefines = Some(rule.name),
                 _ => {}
             }
             heads.push((links.start - 1, params));
@@ -158,11 +158,16 @@ impl Claims {
         let terms = equations.iter().zip(&heads).flat_map(|(equation, (skipped, params))| {
             equation.sides[*skipped..].iter().map(|side| (&side.parsed, &params[..]))
         });
-        warnings.extend(Reader::new(dialect, source, &growing).typos(terms.clone()));
+        warnings.extend(Reader::new(dialect, source, &so_far).typos(terms.clone()));
         let used: FxHashSet<&Name> = terms.flat_map(|(parsed, _)| parsed.term.words()).collect();
         let heads = equations.iter().zip(&heads).filter(|(_, (skipped, _))| *skipped > 0);
         if dialect.is_native() {
-            warnings.extend(slips(source, heads.map(|(equation, _)| equation), &used, rules));
+            warnings.extend(misspelt_claims(
+                source,
+                heads.map(|(equation, _)| equation),
+                &used,
+                rules,
+            ));
         }
         statements.extend(unread.into_iter().map(|unread| {
             (unread.line, Statement::Unread { claim: unread.text, construct: unread.construct })
@@ -279,22 +284,22 @@ fn definition(source: &str, equation: &Equation) -> Option<Rule> {
     (!(is_letter && recurs)).then_some(rule)
 }
 
-/// Warnings for definitions that nothing uses and that look like slips for claims, which would
+/// Warnings for definitions that nothing uses and that look like misspelt claims, which would
 /// otherwise pass unseen: `[B] [A] swpa == [B] [A]`.
-fn slips<'a>(
+fn misspelt_claims<'a>(
     source: &str,
     definitions: impl Iterator<Item = &'a Equation>,
     used: &FxHashSet<&Name>,
     rules: &Rules,
 ) -> Vec<Diagnostic> {
-    const MOST_SUSPECTS: usize = 200;
+    const MOST_CHECKED: usize = 200;
     const MOST_WARNINGS: usize = 5;
-    let slip = |equation: &Equation| {
+    let warning = |equation: &Equation| {
         let head = &equation.sides[0].parsed;
         let word = head.term.words().last().filter(|word| !used.contains(word))?;
         let help = format!("did you mean `{}`?", rules.suggest(word)?);
         let message = format!("`{word}` is new, so this line defines it and claims nothing");
         Some(Diagnostic::at(source, head.spans.last()?.clone(), message).with_help(help))
     };
-    definitions.take(MOST_SUSPECTS).filter_map(slip).take(MOST_WARNINGS).collect()
+    definitions.take(MOST_CHECKED).filter_map(warning).take(MOST_WARNINGS).collect()
 }

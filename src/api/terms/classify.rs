@@ -138,13 +138,13 @@ impl Machine {
     fn undeclared(&self, word: &Name, rules: &Rules) -> Diagnostic {
         let reader = self.reader(rules);
         let name = excerpt(reader.spelling(word).unwrap_or(word));
-        let (place, slip) = match self.own {
+        let (place, suggestion) = match self.own {
             Some(_) => ("the machine's file", None),
             None => ("a file for --load", reader.suggest(word).filter(|_| !word.starts_with(USER))),
         };
         let help = format!(
             "{}add a line with its effect to {place}, in this form: operation {name} ( a b -- c )",
-            slip.map(|slip| slip + " If not, ").unwrap_or_default(),
+            suggestion.map(|suggestion| suggestion + " If not, ").unwrap_or_default(),
         );
         Diagnostic::new(format!("the effect of `{name}` is not known")).with_help(help)
     }

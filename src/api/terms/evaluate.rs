@@ -362,8 +362,9 @@ impl Run<'_> {
         word: &Name,
         stated: Option<Instruction>,
     ) -> Result<Option<Instruction>, Limit> {
-        let (term, brief) = (Term::word(word.clone()), self.limits.with_steps(STEPS_FOR_A_WORD));
-        let run = |words| evaluate(&term, self.machine, self.rules, words, &brief).ok();
+        let (term, few_steps) =
+            (Term::word(word.clone()), self.limits.with_steps(STEPS_FOR_A_WORD));
+        let run = |words| evaluate(&term, self.machine, self.rules, words, &few_steps).ok();
         let code =
             run(Words::Expanded).or_else(|| run(Words::AsStated).filter(|_| stated.is_none()));
         self.limits.poll()?;

@@ -36,7 +36,7 @@ struct Trial<'a> {
     rules: &'a Rules,
     number: u64,
     /// The words that were given a meaning by a hash.
-    invented: Vec<String>,
+    hashed: Vec<String>,
     reads_memory: bool,
 }
 
@@ -71,7 +71,7 @@ pub(crate) fn seek_witness(
             None => {}
         }
         let inputs: Vec<Value> = inputs.into_iter().map(Value::Number).collect();
-        let mut trial = Trial { machine, rules, number, invented: Vec::new(), reads_memory: false };
+        let mut trial = Trial { machine, rules, number, hashed: Vec::new(), reads_memory: false };
         let [Some(left), Some(right)] = [0, 1].map(|at| trial.run(sides[at], &graphs[at], &inputs))
         else {
             continue;
@@ -79,7 +79,7 @@ pub(crate) fn seek_witness(
         if left != right {
             return Ok(Evidence::Differ(trial.describe(&inputs, [left, right])));
         }
-        if count == 0 && trial.invented.is_empty() && !trial.reads_memory {
+        if count == 0 && trial.hashed.is_empty() && !trial.reads_memory {
             return Ok(Evidence::Same);
         }
     }
@@ -124,31 +124,33 @@ impl Trial<'_> {
             let is_variable = reader.is_symbol(word) && self.machine.own.is_none();
             return match number {
                 Some(number) => Some(vec![Value::Number(number)]),
-                None => is_variable.then(|| self.invent(word, operation, operands, effects)),
+                None => {
+                    is_variable.then(|| self.hashed_results(word, operation, operands, effects))
+                }
             };
         }
         if self.machine.own.is_some() {
-            return Some(self.invent(name, operation, operands, effects));
+            return Some(self.hashed_results(name, operation, operands, effects));
         }
         let word = reader.spelling(name)?;
         if let Some(users) = reader.users_operation(name) {
             let is_free = self.rules.is_declared(&users.name);
-            return is_free.then(|| self.invent(word, operation, operands, effects));
+            return is_free.then(|| self.hashed_results(word, operation, operands, effects));
         }
         self.machine.dialect.interpreter()(word, operands, &mut effects.world)
     }
 
     /// Gives `operation` a meaning that its declaration allows. The results depend on the operands,
     /// in a way that respects its mirror, and on the stores that it may see.
-    fn invent(
+    fn hashed_results(
         &mut self,
         word: &str,
         operation: &Operation,
         operands: &[Value],
         effects: &mut Effects,
     ) -> Vec<Value> {
-        if !self.invented.iter().any(|known| known == word) {
-            self.invented.push(word.to_owned());
+        if !self.hashed.iter().any(|known| known == word) {
+            self.hashed.push(word.to_owned());
         }
         let mut call = hash((self.number, &operation.name, operands));
         if let (Some(mirror), &[first, second]) = (&operation.mirror, operands) {
@@ -184,10 +186,9 @@ impl Trial<'_> {
                     .join(" ")
             }
         };
-        if !self.invented.is_empty() {
-            let words = Vec::from_iter(
-                self.invented.iter().take(MOST_SHOWN).map(|word| format!("`{word}`")),
-            );
+        if !self.hashed.is_empty() {
+            let words =
+                Vec::from_iter(self.hashed.iter().take(MOST_SHOWN).map(|word| format!("`{word}`")));
             return format!("they differ for some meaning of {}", words.join(", "));
         }
         let differs =

@@ -73,7 +73,7 @@ pub(crate) struct Style {
     pub native: bool,
     /// Whether every character inside `( )` is a word as it stands, blanks and all.
     pub quotes_text: bool,
-    /// Has the first say about the text at the start of each lexeme.
+    /// Tried first at the start of each lexeme. If it gives `None`, the usual rules apply.
     pub special: fn(&str) -> Option<Special>,
 }
 

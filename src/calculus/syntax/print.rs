@@ -83,8 +83,8 @@ pub(crate) fn print_with(
             }
             Token::Open => write(&mut out, at, Piece::Open),
             Token::Close => write(&mut out, at, Piece::Close),
-            Token::Bind(hint) => {
-                scopes.push(names.next().unwrap_or_else(|| hint.clone()));
+            Token::Bind(preferred) => {
+                scopes.push(names.next().unwrap_or_else(|| preferred.clone()));
                 write(&mut out, at, Piece::Name(&scopes[scopes.len() - 1], "\\"))
             }
             Token::End => match (scopes.pop(), tokens.get(past_ends)) {

@@ -50,7 +50,7 @@ pub(crate) fn read(
     // Textbooks write `\pq.qp`. That reading is taken where it binds a name that would be free, and
     // frees none that would be bound.
     let is_small = |name: &&str| name.contains(char::is_lowercase);
-    let rescued = lettered.and_then(|lettered| {
+    let by_letters = lettered.and_then(|lettered| {
         let mut free = lettered.free.keys().copied().filter(is_small);
         free.all(|name| spaced.free.contains_key(name)).then_some(())?;
         let is_bound = |name: &str| {
@@ -67,7 +67,7 @@ pub(crate) fn read(
         let warning = Diagnostic::at(source, span.clone(), message);
         Some(Reader { warnings: vec![warning], ..lettered })
     });
-    let Reader { tree, current, warnings, .. } = rescued.unwrap_or(spaced);
+    let Reader { tree, current, warnings, .. } = by_letters.unwrap_or(spaced);
     let root = current.ok_or_else(|| Diagnostic::new("expected a term, and there is none"))?;
     Ok((tree.term(root), warnings))
 }
@@ -198,7 +198,7 @@ impl<'a> Reader<'a> {
             None => {
                 if !self.free.contains_key(name) {
                     self.free.insert(name, (atom::word(name, self.rules), span.clone()));
-                    self.suspect(name, span);
+                    self.warn_of_joined_letters(name, span);
                 }
                 Node::Word(self.free[name].0.clone())
             }
@@ -208,7 +208,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Warns once if a free name looks like the textbooks' `λxy.yx`, where letters need no spaces.
-    fn suspect(&mut self, name: &str, span: Range<usize>) {
+    fn warn_of_joined_letters(&mut self, name: &str, span: Range<usize>) {
         if !self.warnings.is_empty() || self.notation != Calculus::Lambda {
             return;
         }

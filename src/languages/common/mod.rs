@@ -12,7 +12,7 @@ use std::sync::{Arc, LazyLock};
 
 use self::arithmetic::Interpreter;
 use self::assembly::Assembly;
-use self::notation::forms::Forms;
+use self::notation::overrides::Overrides;
 use self::notation::statements::Statements;
 use self::notation::{Reader, literals, statements};
 use self::source::{Dictionary, Format, Project, Scanner, Setting, SourceFile};
@@ -73,7 +73,7 @@ type Lowering = fn(&Reader, Vec<Lexeme>) -> Result<Vec<Lexeme>, Error>;
 
 pub(crate) struct Description {
     pub name: &'static str,
-    /// As prose writes it.
+    /// Its name in messages.
     pub title: &'static str,
     pub aliases: &'static [&'static str],
     pub extensions: &'static [&'static str],
@@ -87,7 +87,7 @@ pub(crate) struct Description {
     pub interpret: Interpreter,
     /// In an assembly language, what reads its code, and writes it in the style of a given text.
     pub assembly: Option<Imitator>,
-    /// The dialect that has the same words, and that a hint names in place of this one.
+    /// The dialect that has the same words, and that a suggestion names in place of this one.
     pub same_words_as: Option<Dialect>,
     /// Words that shape files or programs, and so are never combinators or variables.
     pub keywords: &'static [&'static str],
@@ -100,8 +100,8 @@ pub(crate) struct Description {
     pub reserves: fn(&str) -> bool,
     /// Whether a word is syntax that has no meaning in the calculus.
     pub unsupported: fn(&str) -> bool,
-    /// Whether it is a language of general use. Its programmers name their words with no thought of
-    /// Kerby's, and a small letter is as likely a word as a variable.
+    /// Whether real programs are written in it. There a name that a built-in combinator has too may
+    /// mean something else, and a small letter may be a word and not a variable.
     pub general_purpose: bool,
     pub ignores_case: bool,
     /// Whether a carriage return alone ends a line comment for the language's own compilers.
@@ -133,7 +133,7 @@ pub(crate) struct Description {
     pub includes: fn(&SourceFile) -> Vec<String>,
     /// Splits a file into definitions and claims.
     pub statements: fn(&Reader, &SourceFile, &mut Statements) -> Result<(), Error>,
-    /// Takes off what people paste along with a term.
+    /// Removes what is often pasted around a term, such as `: name` and `;`.
     pub unwrap: fn(&mut Vec<Lexeme>),
     /// If a word is a literal that is one item, the one spelling that all its equals share.
     pub item: fn(&str) -> Option<String>,
@@ -147,11 +147,11 @@ pub(crate) struct Description {
     /// The two ends of a quotation, as printed.
     pub quotes: [&'static str; 2],
     pub spacing: Spacing,
-    /// The inverse of `lower`.
-    pub forms: fn(&Reader, &Term) -> Forms,
+    /// The inverse of `lower`: the tokens of a term that are printed as the language's own syntax.
+    pub overrides: fn(&Reader, &Term) -> Overrides,
 }
 
-/// What the other descriptions start from.
+/// The defaults, which each description overrides in part.
 pub(crate) const PLAIN: Description = Description {
     name: "",
     title: "",
@@ -193,7 +193,7 @@ pub(crate) const PLAIN: Description = Description {
     project: None,
     format: None,
     includes: |_| Vec::new(),
-    statements: |reader, _, out| statements::one_a_line(reader, out),
+    statements: |reader, _, out| statements::one_per_line(reader, out),
     unwrap: |_| {},
     item: |_| None,
     lower: literals::lower,
@@ -201,8 +201,8 @@ pub(crate) const PLAIN: Description = Description {
     owns_line: |_| false,
     quotes: ["[", "]"],
     spacing: Spacing::BetweenItems,
-    forms: literals::forms,
+    overrides: literals::overrides,
 };
 
-/// What the other styles start from.
+/// The defaults for the style of any dialect but catcomb's own.
 pub(crate) const FOREIGN: Style = Style { brackets: "[]()", native: false, ..CATCOMB };

@@ -47,7 +47,7 @@ fn read(source: &str) -> Result<(Goal, Vec<Diagnostic>), Error> {
     Ok((Goal::Program(Term::new(steps.iter().map(word).collect())), warnings))
 }
 
-/// How instructions are written. The default is `PUSH1 0x40 MLOAD`.
+/// EVM code in one style of writing. The default is `PUSH1 0x40 MLOAD`.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Spelling {
     lower_case: bool,

@@ -1,7 +1,7 @@
 //! Runs EVM code, to find inputs on which two programs differ.
 //!
 //! A run is given up at an instruction whose result is not known here, and at memory that would cost
-//! too much gas. The world is made from a seed, and is one that could exist.
+//! too much gas. Storage, memory and the environment are made from a seed, with realistic values.
 
 use std::collections::BTreeMap;
 

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::doubts::Doubts;
+use super::shadowed::Shadowed;
 use super::split::holds_bracket;
 use crate::calculus::syntax::{Kind, Lexeme, poll_reading};
 use crate::languages::Reader;
@@ -25,7 +25,7 @@ struct File<'a> {
     /// Whether the file names vocabularies, and so was written for Factor itself. There `[undo]` is
     /// one word, and anywhere else it is a quotation.
     is_strict: bool,
-    doubts: Doubts<'a>,
+    shadowed: Shadowed<'a>,
 }
 
 pub(super) fn statements(
@@ -40,7 +40,7 @@ pub(super) fn statements(
         token.role == Role::Syntax && among(token.text(reader.source), "USING: USE: IN:")
     };
     let is_strict = tokens.iter().any(names_vocabulary);
-    let mut file = File { reader, top_level, is_strict, doubts: Doubts::default() };
+    let mut file = File { reader, top_level, is_strict, shadowed: Shadowed::default() };
     for part in parts(tokens) {
         poll_reading(reader.source)?;
         match part {
@@ -58,12 +58,12 @@ impl<'a> File<'a> {
 
     fn has_meaning(&self, spelling: &str) -> bool {
         let word = self.reader.word(&spelling.into());
-        self.doubts.is_defined(spelling)
+        self.shadowed.is_defined(spelling)
             || self.reader.rules.defines(&word)
             || self.reader.operation(&word).is_some()
     }
 
-    /// Doubts the words to which the statement at the start of `tokens` gives another meaning.
+    /// Marks as shadowed the words to which the statement at the start of `tokens` gives another meaning.
     fn note_renaming(&mut self, tokens: &[Token]) {
         let source = self.reader.source;
         let keyword = tokens[0].text(source);
@@ -76,22 +76,22 @@ impl<'a> File<'a> {
             // Taken from its own vocabulary, a word of Factor's is the one that is known here.
             "FROM:" | "EXCLUDE:" => {
                 let listed = words.take_while(|word| *word != ";").skip(2);
-                listed.filter(|word| self.doubts.is_defined(word)).collect()
+                listed.filter(|word| self.shadowed.is_defined(word)).collect()
             }
             _ => words.next().filter(|_| among(keyword, NAMERS)).into_iter().collect(),
         };
         for name in names {
             if self.has_meaning(name) {
-                self.doubts.mark_unknown(name);
+                self.shadowed.mark(name);
             }
         }
     }
 
     /// As [`File::program`], for a side of a test.
     fn tested(&self, tokens: &[Token]) -> Result<Vec<Lexeme>, Unsupported> {
-        let is_doubted =
-            |it: &&Token| it.role == Role::Word && self.doubts.is_doubted(self.text(it));
-        let Some(word) = tokens.iter().find(is_doubted) else { return self.program(tokens) };
+        let is_shadowed =
+            |it: &&Token| it.role == Role::Word && self.shadowed.is_shadowed(self.text(it));
+        let Some(word) = tokens.iter().find(is_shadowed) else { return self.program(tokens) };
         let construct = format!("the meaning that `{}` has here", excerpt(self.text(word)));
         Err(Unsupported::new(&word.span, &construct))
     }
@@ -159,14 +159,14 @@ impl<'a> File<'a> {
             let (source, replaces) = (self.reader.source, self.has_meaning(name));
             let words = definition.body.iter().filter(|token| token.role == Role::Word);
             match body {
-                Ok(_) => self.doubts.define(name, words.map(|it| it.text(source)), replaces),
-                Err(_) if replaces => self.doubts.mark_unknown(name),
+                Ok(_) => self.shadowed.define(name, words.map(|it| it.text(source)), replaces),
+                Err(_) if replaces => self.shadowed.mark(name),
                 Err(_) => {}
             }
         }
         match body {
             Ok((name, body)) => out.definition(self.reader, Vec::new(), name, body),
-            Err(obstacle) => out.leave_out(obstacle, name.as_ref()),
+            Err(unsupported) => out.leave_out(unsupported, name.as_ref()),
         }
     }
 
@@ -202,13 +202,15 @@ impl<'a> File<'a> {
         }
         // In a real file, a parsing word that is not known here has opened it.
         let mut depth = 0;
-        let stray = out.iter().filter(|_| self.is_strict).find(|lexeme| {
+        let unmatched = out.iter().filter(|_| self.is_strict).find(|lexeme| {
             depth += i64::from(matches!(lexeme.kind, Kind::Open(_)));
             depth -= i64::from(matches!(lexeme.kind, Kind::Close(_)));
             depth < 0
         });
-        match stray {
-            Some(stray) => Err(Unsupported::new(&stray.span, "the syntax that this `]` closes")),
+        match unmatched {
+            Some(unmatched) => {
+                Err(Unsupported::new(&unmatched.span, "the syntax that this `]` closes"))
+            }
             None => Ok(out),
         }
     }

@@ -1,10 +1,10 @@
 //! Factor's kernel shufflers and combinators.
 
 mod arithmetic;
-mod doubts;
 mod file;
 mod outline;
 mod scan;
+mod shadowed;
 mod split;
 mod vocabularies;
 

@@ -132,9 +132,9 @@ impl File<'_> {
                 self.stale.remove(&key);
                 self.kept.insert(key);
             }
-            Err(obstacle) => {
+            Err(unsupported) => {
                 self.leave_out(&key, out);
-                out.leave_out(obstacle, Some(&name));
+                out.leave_out(unsupported, Some(&name));
             }
         }
     }

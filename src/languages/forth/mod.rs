@@ -67,7 +67,7 @@ pub(super) static FORTH: Description = Description {
     item: |word| number::item(word, Radix::DECIMAL),
     lower: stack::lower,
     owns_line: colon::is_definition,
-    forms: stack::forms,
+    overrides: stack::overrides,
     ..PLAIN
 };
 

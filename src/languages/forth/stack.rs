@@ -9,8 +9,8 @@ use crate::calculus::rules::{DIP, FETCH, USER};
 use crate::calculus::syntax::{Kind, Lexeme, Piece, barred, poll_reading, print_with};
 use crate::calculus::term::{Term, Token, partners};
 use crate::languages::Reader;
-use crate::languages::common::notation::forms::Forms;
 use crate::languages::common::notation::literals::are_digits;
+use crate::languages::common::notation::overrides::Overrides;
 use crate::languages::common::notation::{literals, locals};
 use crate::languages::common::source::Number;
 use crate::support::error::{Error, excerpt};
@@ -156,7 +156,7 @@ fn numbers(reader: &Reader, lexemes: Vec<Lexeme>) -> Result<Vec<Lexeme>, Error> 
     Ok(out)
 }
 
-pub(super) fn forms(reader: &Reader, term: &Term) -> Forms {
+pub(super) fn overrides(reader: &Reader, term: &Term) -> Overrides {
     let (tokens, partner) = (term.tokens(), partners(term.tokens()));
     let word = |at: usize| match tokens.get(at) {
         Some(Token::Word(word)) => &**word,
@@ -165,14 +165,14 @@ pub(super) fn forms(reader: &Reader, term: &Term) -> Forms {
     let is_taker = |word: &str| {
         FORTH.indexed.iter().any(|(taker, _)| *taker == word) && !reader.is_users(word)
     };
-    let mut forms = Forms::default();
+    let mut overrides = Overrides::default();
     // A variable that is called `hex` must not be read as the word.
     if term.has_lambda() {
         print_with(term, 0..0, |_, at, piece| {
             if let (Token::Var(_), Piece::Name(name, _)) = (&tokens[at], piece)
                 && number::concerns_radix(name)
             {
-                forms.insert(at, &barred(name));
+                overrides.insert(at, &barred(name));
             }
             0
         });
@@ -198,41 +198,42 @@ pub(super) fn forms(reader: &Reader, term: &Term) -> Forms {
         };
         match token {
             Token::Open if word(end + 1) == DIP => {
-                if !forms.contains(at) {
-                    forms.insert(at, ">r");
+                if !overrides.contains(at) {
+                    overrides.insert(at, ">r");
                 }
                 let reopens = tokens.get(end + 3) == Some(&Token::Open);
                 if word(end + 2) == FETCH && reopens && word(partner[end + 3] + 1) == DIP {
-                    forms.insert_from(end, &["", "r@", "", ""]);
+                    overrides.insert_from(end, &["", "r@", "", ""]);
                 } else {
-                    forms.insert_from(end, &["", "r>"]);
+                    overrides.insert_from(end, &["", "r>"]);
                 }
             }
             Token::Open => {
                 let literal = literals::literal(reader, &tokens[at..]);
                 if let Some(text) = literal.and_then(|it| as_given(it).or_else(|| numeral(it))) {
-                    forms.insert_from(at, &["", &text, ""]);
+                    overrides.insert_from(at, &["", &text, ""]);
                     if is_taker(word(end + 1)) {
-                        forms.insert(end + 1, &barred(word(end + 1)));
+                        overrides.insert(end + 1, &barred(word(end + 1)));
                     }
                 }
             }
-            Token::Word(_) if forms.contains(at) => {}
+            Token::Word(_) if overrides.contains(at) => {}
             Token::Word(name) => {
                 let bare = name.strip_prefix(USER).unwrap_or(name);
                 if let Some((index, taker)) = reader.indexed_word(name) {
-                    numeral(index).inspect(|index| forms.insert(at, &format!("{index} {taker}")));
+                    numeral(index)
+                        .inspect(|index| overrides.insert(at, &format!("{index} {taker}")));
                 } else if radix != Radix::DECIMAL && number::number(bare, radix).is_some() {
-                    forms.insert(at, &barred(name));
+                    overrides.insert(at, &barred(name));
                 } else if name.contains(' ') && !touches_bracket(at, at) && takes_text(name) {
-                    forms.insert(at, name);
+                    overrides.insert(at, name);
                 }
                 radix = Radix::set_by(word(at.wrapping_sub(1)), name).unwrap_or(radix);
             }
             _ => {}
         }
     }
-    forms
+    overrides
 }
 
 /// Whether `name` is a word with the text that it takes, such as `[char] x`, and reads back as one.

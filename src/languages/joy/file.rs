@@ -37,10 +37,10 @@ pub(super) fn statements(
     let mut open: Vec<usize> = Vec::new();
     let mut definitions = Vec::new();
     let mut names_module = false;
-    for piece in lexemes.split_inclusive(is_keyword) {
+    for statement in lexemes.split_inclusive(is_keyword) {
         poll_reading(reader.source)?;
-        let keyword = piece.last().filter(|last| is_keyword(last));
-        let text = &piece[..piece.len() - usize::from(keyword.is_some())];
+        let keyword = statement.last().filter(|last| is_keyword(last));
+        let text = &statement[..statement.len() - usize::from(keyword.is_some())];
         let mut written: Vec<Lexeme> =
             text.iter().filter(|lexeme| lexeme.kind != Kind::Newline).cloned().collect();
         match (open.last(), written.first().map(|first| first.kind.clone())) {

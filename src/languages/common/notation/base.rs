@@ -60,7 +60,7 @@ impl Dialect {
                 });
                 let message = format!("the base word `{}` has no rule", excerpt(spelling));
                 let error = Diagnostic::at(source, span_in(source, spelling), message);
-                return Err(reader.hinted(error.with_help(help).into()));
+                return Err(reader.with_dialect_help(error.with_help(help).into()));
             }
         }
         if words.is_empty() && !return_stack {
@@ -105,15 +105,15 @@ impl Dialect {
     /// guess what is a word, so for an [`Error`] use [`Dialect::respell`].
     pub fn reword(self, message: &str, rules: &Rules) -> String {
         let Some(vocabulary) = self.words() else { return message.to_owned() };
-        let reword = |(at, piece): (usize, &str)| {
+        let reword = |(at, segment): (usize, &str)| {
             if at % 2 == 1 {
-                return vocabulary.spelling(piece).map_or(piece, |own| own).to_owned();
+                return vocabulary.spelling(segment).map_or(segment, |own| own).to_owned();
             }
             let rebase = |part: &str| {
                 let (before, base) = part.split_at(part.rfind('{')?);
                 Some(before.to_owned() + &self.show_base(&Base::parse(base, rules).ok()?, rules))
             };
-            piece
+            segment
                 .split_inclusive('}')
                 .map(|part| rebase(part).unwrap_or_else(|| part.into()))
                 .collect()

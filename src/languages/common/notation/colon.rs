@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::literals;
 use super::stack_comment::BESIDE_CODE;
-use super::statements::{Purpose, Statements, Unsupported, one_a_line};
+use super::statements::{Purpose, Statements, Unsupported, one_per_line};
 use crate::calculus::rules::Effect;
 use crate::calculus::syntax::{Kind, Lexeme, chains, is_equals_sign, poll_reading, read_barred};
 use crate::calculus::term;
@@ -67,7 +67,7 @@ impl<'a> TopLevel<'a> {
             _ => true,
         };
         if out.purpose == Purpose::Claims && !tokens.iter().any(states) {
-            return one_a_line(reader, out).map(|()| None);
+            return one_per_line(reader, out).map(|()| None);
         }
         out.skips_programs = true;
         Ok(Some(top_level))
@@ -127,8 +127,9 @@ impl<'a> TopLevel<'a> {
                     lexemes.extend(literals::item(&lexeme, &value.to_string()));
                 }
                 Ok(Role::Number(Number::UnknownRadix)) => {
-                    let obstacle = Unsupported::new(&lexeme.span, "a number in an unknown radix");
-                    out.test(line[0].span.start..line[line.len() - 1].span.end, Err(obstacle));
+                    let unsupported =
+                        Unsupported::new(&lexeme.span, "a number in an unknown radix");
+                    out.test(line[0].span.start..line[line.len() - 1].span.end, Err(unsupported));
                     return Ok(());
                 }
                 _ => lexemes.push(lexeme),
@@ -184,7 +185,7 @@ impl<'a> TopLevel<'a> {
     }
 
     /// If `tokens` start with a word between bars or an end of a lambda, adds it to `out`, and
-    /// returns the number of tokens that it took. `bound` gathers the names of the lambdas.
+    /// returns the number of tokens that it took. `bound` collects the names of the lambdas.
     pub fn notation(
         &self,
         tokens: &[Token],

@@ -58,7 +58,7 @@ impl Dialect {
         let reader = Reader::new(self, source, rules);
         let read = equations.iter().map(|from| Ok((Rule::from_equation(source, from)?, from)));
         let read = read.collect::<Result<Vec<(Rule, &Equation)>, Error>>();
-        let mut read = read.map_err(|error| reader.hinted(error))?;
+        let mut read = read.map_err(|error| reader.with_dialect_help(error))?;
         if read.is_empty() && operations.is_empty() || self.is_native() {
             warnings.extend(reader.other_file_dialect());
         }
@@ -67,7 +67,7 @@ impl Dialect {
         poll_reading(source)?;
         read.iter().for_each(|(rule, _)| rules.define(rule.clone()));
         let stated = outline.iter().flat_map(|outline| outline.dictionary.defined_operations());
-        // The first warning about what is left out must not hide that some of it serves all the same.
+        // A definition that was left out as a rule may still be an operation. The first warning says so.
         if let Some(first) =
             warnings.first_mut().filter(|it| it.help.is_none() && stated.clone().next().is_some())
         {
@@ -159,7 +159,7 @@ impl Reader<'_> {
             }
             (false, _) => reader.foreign_file(&scanned, purpose),
         };
-        let file = file.map_err(|error| reader.hinted(error))?;
+        let file = file.map_err(|error| reader.with_dialect_help(error))?;
         let outline = scanned.outline_alone(self.rules)?;
         Ok(File { operations: scanned.declared, outline, ..file })
     }
@@ -168,8 +168,8 @@ impl Reader<'_> {
         let mut statements = Statements::new(purpose);
         (self.description.statements)(self, file, &mut statements)?;
         let names = || statements.names.iter().filter(|name| name.spelling().is_some());
-        // A letter is a variable wherever every letter is a word.
-        if !self.dialect.is_terse() {
+        // Where each character is a word, letters stay variables even if the file defines them.
+        if !self.dialect.has_character_words() {
             let spellings = names().filter_map(Lexeme::spelling);
             self.defined = spellings.map(|name| (*self.dialect.folded(name)).into()).collect();
         }
@@ -189,10 +189,10 @@ impl Reader<'_> {
             Equation::parse(self.source, &self.resolve(lexemes)?, form, &lines)
         };
         let equations = statements.chains.into_iter().map(parse).collect::<Result<_, Error>>()?;
-        let unread = statements.unread.into_iter().map(|(span, obstacle)| UnreadClaim {
+        let unread = statements.unread.into_iter().map(|(span, unsupported)| UnreadClaim {
             line: lines.at(span.start),
             text: excerpt(&self.source[span]),
-            construct: obstacle.construct,
+            construct: unsupported.construct,
         });
         Ok(File { equations, warnings, unread: unread.collect(), respelled, ..File::default() })
     }
@@ -200,7 +200,7 @@ impl Reader<'_> {
     /// Warns of each primitive that is defined by way of itself. A language's library does that for
     /// words that its compiler knows, as Factor's does for `dip`, so there it is also left out.
     fn circular_definitions(&self, read: &mut Vec<(Rule, &Equation)>) -> Vec<Diagnostic> {
-        /// Each takes a search through the file, and the schemes are without number.
+        /// Each check searches the whole file, and a file may redefine any number of words like `dig7`.
         const MOST_CHECKED: usize = 200;
         let is_primitive = |word: &Name| match self.dialect.words() {
             Some(vocabulary) => vocabulary.spelling(word).is_some(),
@@ -212,7 +212,7 @@ impl Reader<'_> {
             false => return Vec::new(),
         };
         let (mut warnings, mut circular) = (Vec::new(), FxHashSet::default());
-        // Of several that need each other, the last closes the circle.
+        // Of several words that use each other, the last one defined is reported.
         let primitives = read.iter().rev().filter(|(rule, _)| is_primitive(&rule.name));
         for (rule, _) in primitives.take(MOST_CHECKED) {
             let Some(&(rule, from)) = latest.get(&rule.name) else { continue };

@@ -37,7 +37,7 @@ impl Dialect {
         let goal = read(&reader);
         // A form whose reading was stopped looks like one that does not fit, so no result counts then.
         poll_reading(source)?;
-        goal.map_err(|error| reader.hinted(error))
+        goal.map_err(|error| reader.with_dialect_help(error))
     }
 }
 

@@ -1,6 +1,6 @@
 //! Literals that are items: the number `7` is the term `[7]`, which a shuffle can move.
 
-use super::forms::Forms;
+use super::overrides::Overrides;
 use crate::calculus::syntax::{Kind, Lexeme, poll_reading};
 use crate::calculus::term::{Term, Token};
 use crate::languages::Reader;
@@ -67,14 +67,14 @@ pub(crate) fn given<'r>(reader: &Reader<'r>, word: &str) -> Option<&'r str> {
 }
 
 /// Writes each item that holds a literal without its brackets.
-pub(crate) fn forms(reader: &Reader, term: &Term) -> Forms {
-    let mut forms = Forms::default();
+pub(crate) fn overrides(reader: &Reader, term: &Term) -> Overrides {
+    let mut overrides = Overrides::default();
     for at in 0..term.tokens().len() {
         if let Some(word) = literal(reader, &term.tokens()[at..]) {
-            forms.insert_from(at, &["", given(reader, word).unwrap_or(word), ""]);
+            overrides.insert_from(at, &["", given(reader, word).unwrap_or(word), ""]);
         }
     }
-    forms
+    overrides
 }
 
 /// `term` with each decimal item in the one spelling that all its equals share: `7` for `007`.

@@ -3,11 +3,11 @@
 mod base;
 pub(crate) mod colon;
 pub(crate) mod file;
-pub(crate) mod forms;
 mod goal;
 pub(crate) mod literals;
 pub(crate) mod locals;
 mod operations;
+pub(crate) mod overrides;
 pub(crate) mod read;
 pub(crate) mod stack_comment;
 pub(crate) mod statements;
@@ -16,7 +16,7 @@ mod write;
 
 use rustc_hash::FxHashSet;
 
-use self::forms::Literals;
+use self::overrides::Literals;
 use super::Description;
 use crate::calculus::rules::Rules;
 use crate::languages::Dialect;

@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::forms::Literals;
 use super::literals::is_decimal;
+use super::overrides::Literals;
 use crate::calculus::rules::{DIP, Rules, USER};
 use crate::calculus::syntax::{Kind, Lexeme, Parsed, is_blank, parse_lexemes, poll_reading};
 use crate::calculus::term::Term;
@@ -38,7 +38,7 @@ impl Dialect {
         }
         let lexemes = reader.term_lexemes(0..source.len());
         let parsed = lexemes.and_then(|lexemes| parse_lexemes(source, &lexemes));
-        let parsed = parsed.map_err(|error| reader.hinted(error))?;
+        let parsed = parsed.map_err(|error| reader.with_dialect_help(error))?;
         let mut warnings = reader.warnings([(&parsed, &[][..])]);
         warnings.extend(reader.ignored_effects());
         if parsed.term.is_empty() && reader.description.stack_comments && reader.has_comment() {
@@ -84,7 +84,8 @@ impl Dialect {
         }
     }
 
-    /// Where case is ignored, a letter keeps it all the same, as variables such as `A` need it.
+    /// `spelling` in lower case, if the dialect ignores case. Variables such as `A` and strings keep
+    /// their case.
     pub(crate) fn folded(self, spelling: &str) -> Cow<'_, str> {
         let folds = self.description().ignores_case
             && spelling.contains(char::is_uppercase)
@@ -98,12 +99,12 @@ impl Dialect {
     }
 }
 
-/// Where a period ends a statement, people paste it with the term.
+/// Drops a final period, which ends a statement and is often pasted along with a term.
 pub(crate) fn drop_period(lexemes: &mut Vec<Lexeme>) {
     lexemes.pop_if(|last| last.spelling() == Some("."));
 }
 
-/// A letter with any digits after it, or a hole.
+/// Whether `spelling` is a letter with any digits after it, or a hole such as `?x`.
 pub(crate) fn is_variable(spelling: &str) -> bool {
     let mut chars = spelling.strip_prefix('?').unwrap_or(spelling).chars();
     chars.next().is_some_and(char::is_alphabetic) && chars.all(|c| c.is_ascii_digit())
@@ -192,8 +193,9 @@ impl<'a> Reader<'a> {
         if let Some(word) = vocabulary.word(&spelling) {
             return word.clone();
         }
-        // A built-in word that the language lacks must not fire. The user's rule for it may,
-        // unless it would replace what the language knows by another name, or writes as syntax.
+        // A name of a built-in word that the language lacks gets a prefix, so that the built-in rule
+        // does not apply. A user's definition keeps the plain name, unless the language needs that
+        // built-in word: under another spelling, or for its syntax.
         let is_taken =
             vocabulary.spelling(&spelling).is_some() || (self.description.reserves)(&spelling);
         if Rules::is_builtin(&spelling) && (is_taken || !self.is_users(&spelling)) {
@@ -262,7 +264,7 @@ impl<'a> Reader<'a> {
             .or_else(|| self.classical())
             .or_else(|| (self.description.remark)(self))
         {
-            Some(hint) => vec![hint],
+            Some(warning) => vec![warning],
             None => self.typos(terms),
         }
     }

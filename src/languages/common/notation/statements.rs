@@ -40,7 +40,7 @@ pub(crate) struct Note {
     pub name: Option<Lexeme>,
 }
 
-/// What a file's statements come to, still in the dialect's words.
+/// The statements of a file, still in the dialect's words.
 pub(crate) struct Statements {
     pub purpose: Purpose,
     pub chains: Vec<Chain>,
@@ -53,7 +53,7 @@ pub(crate) struct Statements {
     pub notes: Vec<Note>,
 }
 
-/// So many kinds of construct get a warning of their own, and so many lines are listed in one.
+/// The most kinds of construct that get a warning of their own, and the most lines that one lists.
 const MOST_LISTED: usize = 20;
 
 impl Unsupported {
@@ -64,7 +64,7 @@ impl Unsupported {
 }
 
 /// Reads a file in which each line is an equation or a term.
-pub(crate) fn one_a_line(reader: &Reader, out: &mut Statements) -> Result<(), Error> {
+pub(crate) fn one_per_line(reader: &Reader, out: &mut Statements) -> Result<(), Error> {
     let lexemes = reader.lex(0..reader.source.len())?;
     chains(&lexemes).for_each(|chain| out.equation_or_program(reader, chain));
     Ok(())
@@ -90,7 +90,7 @@ impl Statements {
             lexeme.kind == Kind::Equals
                 || lexeme.spelling().is_some_and(|word| reader.dialect.is_keyword(word))
         };
-        self.skips_programs = !reader.dialect.is_terse()
+        self.skips_programs = !reader.dialect.has_character_words()
             && (self.purpose == Purpose::Rules || lexemes.iter().any(defines));
     }
 
@@ -108,8 +108,8 @@ impl Statements {
         self.skip(span, "a program outside a definition is not run", None);
     }
 
-    pub fn leave_out(&mut self, obstacle: Unsupported, name: Option<&Lexeme>) {
-        self.skip(obstacle.span, &format!("{} is not supported", obstacle.construct), name);
+    pub fn leave_out(&mut self, unsupported: Unsupported, name: Option<&Lexeme>) {
+        self.skip(unsupported.span, &format!("{} is not supported", unsupported.construct), name);
     }
 
     pub fn definition(
@@ -119,8 +119,8 @@ impl Statements {
         name: &Lexeme,
         body: Vec<Lexeme>,
     ) {
-        if let Some(obstacle) = obstacle(reader, &body) {
-            return self.leave_out(obstacle, Some(name));
+        if let Some(unsupported) = first_unsupported(reader, &body) {
+            return self.leave_out(unsupported, Some(name));
         }
         self.names.push(name.clone());
         params.extend([name.clone(), name.standing_for(Kind::Equals)]);
@@ -136,11 +136,11 @@ impl Statements {
         let is_param = |param: &[Lexeme]| matches!(param[0].kind, Kind::Open(_));
         let head = sign.and_then(|sign| chain[..sign].split_last());
         let name = head.filter(|(_, params)| params.chunks(3).all(is_param)).map(|(name, _)| name);
-        match obstacle(reader, chain) {
-            Some(obstacle) if sign.is_some() && name.is_none() => {
-                self.test(chain[0].span.start..chain[chain.len() - 1].span.end, Err(obstacle));
+        match first_unsupported(reader, chain) {
+            Some(unsupported) if sign.is_some() && name.is_none() => {
+                self.test(chain[0].span.start..chain[chain.len() - 1].span.end, Err(unsupported));
             }
-            Some(obstacle) => self.leave_out(obstacle, None),
+            Some(unsupported) => self.leave_out(unsupported, None),
             None => {
                 self.names.extend(name.cloned());
                 self.chains.push(Chain { lexemes: chain.to_vec(), form: Form::Plain });
@@ -159,7 +159,7 @@ impl Statements {
                 lexemes.extend(results);
                 self.chains.push(Chain { lexemes, form: Form::Test });
             }
-            Err(obstacle) => self.unread.push((span, obstacle)),
+            Err(unsupported) => self.unread.push((span, unsupported)),
         }
     }
 
@@ -199,7 +199,7 @@ impl Statements {
     }
 }
 
-fn obstacle(reader: &Reader, lexemes: &[Lexeme]) -> Option<Unsupported> {
+fn first_unsupported(reader: &Reader, lexemes: &[Lexeme]) -> Option<Unsupported> {
     let found = lexemes.iter().find(|lexeme| reader.is_unsupported(lexeme))?;
     Some(Unsupported::word(reader, &found.span))
 }

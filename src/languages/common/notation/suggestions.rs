@@ -1,4 +1,4 @@
-//! Spots text that was written for another dialect, and slips within one.
+//! Help for likely mistakes: text in another dialect, and misspelt words.
 
 use std::ops::Range;
 
@@ -21,7 +21,7 @@ impl Dialect {
     /// Whether `chunk`, which holds no blank or bracket, is made of this dialect's own words.
     fn explains(self, chunk: &str) -> bool {
         let Some(vocabulary) = self.words() else { return Rules::is_builtin(chunk) };
-        if !self.is_terse() {
+        if !self.has_character_words() {
             let homonym = self.description().homonyms.contains(&chunk);
             return homonym
                 || self.takes_index(chunk)
@@ -53,7 +53,7 @@ impl Reader<'_> {
     /// The stretches of the sample between blanks and brackets, outside comments where that is known.
     fn chunks(&self) -> Vec<Range<usize>> {
         let sample = self.sample();
-        let pieces: Vec<Range<usize>> = match self.lex(0..sample.len()) {
+        let spans: Vec<Range<usize>> = match self.lex(0..sample.len()) {
             Ok(lexemes) => {
                 let mut depth = 0;
                 let words = lexemes.into_iter().filter(|lexeme| {
@@ -71,16 +71,17 @@ impl Reader<'_> {
             }
         };
         let mut chunks: Vec<Range<usize>> = Vec::new();
-        for piece in pieces {
+        for span in spans {
             match chunks.last_mut() {
-                Some(last) if last.end == piece.start => last.end = piece.end,
-                _ => chunks.push(piece),
+                Some(last) if last.end == span.start => last.end = span.end,
+                _ => chunks.push(span),
             }
         }
         chunks
     }
 
-    /// A warning if some word means nothing here, and another dialect has it and all that do.
+    /// A warning if some word is unknown in this dialect, and another dialect has both that word and
+    /// all those that are known here.
     pub(crate) fn other_dialect(&self) -> Option<Diagnostic> {
         let text = |chunk: &Range<usize>| &self.source[chunk.clone()];
         let mut chunks = self.chunks();
@@ -90,10 +91,10 @@ impl Reader<'_> {
         };
         let indexes = |other: &&Dialect| chunks.windows(2).any(|pair| is_indexed(pair, other));
         let indexing = Dialect::ALL.iter().find(indexes);
-        // An arrow among spaces is an effect's, and mlatu's `--` only in a text without them.
+        // In a text with spaces, `--` is the arrow of an effect. In one without, it is mlatu code.
         let spaced = self.sample().trim().contains(' ');
         chunks.retain(|chunk| !(is_variable(text(chunk)) || spaced && is_arrow(text(chunk))));
-        let (native, strange): (Vec<_>, Vec<_>) = chunks.iter().partition(|chunk| {
+        let (native, foreign): (Vec<_>, Vec<_>) = chunks.iter().partition(|chunk| {
             let chunk = text(chunk);
             let word = self.word(&chunk.into());
             self.dialect.explains(chunk)
@@ -102,14 +103,14 @@ impl Reader<'_> {
         });
         let score = |other: &Dialect| {
             let explained = |chunk: &&&Range<usize>| other.explains(text(chunk));
-            let count = strange.iter().filter(explained).count();
+            let count = foreign.iter().filter(explained).count();
             // Symbols are weak evidence, as `+` and `<` are words in most languages.
-            let weak = other.is_terse()
-                && (count < strange.len()
-                    || self.sample().contains('[') && strange.iter().all(|chunk| chunk.len() == 1));
-            if weak || native.iter().any(|chunk| !explained(&chunk)) { 0 } else { count }
+            let is_weak = other.has_character_words()
+                && (count < foreign.len()
+                    || self.sample().contains('[') && foreign.iter().all(|chunk| chunk.len() == 1));
+            if is_weak || native.iter().any(|chunk| !explained(&chunk)) { 0 } else { count }
         };
-        if strange.is_empty() {
+        if foreign.is_empty() {
             return None;
         }
         let others = Dialect::ALL
@@ -121,7 +122,7 @@ impl Reader<'_> {
         if let Some(indexing) = indexing.filter(|indexing| likely.contains(indexing)) {
             likely = vec![*indexing];
         }
-        let first = strange.iter().find(|chunk| likely[0].explains(text(chunk)))?;
+        let first = foreign.iter().find(|chunk| likely[0].explains(text(chunk)))?;
         if likely[0].is_native() {
             likely.truncate(1);
         }
@@ -129,8 +130,10 @@ impl Reader<'_> {
         if likely[0].is_native() {
             help = format!("{help}, or {}", self.way_to_write(text(first)));
         }
-        let symbolic = likely[0].is_terse() && self.description.same_words_as == Some(likely[0]);
-        (!symbolic).then(|| Diagnostic::at(self.source, (*first).clone(), message).with_help(help))
+        let has_same_symbols =
+            likely[0].has_character_words() && self.description.same_words_as == Some(likely[0]);
+        (!has_same_symbols)
+            .then(|| Diagnostic::at(self.source, (*first).clone(), message).with_help(help))
     }
 
     /// A warning if the source is a term of combinatory logic, such as `SKK` or `S(KS)K`.
@@ -149,7 +152,7 @@ impl Reader<'_> {
 
     /// A warning if a line starts or ends as only another dialect's definitions do.
     pub(crate) fn other_file_dialect(&self) -> Option<Diagnostic> {
-        let shape = |line: &str| {
+        let owners_of = |line: &str| {
             let owns = |other: &Dialect| (other.description().owns_line)(line);
             let owners: Vec<Dialect> = Dialect::ALL.iter().copied().filter(owns).collect();
             // A period tells nothing in a dialect whose own definitions end with one.
@@ -168,15 +171,16 @@ impl Reader<'_> {
             (!best.is_empty()).then_some(best)
         };
         let lines = self.sample().split(['\n', '\r']).map(|line| line.trim_matches(is_blank));
-        let (line, likely) = lines.filter_map(|line| Some((line, shape(line)?))).next()?;
+        let (line, likely) = lines.filter_map(|line| Some((line, owners_of(line)?))).next()?;
         let (message, flags) = advice(&likely);
         let help = format!("{flags}, or end a file's name in `.{}`", likely[0].extensions()[0]);
-        let hint = Diagnostic::at(self.source, span_in(self.source, line), message).with_help(help);
-        (!likely.contains(&self.dialect)).then_some(hint)
+        let warning =
+            Diagnostic::at(self.source, span_in(self.source, line), message).with_help(help);
+        (!likely.contains(&self.dialect)).then_some(warning)
     }
 
-    /// `error`, with the flag as its help if the source is plainly in another dialect.
-    pub fn hinted(&self, error: Error) -> Error {
+    /// `error`, with advice to pass `--dialect` if the source is plainly in another dialect.
+    pub fn with_dialect_help(&self, error: Error) -> Error {
         let Error::Input(diagnostic) = error else { return error };
         match self.other_file_dialect().or_else(|| self.other_dialect()) {
             Some(Diagnostic { message, help: Some(help), .. }) => {
@@ -212,7 +216,8 @@ impl Reader<'_> {
         match word.strip_prefix(USER) {
             Some(plain) => (!is_variable(plain) && !self.dialect.explains(plain))
                 .then(|| self.way_to_write(plain)),
-            // A language has many more words than its combinators, so only a close call counts.
+            // A language has many more words than its combinators, so only a word with the same
+            // letters is suggested.
             None if word.len() < 4 || is_decimal(word) => None,
             None => {
                 let known = vocabulary.entries.iter().map(|(spelling, _)| spelling.to_string());

@@ -43,7 +43,7 @@ impl Dialect {
             return print(term, mark);
         }
         let reader = Reader { literals, ..Reader::new(self, "", rules) };
-        let (tokens, forms) = (term.tokens(), (self.description().forms)(&reader, term));
+        let (tokens, overrides) = (term.tokens(), (self.description().overrides)(&reader, term));
         let [open, close] = self.description().quotes.map(str::trim);
         let symbols = self.description().style.symbols;
         let mut spellings: FxHashMap<Name, String> = FxHashMap::default();
@@ -54,7 +54,7 @@ impl Dialect {
             let may_open = self.description().stack_comments && name.starts_with('(');
             may_open && (!is_closed || Reader::new(self, name, rules).stack_comment().is_some())
         };
-        // A name may be a word and yet no end of a lambda, as Factor's `M\` is syntax.
+        // Some names cannot be a lambda's variable: in Factor, `M\` is syntax of its own.
         let breaks_lambda = |name: &str| {
             let text = format!("{name}\\ {name}$");
             let lexemes = self.description().style.lex(&text, 0..text.len()).unwrap_or_default();
@@ -63,11 +63,11 @@ impl Dialect {
                 [Kind::Bind(_), Kind::Unbind(_)]
             )
         };
-        // Whether the last piece was an opening bracket, and whether it needs a space before a word.
-        let (mut opened, mut wordy) = (true, false);
+        // Whether the last token printed was an opening bracket, and whether it was a word.
+        let (mut after_open, mut after_word) = (true, false);
         print_with(term, mark, |out, at, piece| {
-            let guarded;
-            let (text, suffix): (&str, &str) = match (forms.get(at), &piece) {
+            let in_bars;
+            let (text, suffix): (&str, &str) = match (overrides.get(at), &piece) {
                 (Some(form), _) => (form, ""),
                 (_, Piece::Open) => (open, ""),
                 (_, Piece::Close) => (close, ""),
@@ -76,8 +76,8 @@ impl Dialect {
                         && reader.spell(name).is_some_and(|it| breaks_lambda(&it))
                         || at == 0 && opens_effect(name) =>
                 {
-                    guarded = barred(name);
-                    (&guarded, suffix)
+                    in_bars = barred(name);
+                    (&in_bars, suffix)
                 }
                 (_, Piece::Name(name, suffix)) => {
                     // After a lambda `A\`, a bare `A$` would be read as its end.
@@ -87,20 +87,21 @@ impl Dialect {
                     (spellings.entry((*name).clone()).or_insert_with(spell), suffix)
                 }
             };
-            let bracket = !forms.contains(at) && matches!(tokens[at], Token::Open | Token::Close);
+            let bracket =
+                !overrides.contains(at) && matches!(tokens[at], Token::Open | Token::Close);
             let word = !bracket && (!text.starts_with(symbols) || !suffix.is_empty());
             let spaced = match self.description().spacing {
                 _ if text.is_empty() || out.is_empty() => false,
                 Spacing::Nowhere => false,
-                Spacing::BetweenWords => wordy && word,
-                Spacing::BetweenItems => !(opened || bracket && tokens[at] == Token::Close),
+                Spacing::BetweenWords => after_word && word,
+                Spacing::BetweenItems => !(after_open || bracket && tokens[at] == Token::Close),
                 Spacing::Everywhere => true,
             };
             if spaced {
                 out.push(' ');
             }
             if !text.is_empty() {
-                (opened, wordy) = (bracket && tokens[at] == Token::Open, word);
+                (after_open, after_word) = (bracket && tokens[at] == Token::Open, word);
             }
             let start = out.len();
             out.extend([text, suffix]);
@@ -132,12 +133,15 @@ impl Dialect {
         }
         let term = term.replace(|word| synonyms.get(word)?.as_ref());
         let reader = Reader::new(self, "", rules);
-        let (title, forms) = (reader.description.title, (reader.description.forms)(&reader, &term));
-        let mut fine = rustc_hash::FxHashSet::default();
-        for (at, token) in term.tokens().iter().enumerate().filter(|(at, _)| !forms.contains(*at)) {
+        let (title, overrides) =
+            (reader.description.title, (reader.description.overrides)(&reader, &term));
+        let mut checked = rustc_hash::FxHashSet::default();
+        for (at, token) in
+            term.tokens().iter().enumerate().filter(|(at, _)| !overrides.contains(*at))
+        {
             let problem = match token {
                 Token::Bind(_) => format!("{title} has no lambdas"),
-                Token::Word(word) if fine.insert(word) && !reader.has_word(word) => {
+                Token::Word(word) if checked.insert(word) && !reader.has_word(word) => {
                     format!(
                         "{title} has no way to write `{}`",
                         excerpt(word.strip_prefix(USER).unwrap_or(word))
@@ -238,7 +242,7 @@ impl Reader<'_> {
         let bare = Name::from(word.strip_prefix(USER).unwrap_or(word));
         let lexeme = Lexeme::word(&bare, 0..0);
         // Where words need no space between them, these would join the next one or the last.
-        let joins = self.dialect.is_terse() && ["?", "$"].contains(&&*bare);
+        let joins = self.dialect.has_character_words() && ["?", "$"].contains(&&*bare);
         let syntax = self.dialect.is_keyword(&bare)
             || self.is_unsupported(&lexeme)
             || (self.description.item)(&bare).is_some() && !self.is_users(&bare);

@@ -24,7 +24,7 @@ pub(crate) struct Dictionary {
     machine: &'static InstructionSet,
     ignores_case: bool,
     own: FxHashMap<Name, Meaning>,
-    /// The words of `operation` lines. The user's word is final, so no definition changes them.
+    /// The words of `operation` lines. A declaration overrides any definition in a file.
     declared: FxHashSet<Name>,
 }
 
@@ -51,7 +51,7 @@ impl Dictionary {
         dictionary
     }
 
-    /// `word` as it is filed: in lower case, if case does not matter.
+    /// The key for `word`: in lower case, if case does not matter.
     pub fn key(&self, word: &str) -> Name {
         if self.ignores_case { word.to_lowercase().into() } else { word.into() }
     }
@@ -97,11 +97,11 @@ impl Dictionary {
         self.declared.contains(word)
     }
 
-    /// Doubts each of the language's own words that `is_doubtful`.
-    pub fn mark_unknown_where(&mut self, is_doubtful: impl Fn(&Instruction) -> bool) {
+    /// Marks as unknown each of the language's own words for which `is_unknown` holds.
+    pub fn mark_unknown_where(&mut self, is_unknown: impl Fn(&Instruction) -> bool) {
         self.machine
             .words()
-            .filter(|it| is_doubtful(it))
+            .filter(|it| is_unknown(it))
             .for_each(|it| self.mark_unknown(it.name()));
     }
 
@@ -114,7 +114,7 @@ impl Dictionary {
         }
     }
 
-    /// What files have made of `word`.
+    /// The meaning that files have given `word`, if any.
     pub fn own(&self, word: &str) -> Option<&Meaning> {
         self.own.get(&self.key(word))
     }
@@ -150,7 +150,7 @@ impl Dictionary {
         }
     }
 
-    /// The words that are no longer the language's own.
+    /// The words that files have defined or declared, or may have.
     pub fn redefined(&self) -> impl Iterator<Item = &Name> {
         self.own.keys()
     }

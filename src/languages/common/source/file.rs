@@ -38,7 +38,7 @@ impl SourceFile {
             let is_declaration = words.next() == Some("operation")
                 && words.nth(1).is_some_and(|word| word.starts_with('('))
                 && !words.take_while(|word| *word != "#").any(|word| word == "==");
-            if !is_declaration || self.dialect.is_terse() {
+            if !is_declaration || self.dialect.has_character_words() {
                 continue;
             }
             match Operation::parse(source, span.clone()) {
@@ -124,7 +124,7 @@ impl Dialect {
         if colour_codes(source).next().is_none() {
             return source.into();
         }
-        let are_its_own = match self.description().scan {
+        let are_in_strings = match self.description().scan {
             // To a scanner, an escape character that is not part of a token is a space.
             Some(_) => self.scan(source, &mut Vec::new()).is_ok_and(|tokens| {
                 colour_codes(source).all(|code| {
@@ -132,12 +132,12 @@ impl Dialect {
                     tokens.get(next).is_some_and(|token| token.span.start < code.start)
                 })
             }),
-            // To the lexer it is an error.
+            // To the lexer, an escape character outside a string or a comment is an error.
             None => {
                 !self.conventions().assembly
                     && self.description().style.lex(source, 0..source.len()).is_ok()
             }
         };
-        if are_its_own { source.into() } else { without_colours(source) }
+        if are_in_strings { source.into() } else { without_colours(source) }
     }
 }

@@ -13,7 +13,7 @@ use crate::support::error::Diagnostic;
 /// A longer stretch is cut into several runs, so that finding them takes linear time.
 const LONGEST_RUN: usize = 400;
 
-/// A step, and its text, which lies on one line.
+/// An instruction, and the bytes of its text, which lies on one line.
 #[derive(Clone, Debug)]
 pub(crate) struct Spanned {
     pub span: Range<usize>,
@@ -90,8 +90,8 @@ pub(crate) fn has_odd_blank(text: &str) -> bool {
     text.chars().any(|c| !c.is_ascii() && (crate::calculus::syntax::is_blank(c) || c.is_control()))
 }
 
-/// The length of the longest start of `steps` that takes from the second stack just what it puts
-/// there, and hides it from no word that looks at it.
+/// The length of the longest prefix of `steps` that leaves the second stack as it was, takes nothing
+/// that was there before, and has nothing of its own there when a word such as `i` reads it.
 fn balanced_length(steps: &[Spanned]) -> usize {
     let (mut height, mut length) = (0, 0);
     for (at, Spanned { step, .. }) in steps.iter().enumerate().take(LONGEST_RUN) {

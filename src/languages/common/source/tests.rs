@@ -94,7 +94,7 @@ proptest! {
 
     #[test]
     fn the_tokens_cover_all_but_the_blanks(
-        pieces in prop::collection::vec(
+        words in prop::collection::vec(
             (
                 prop::sample::select(
                     r#": ; :noname [ ] { } ( ) \ ! " s" x" ' postpone create immediate hex base 0 1 10
@@ -106,7 +106,7 @@ proptest! {
             0..14,
         )
     ) {
-        let source: String = pieces.into_iter().flat_map(<[&str; 2]>::from).collect();
+        let source: String = words.into_iter().flat_map(<[&str; 2]>::from).collect();
         for dialect in Dialect::ALL.iter().filter(|it| it.description().scan.is_some()) {
             let Ok(tokens) = dialect.scan(&source, &mut Vec::new()) else { continue };
             let mut at = 0;

@@ -91,7 +91,7 @@ pub(crate) fn next_word(source: &str, range: Range<usize>) -> Option<Range<usize
     Some(start..length.map_or(range.end, |length| start + length))
 }
 
-/// What `text` holds before its first blank, if that is short enough to be a piece of syntax.
+/// What `text` holds before its first blank, if that is short enough to be a keyword.
 pub(crate) fn short_word(text: &str) -> &str {
     const LONGEST: usize = 32;
     let ends = text.char_indices().map(|(at, c)| (at, is_blank(c))).chain([(text.len(), true)]);

@@ -37,7 +37,7 @@ impl Scanner<'_> {
         Ok(())
     }
 
-    /// Where the `[else]` or `[then]` of this branch starts. While Forth skips, it knows no comments.
+    /// Where the `[else]` or `[then]` of this branch starts. Forth looks for it inside comments too.
     fn branch_end(&self) -> usize {
         let next = |word: &Range<usize>| next_word(self.source, word.end..self.end);
         let mut depth = 0usize;

@@ -223,7 +223,7 @@ impl Scanner<'_> {
 
     fn start_definition(&mut self, start: Range<usize>, named: bool) -> Result<(), Error> {
         self.definition = None;
-        // A word from another file may have taken this `:` for its own.
+        // A parsing word from another file may consume this `:` as its operand.
         let may_be_taken =
             self.previous(1).1 == Some(Role::Word) && !starts_line(self.source, start.start);
         self.push(start.clone(), Role::DefinitionStart);
@@ -326,7 +326,8 @@ impl Scanner<'_> {
         Ok(())
     }
 
-    /// A word that is not known to consume any text. One from another file goes by its looks.
+    /// A word that is not known to consume any text. For one from another file, the name
+    /// decides: `foo"` is taken to start a string, and `\foo` a comment.
     fn plain(&mut self, span: Range<usize>, word: &str) -> Result<(), Diagnostic> {
         if self.defined.contains_key(word) {
             self.push(span, if words::is_control(word) { Role::Syntax } else { Role::Word });

@@ -344,7 +344,8 @@ impl Reader<'_> {
                     return Err(self.fail(lexeme, message));
                 }
             } else if let Some(typed) = lexeme.spelling().and_then(|word| word.strip_suffix(':')) {
-                // Forth has no types, and nor does a word in capitals at the start name an item.
+                // `name:` starts a typed item, except where case is ignored, as in Forth, and except
+                // for a first word in capitals. Those are labels.
                 let is_first = items.is_empty() && typed.len() > 1;
                 if self.label(lexeme).is_some() && (self.description.ignores_case || is_first) {
                     let message = format!("`{}` is not a known label", excerpt(word));

@@ -10,14 +10,14 @@ pub(crate) type Literals = FxHashMap<Name, Name>;
 /// The text of each token that a dialect writes in a way of its own, by the token's index.
 /// A program may have millions of such tokens and few distinct texts, so each text is stored once.
 #[derive(Default)]
-pub(crate) struct Forms {
+pub(crate) struct Overrides {
     /// For each token, one more than the index of its text, or 0 if it has none.
     by_token: Vec<u32>,
     texts: Vec<String>,
     numbers: FxHashMap<String, u32>,
 }
 
-impl Forms {
+impl Overrides {
     pub fn get(&self, at: usize) -> Option<&str> {
         Some(&self.texts[self.by_token.get(at)?.checked_sub(1)? as usize])
     }

@@ -2,46 +2,46 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-/// A word is in doubt once it has a meaning that no rule has, or if its body uses such a word.
+/// A word is shadowed once the file gives it a meaning that no rule has, or if its body uses such a word.
 #[derive(Default)]
-pub(super) struct Doubts<'a> {
+pub(super) struct Shadowed<'a> {
     defined: FxHashSet<&'a str>,
     /// For each word, the definitions that use it.
     users: FxHashMap<&'a str, Vec<&'a str>>,
-    doubted: FxHashSet<&'a str>,
+    shadowed: FxHashSet<&'a str>,
 }
 
-impl<'a> Doubts<'a> {
+impl<'a> Shadowed<'a> {
     pub fn is_defined(&self, word: &str) -> bool {
         self.defined.contains(word)
     }
 
-    pub fn is_doubted(&self, word: &str) -> bool {
-        self.doubted.contains(word)
+    pub fn is_shadowed(&self, word: &str) -> bool {
+        self.shadowed.contains(word)
     }
 
     /// Notes a definition that is kept. If it `replaces` a meaning, the words above go on using that
     /// one in Factor, while their rules would use this one.
     pub fn define(&mut self, name: &'a str, body: impl Iterator<Item = &'a str>, replaces: bool) {
         if replaces {
-            self.mark_unknown(name);
+            self.mark(name);
         }
-        self.doubted.remove(name);
+        self.shadowed.remove(name);
         self.defined.insert(name);
-        let mut is_doubted = false;
+        let mut is_shadowed = false;
         for word in body {
             self.users.entry(word).or_default().push(name);
-            is_doubted |= self.is_doubted(word);
+            is_shadowed |= self.is_shadowed(word);
         }
-        if is_doubted {
-            self.mark_unknown(name);
+        if is_shadowed {
+            self.mark(name);
         }
     }
 
-    pub fn mark_unknown(&mut self, word: &'a str) {
+    pub fn mark(&mut self, word: &'a str) {
         let mut waiting = vec![word];
         while let Some(word) = waiting.pop() {
-            self.doubted.insert(word);
+            self.shadowed.insert(word);
             waiting.extend(self.users.remove(word).unwrap_or_default());
         }
     }

@@ -46,8 +46,8 @@ pub(super) fn open(setting: Setting<'_>) -> Result<Box<dyn Format + '_>, Error> 
     } else if let Some(code) = bytecode::bytes(source) {
         Contents::Bytecode(bytecode::disassemble(source, code)?)
     } else if is_huff(source) {
-        let others = setting.files.iter().map(|file| &*file.text).filter(|text| is_huff(text));
-        Contents::Huff(Box::new(huff::Project::around(source, others)?))
+        let others = setting.files.iter().filter(|file| is_huff(&file.text));
+        Contents::Huff(Box::new(huff::Project::around(setting.file, others)?))
     } else {
         Contents::Listing
     };
@@ -168,5 +168,5 @@ fn listing(source: &str, outline: &mut Outline) -> Result<Body, Error> {
 
 /// The files that a Huff file includes.
 pub(super) fn includes(file: &SourceFile) -> Vec<String> {
-    if is_huff(&file.code) { huff::includes(&file.code) } else { Vec::new() }
+    if is_huff(&file.text) { huff::includes(file) } else { Vec::new() }
 }

@@ -18,7 +18,7 @@ pub(super) use self::locals::declared_locals;
 use self::number::Radix;
 use crate::calculus::syntax::{Lexeme, Style};
 use crate::languages::common::notation::colon;
-use crate::languages::common::source::Scanner;
+use crate::languages::common::source::{Scanner, among};
 use crate::languages::common::{Conventions, Description, FOREIGN, PLAIN, Shipped, shipped};
 use crate::stackcode::ir::{Kind, Operation};
 

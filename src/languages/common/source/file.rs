@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use super::tokens::{Scanner, Token};
 use crate::calculus::syntax::{Lexeme, poll_reading};
@@ -24,6 +25,8 @@ pub(crate) struct SourceFile {
     pub tokens: Result<Vec<Token>, Error>,
     /// What a [`Scanner::OfLexemes`] made the tokens from.
     pub lexemes: Vec<Lexeme>,
+    /// The bytes of each word of `text`, once a format with a lexer of its own has needed them.
+    pub words: OnceLock<Result<Vec<Range<usize>>, Error>>,
 }
 
 impl SourceFile {
@@ -78,6 +81,7 @@ impl Dialect {
             declared: Vec::new(),
             tokens: Ok(Vec::new()),
             lexemes: Vec::new(),
+            words: OnceLock::new(),
         };
         file.tokens =
             file.take_declarations().and_then(|()| self.scan(&file.code, &mut file.lexemes));

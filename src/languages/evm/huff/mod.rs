@@ -17,7 +17,8 @@ use self::positions::{Positions, analyse};
 use self::syntax::{File, MacroKind, Statement};
 use super::body::{Body, spanned};
 use crate::calculus::syntax::poll_reading;
-use crate::languages::common::source::Outline;
+use crate::languages::Dialect;
+use crate::languages::common::source::{Outline, SourceFile};
 use crate::support::error::{Diagnostic, Error, excerpt};
 
 /// What all the files of a project say about one of them. Shortening that file changes none of it.
@@ -35,13 +36,13 @@ impl<'a> Project<'a> {
     /// One of `others` that cannot be read defines nothing, so whatever uses it is left alone or
     /// warned of.
     pub fn around(
-        source: &'a str,
-        others: impl Iterator<Item = &'a str>,
+        file: &'a SourceFile,
+        others: impl Iterator<Item = &'a SourceFile>,
     ) -> Result<Project<'a>, Error> {
-        let mut seen = FxHashSet::from_iter([source]);
-        let mut files = vec![File::read(source)?];
-        for text in others.filter(|text| seen.insert(text)) {
-            match File::read(text) {
+        let mut seen = FxHashSet::from_iter([&file.text]);
+        let mut files = vec![File::read(file)?];
+        for other in others.filter(|other| seen.insert(&other.text)) {
+            match File::read(other) {
                 Err(Error::Limit(limit)) => return Err(limit.into()),
                 file => files.extend(file),
             }
@@ -68,7 +69,8 @@ impl<'a> Project<'a> {
     pub fn bodies(&self, text: &str, outline: &mut Outline) -> Result<Vec<Body>, Error> {
         outline.omissions.clone_from(&self.warnings);
         outline.counts_bytes = self.counts_bytes;
-        let reread = (text != self.file.source).then(|| File::read(text)).transpose()?;
+        let edited = (text != self.file.source).then(|| Dialect::Evm.source_file(None, text));
+        let reread = edited.as_ref().map(File::read).transpose()?;
         let file = reread.as_ref().unwrap_or(&self.file);
         let mut bodies = Vec::new();
         for (number, definition) in file.macros.iter().enumerate() {
@@ -123,8 +125,7 @@ fn unseen_macro(file: &File, names: &Names) -> Option<Diagnostic> {
     Some(file.diagnostic(words.start, message).with_help("name all of the project's files"))
 }
 
-/// The files that `source` includes, as it names them.
-pub(super) fn includes(source: &str) -> Vec<String> {
-    File::read(source)
-        .map_or(Vec::new(), |file| file.includes.iter().map(|&it| it.into()).collect())
+/// The files that `file` includes, as it names them.
+pub(super) fn includes(file: &SourceFile) -> Vec<String> {
+    File::read(file).map_or(Vec::new(), |file| file.includes.iter().map(|&it| it.into()).collect())
 }

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::lexer::{starts_name, words};
 use crate::calculus::syntax::{poll_reading, unclosed};
+use crate::languages::common::source::SourceFile;
 use crate::languages::evm::instruction::{least_width, named, number, push, width};
 use crate::stackcode::ir::Instruction;
 use crate::support::error::{Diagnostic, Error};
@@ -74,7 +75,7 @@ pub(super) enum Statement<'a> {
 
 pub(super) struct File<'a> {
     pub source: &'a str,
-    words: Vec<Range<usize>>,
+    words: &'a [Range<usize>],
     /// For each word that is `(` or `{`, the word that closes it.
     closers: FxHashMap<usize, usize>,
     pub macros: Vec<Macro<'a>>,
@@ -103,9 +104,10 @@ fn literal(text: &str) -> Option<U256> {
 }
 
 impl<'a> File<'a> {
-    pub fn read(source: &'a str) -> Result<File<'a>, Error> {
+    pub fn read(file: &'a SourceFile) -> Result<File<'a>, Error> {
         let (closers, macros, constants, includes, has_jump_table) = Default::default();
-        let words = words(source)?;
+        let source = &*file.text;
+        let words = file.words.get_or_init(|| words(source)).as_ref().map_err(Error::clone)?;
         let mut file = File { source, words, closers, macros, constants, includes, has_jump_table };
         file.match_brackets()?;
         let mut starts =

@@ -58,6 +58,7 @@ const DEFINITIONS: &[&str] = &[
     ": var: s\" variable \" pad place parse-name pad +place pad count evaluate ;\nvar: nip\nvar: max",
     ": mk nextname constant ;\n5 s\" nip\" mk\n6 s\" max\" mk",
     ": const ['] constant catch throw ;\n5 const nip\n6 const max",
+    ": :m : ;\n:m const create , does> @ ;\n5 const nip\n6 const max",
     ": maker create does> drop constant ; maker def 5 def nip\n6 def max",
     ": def : postpone 2dup postpone ; ; def nip\ndef max",
     "s\" 5 constant nip 6 constant max\" evaluate",
@@ -343,6 +344,7 @@ fn a_test_suites_prose_and_a_quotation_outside_a_definition_define_nothing() {
 fn a_word_that_another_file_opens_or_ends_a_definition_with_is_followed() {
     let user = ("c.fs", ": t chr 1 2 swap ;");
     for [words, definition] in [
+        [": chr char postpone literal ;", "immediate"],
         [": macro: : immediate ;", "macro: chr char postpone literal ;"],
         [": ;i postpone ; immediate ; immediate", ": chr char postpone literal ;i"],
     ] {

@@ -42,6 +42,8 @@ struct Lines<'a> {
     /// Whether a word earlier on the line is seen to take text without defining anything, so that
     /// what follows may be prose.
     may_be_prose: bool,
+    /// Whether the file has defined nothing yet, so that the latest word is another file's.
+    is_at_start: bool,
     has_changed: bool,
 }
 
@@ -55,10 +57,12 @@ pub(super) fn follow(survey: &mut Survey, events: &[Event]) -> bool {
         before_else: Vec::new(),
         compiled: None,
         reads_lines: None,
+        is_at_start: true,
         has_changed: false,
     };
     let mut pending = Pending::Nothing;
     for event in events {
+        lines.is_at_start &= lines.latest.is_empty();
         pending = match event {
             Event::Word(id, site, is_conditional) => {
                 lines.follow_structure(*id);
@@ -83,6 +87,7 @@ pub(super) fn follow(survey: &mut Survey, events: &[Event]) -> bool {
             }
         };
     }
+    lines.survey.last_words.extend(lines.latest);
     lines.has_changed
 }
 
@@ -90,7 +95,8 @@ impl Lines<'_> {
     /// Takes in the word `id` as a part of a definition or of `[if]`, if it is one.
     fn follow_structure(&mut self, id: WordId) {
         let word = &self.survey[id];
-        let ends_definition = word.name.starts_with(';');
+        // What follows `does>` is read as a definition of its own.
+        let ends_definition = word.name.starts_with(';') || word.name == "does>";
         match &*word.name {
             "[if]" | "[ifdef]" | "[ifundef]" => self.before_else.push(Vec::new()),
             "[else]" => {
@@ -103,7 +109,10 @@ impl Lines<'_> {
             Some((_, conduct)) if !ends_definition => *conduct = conduct.then(word.conduct),
             &mut Some((compiled, conduct)) => {
                 let word = &mut self.survey[compiled];
-                let new = (word.conduct.or(conduct), word.offspring.or(conduct));
+                let new = (
+                    word.conduct.or(conduct),
+                    word.offspring.or(Conduct { runs_unseen: true, ..conduct }),
+                );
                 self.has_changed |= new != (word.conduct, word.offspring);
                 (word.conduct, word.offspring) = new;
                 self.latest.push(compiled);
@@ -216,6 +225,9 @@ impl Lines<'_> {
 
     /// The word that was defined last is changed, or if that is not `certain`, may be.
     fn alter_latest(&mut self, certain: bool) {
+        if certain && self.is_at_start {
+            self.latest.extend(&self.survey.last_words);
+        }
         let certain = certain || self.latest.len() > MOST_LATEST;
         for &id in &self.latest {
             let word = &mut self.survey[id];

@@ -102,6 +102,8 @@ pub(super) struct Survey {
     ids: FxHashMap<String, WordId>,
     pub words: Vec<Word>,
     pub bodies: Vec<Body>,
+    /// The words that some file defines last.
+    pub last_words: FxHashSet<WordId>,
     /// For each file, in its order.
     pub events: Vec<Vec<Event>>,
     /// For each file.

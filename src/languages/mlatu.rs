@@ -34,6 +34,7 @@ pub(super) static MLATU_6: Description = Description {
 pub(super) static MLATU: Description = Description {
     name: "mlatu",
     title: "mlatu",
+    is_golfed: true,
     extensions: &["mlt", "mlatu"],
     conventions: Conventions { terminator: " .", ..CHARACTER_WORDS.conventions },
     same_words_as: Some(Dialect::Mlatu6),

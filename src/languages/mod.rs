@@ -23,6 +23,7 @@ use std::sync::Arc;
 pub use common::Conventions;
 pub(crate) use common::arithmetic;
 pub(crate) use common::assembly::{Assembly, Evidence};
+pub(crate) use common::code::Code;
 pub(crate) use common::notation::Reader;
 pub(crate) use common::notation::file::File;
 pub(crate) use common::notation::overrides::Literals;
@@ -89,6 +90,9 @@ impl Dialect {
         Dialect::Evm,
     ];
 
+    /// The dialect to suggest for a goal that has arithmetic, and was given in no dialect.
+    pub(crate) const FOR_ARITHMETIC: Dialect = Dialect::Forth;
+
     /// The name that `--dialect` takes.
     pub fn name(self) -> &'static str {
         self.description().name
@@ -113,6 +117,16 @@ impl Dialect {
     pub fn of_file(path: &str) -> Option<Dialect> {
         let extension = Path::new(path).extension()?.to_str()?.to_lowercase();
         Self::ALL.iter().copied().find(|dialect| dialect.extensions().contains(&&*extension))
+    }
+
+    /// The dialect that a file with this text must be in, whatever its name.
+    pub(crate) fn of_contents(text: &str) -> Option<Dialect> {
+        Self::ALL.iter().copied().find(|dialect| (dialect.description().owns_file)(text))
+    }
+
+    /// Whether its users count characters, though catcomb does so only if it is asked to.
+    pub(crate) fn is_golfed(self) -> bool {
+        self.description().is_golfed
     }
 
     /// The language's own combinators: each as it is spelled there, with catcomb's name for it.

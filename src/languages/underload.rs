@@ -18,6 +18,7 @@ const OUTPUT: &str = "S";
 pub(super) static UNDERLOAD: Description = Description {
     name: "underload",
     title: "Underload",
+    is_golfed: true,
     extensions: &["ul", "underload"],
     conventions: Conventions {
         keeps_lines: true,

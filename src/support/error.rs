@@ -145,6 +145,14 @@ impl Lines {
         Lines(line_ends(source).collect())
     }
 
+    /// The bytes of the line `number` of `source`, without its end.
+    pub fn span(&self, source: &str, number: usize) -> Range<usize> {
+        let start =
+            number.checked_sub(2).and_then(|before| self.0.get(before)).map_or(0, |end| end + 1);
+        let end = self.0.get(number.saturating_sub(1)).map_or(source.len(), |&end| end);
+        start..source[..end].trim_end_matches('\r').len().max(start)
+    }
+
     /// The line, from 1, of the byte `at`.
     pub fn at(&self, at: usize) -> usize {
         self.0.partition_point(|&end| end < at) + 1
@@ -175,9 +183,8 @@ impl Diagnostic {
         message: impl Into<String>,
     ) -> Self {
         let line = lines.at(span.start);
-        let line_start = line.checked_sub(2).map_or(0, |before| lines.0[before] + 1);
-        let line_end = lines.0.get(line - 1).map_or(source.len(), |&end| end);
-        let line_end = source[..line_end].trim_end_matches('\r').len().max(span.start);
+        let Range { start: line_start, end: line_end } = lines.span(source, line);
+        let line_end = line_end.max(span.start);
         let end = span.end.min(line_end);
         let before = &source[line_start..span.start];
         let column = before.chars().count() + 1;

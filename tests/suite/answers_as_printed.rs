@@ -198,3 +198,12 @@ fn code_with_barriers_stands_as_given_once_the_time_is_up() {
     assert_eq!((found.size, found.minimal, found.nodes), (Some(25_000), false, 0));
     assert_eq!(found.limit, Some(catcomb::Limit::Time));
 }
+
+#[test]
+fn factors_equals_sign_can_tell_a_shared_number_from_two() {
+    let find = |goal| catcomb(&["find", "--dialect=factor", goal]).stdout;
+    assert_eq!(find("dup neg swap neg =").matches("neg").count(), 2);
+    assert_eq!(find(r"a\ [a] neg [a] neg =").matches("neg").count(), 2);
+    assert_eq!(find("dup neg swap neg +"), "neg dup +\n");
+    assert_eq!(catcomb(&["equal", "--dialect=factor", "dup neg swap neg =", "neg dup ="]).code, 3);
+}

@@ -120,8 +120,12 @@ fn shared_code_names_no_language() {
     for folder in ["rewrite", "stackcode", "languages/common", "api"] {
         assert!(code.contains_key(&src.join(folder)));
         for (module, text) in &code {
-            if module.starts_with(src.join(folder)) && !module.starts_with(src.join("api/requests"))
-            {
+            // A request's advice to the user may name a language.
+            let is_request = module.starts_with(src.join("api/requests"));
+            let code: String =
+                text.replace("\\\"", "").replace("'\"'", "").split('"').step_by(2).collect();
+            if module.starts_with(src.join(folder)) {
+                let text = if is_request { &code } else { text };
                 assert_eq!(language_in(text), None, "{}", module.display());
             }
         }

@@ -181,3 +181,71 @@ fn an_interrupted_reading_is_the_limit_and_not_an_error_in_the_text() {
     ];
     assert!(errors.iter().all(|error| matches!(error, Some(Error::Limit(Limit::Interrupted)))));
 }
+
+#[test]
+fn a_checked_line_has_its_bytes() {
+    let source = "# é\nswap swap swap == dup\n";
+    let reply = Memory::with(&[("a.comb", source)])
+        .ask::<Check>(json!({}), json!({ "files": ["a.comb"] }))
+        .unwrap();
+    assert_eq!(&source[reply.result.lines[0].range.clone()], "swap swap swap == dup");
+    assert_eq!(reply.json["lines"][0]["range"], json!({ "start": 5, "end": 26 }));
+}
+
+/// A request reads real code straight into a graph, while the library's `find` takes a term.
+#[test]
+fn real_code_gets_the_answers_that_its_term_does() {
+    let forth = "dup drop swap over rot nip tuck 2dup -rot + - < * 3 $FF 255 @ ! . negate a b";
+    let factor = "dup drop swap over rot nip pick 4drop + - < = neg 3 0xff length . a b";
+    let joy = "dup pop swap popd over rollup + * cons first 3 010 put";
+    let languages = [
+        ("forth", forth, "{: a b :}", [">r", "r@ + r>"]),
+        ("forth", forth, ": f { b a }", ["2 pick", "to a ;"]),
+        ("factor", factor, ":> a :> b", ["[", "] dip"]),
+        ("factor", factor, ":: f ( a b -- )", ["[", "] keep ;"]),
+        ("joy", joy, "", ["[", "] dip"]),
+    ];
+    let (mut rng, rules) = (fastrand::Rng::with_seed(1), catcomb::Rules::builtin());
+    for (dialect, words, locals, [open, close]) in languages.into_iter().cycle().take(150) {
+        let words = Vec::from_iter(words.split(' '));
+        let mut phrase = |most| {
+            Vec::from_iter((0..rng.usize(..=most)).map(|_| words[rng.usize(..words.len())]))
+                .join(" ")
+        };
+        let body = format!("{} {open} {} {close}", phrase(2), phrase(1));
+        let has_locals =
+            close.ends_with(';') || body.split(' ').any(|word| ["a", "b"].contains(&word));
+        let goal = format!("{} {body}", if has_locals { locals } else { "" });
+        let machine =
+            catcomb::Machine::from(dialect.parse::<catcomb::Dialect>().unwrap()).in_style_of(&goal);
+        let (term, base) =
+            (machine.goal(&goal, &rules).unwrap().0, machine.base(dialect, &rules).unwrap());
+        let mut options = catcomb::SearchOptions::default();
+        (options.all, options.structured, options.threads, options.max_nodes) =
+            (true, true, 1, Some(20_000));
+        let limits = catcomb::Limits::default();
+        let expected = catcomb::find(&term, &base, &rules, &options, &limits, &mut |_| {}).unwrap();
+        if expected.limit.is_some() {
+            continue;
+        }
+        let search = json!({ "all": true, "structured": true, "threads": 1 });
+        let request = json!({ "goal": goal, "trace": true, "search": search });
+        let reply = Memory::default().ask::<Find>(json!({ "dialect": dialect }), request).unwrap();
+        let mut answers = Vec::from_iter(expected.programs.iter().map(|program| {
+            let lines = catcomb::listing(program, &term, &base, &rules, &limits).unwrap();
+            (machine.show(program, &rules), lines[0].1.clone(), lines.len())
+        }));
+        let programs = reply.json["programs"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .zip(reply.json["traces"].as_array().unwrap());
+        let mut replies = Vec::from_iter(programs.map(|(text, lines)| {
+            let start = lines[0]["stack"].as_str().unwrap().to_owned();
+            (text.as_str().unwrap().to_owned(), start, lines.as_array().unwrap().len())
+        }));
+        answers.sort();
+        replies.sort();
+        assert_eq!((reply.result.size, replies), (expected.size, answers), "{goal}");
+    }
+}

@@ -384,3 +384,13 @@ fn random_programs_print_the_same_in_gforth_once_shortened() {
     before.lines().zip(after.lines()).for_each(|(before, after)| assert_eq!(before, after));
     assert_eq!(before.len(), after.len());
 }
+
+#[test]
+fn the_changes_found_before_an_interrupt_are_kept() {
+    let shortener = Shortener::new(Dialect::Forth);
+    let interrupt = shortener.limits.interrupt.clone();
+    let mut stop = |_, _| interrupt.store(true, std::sync::atomic::Ordering::Relaxed);
+    let shortened = shortener.shorten_watching(": a swap + ;", &mut stop).unwrap();
+    assert_eq!(shortened.text.unwrap(), ": a + ;");
+    assert_eq!(shortened.limit, Some(catcomb::Limit::Interrupted));
+}

@@ -1,10 +1,13 @@
 //! `catcomb check`
 
+use std::ops::Range;
+
 use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::equal::{self, visible};
 use super::{Context, Reply, Report, Status, opaque};
+use crate::support::error::Lines;
 use crate::{Claims, Diagnostic, Dialect, Error, Limit, Outcome, Term, Theory, Verdict};
 
 /// Verifies every claim in files of equations.
@@ -46,6 +49,8 @@ pub struct CheckedLine {
     pub file: String,
     /// Its number, from 1.
     pub line: usize,
+    /// Its bytes in the decoded text, without the line end.
+    pub range: Range<usize>,
     /// [`Status::No`] if its claim fails, and [`Status::Limit`] if it could not be judged.
     pub status: Status,
     /// The line, and what became of it.
@@ -107,6 +112,7 @@ fn file(
         context.host.warn(&warning.in_file(file));
     }
     let (claims_before, mut has_named_opaque) = (tally.claims, false);
+    let lines = Lines::of(&source);
     let mut outcomes = claims.check(theory, &context.limits);
     while let Some((line, outcome)) = outcomes.next() {
         if !has_named_opaque && opaque::rests_on_insides(&outcome, theory, dialect) {
@@ -116,7 +122,12 @@ fn file(
         let label = tally.count(&outcome);
         if verbose || !matches!(label, "ok" | "defined") {
             if tally.entries.len() < context.limits.memory / 4 / ENTRY_BYTES {
-                tally.list(file, line, label, describe(&outcome, theory, dialect, context));
+                tally.list(
+                    file,
+                    (line, lines.span(&source, line)),
+                    label,
+                    describe(&outcome, theory, dialect, context),
+                );
             } else {
                 tally.checked.unlisted += 1;
             }
@@ -217,9 +228,15 @@ impl Tally {
         label
     }
 
-    fn list(&mut self, file: &str, line: usize, label: &str, (text, details): (String, Value)) {
+    fn list(
+        &mut self,
+        file: &str,
+        (line, range): (usize, Range<usize>),
+        label: &str,
+        (text, details): (String, Value),
+    ) {
         self.text += &format!("{file}:{line}: {label}: {}\n", text.replace('\n', "\n    "));
-        let mut entry = json!({ "file": file, "line": line });
+        let mut entry = json!({ "file": file, "line": line, "range": range });
         if let (Value::Object(entry), Value::Object(details)) = (&mut entry, details) {
             entry.extend(details);
         }
@@ -229,7 +246,13 @@ impl Tally {
             "UNKNOWN" => Status::Limit,
             _ => Status::Yes,
         };
-        self.checked.lines.push(CheckedLine { file: file.into(), line, status, message: text });
+        self.checked.lines.push(CheckedLine {
+            file: file.into(),
+            line,
+            range,
+            status,
+            message: text,
+        });
     }
 
     fn reply(self) -> Reply<Checked> {

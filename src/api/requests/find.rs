@@ -5,10 +5,13 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 use serde_json::json;
 
-use super::search::{Search, bytecode, report, watch};
+use super::search::{Search, bytecode, report, report_programs, watch};
 use super::{Context, Host, Reply, Report, Workspace, opaque};
+use crate::api::scheduling::{Given, Lines, RealCode};
+use crate::languages::Reader;
 use crate::{
-    Base, Dialect, Error, Found, Goal, Machine, Name, SearchOptions, Term, Token, find, listing,
+    Base, Dialect, Error, Found, Goal, Limits, Machine, Name, SearchOptions, Term, Token, find,
+    listing,
 };
 
 /// Finds the smallest programs for a stack effect.
@@ -38,6 +41,9 @@ impl Find {
 
 pub(super) fn run(request: &Find, context: &mut Context<'_>) -> Result<Reply<Found>, Error> {
     let source = context.argument(request.goal.as_deref())?;
+    if let Some(reply) = real_code(request, &source, context)? {
+        return Ok(reply);
+    }
     let goal = context.goal(&source)?;
     let (base, options) = request.search.read(context)?;
     let Context { rules, limits, host, machine, .. } = context;
@@ -54,42 +60,67 @@ pub(super) fn run(request: &Find, context: &mut Context<'_>) -> Result<Reply<Fou
         report.json["bytecode"] = bytecode.into();
     }
     if request.trace {
-        trace(&found, &goal, &base, context, &mut report)?;
+        let limits = listing_limits(&found, context);
+        let list = |program| listing(program, &goal, &base, &context.rules, &limits);
+        let listings = found.programs.iter().map(list).collect::<Result<_, _>>()?;
+        trace(listings, context, &mut report);
     }
     opaque::note_goal(&goal, &found.programs, context);
-    let shorter = match &goal {
-        Goal::Program(given) => measure(given, &base, &options, context),
-        _ => None,
-    };
-    let is_shorter = |given: &Shorter| found.size.is_none_or(|size| given.size < size);
-    if let Some(Shorter { size, outside }) = shorter.filter(is_shorter) {
-        let quoted: Vec<String> = outside.iter().map(|word| format!("`{word}`")).collect();
-        let why = match &quoted[..] {
-            [] => "it has a quotation, and this search allows none".into(),
-            [word] => format!("{word} is not in the base"),
-            words => format!("{} are not in the base", words.join(", ")),
-        };
-        let is = if found.size.is_some() { "is shorter, of size" } else { "has size" };
-        context.host.note(&format!("the program given {is} {size}, but {why}"));
-        report.json["given"] = json!({ "size": size, "outside_base": outside });
+    if let Goal::Program(given) = &goal {
+        note_given(measure(given, &base, &options, context), &found, context, &mut report);
     }
     Ok(report.with(found))
 }
 
-/// The program that was given, where it is shorter than the one found, or none was found.
-struct Shorter {
-    size: usize,
-    /// Its words that the base lacks, as the user spells them.
-    outside: Vec<String>,
+/// The answer for the goal `source`, if it is real code that needs nothing of the calculus.
+fn real_code(
+    request: &Find,
+    source: &str,
+    context: &mut Context<'_>,
+) -> Result<Option<Reply<Found>>, Error> {
+    let search = &request.search;
+    let base = context.base(search.base.as_deref().unwrap_or(context.default_base));
+    let is_plain = search.state.is_none() && search.shard.is_none() && !request.hex;
+    let Some(base) = base.ok().filter(|_| is_plain) else { return Ok(None) };
+    let source = &*context.dialect.uncoloured(source);
+    let read = || Ok(RealCode::read(source, &base, &context.rules));
+    let Some(goal) = context.parse(source, read)? else { return Ok(None) };
+    let warnings = Reader::new(context.dialect, source, &context.rules).ignored_effects();
+    warnings.iter().for_each(|warning| context.host.warn(warning));
+    let (base, options) = search.read(context)?;
+    let Context { rules, limits, host, machine, .. } = context;
+    let answer = goal.find(&base, rules, &options, limits, &mut watch(*host, machine, rules))?;
+    let mut report =
+        report_programs(&answer.found, answer.texts(), search.list_undecided, None, context);
+    if request.trace {
+        trace(answer.listings(&listing_limits(&answer.found, context))?, context, &mut report);
+    }
+    note_given(answer.given, &answer.found, context, &mut report);
+    Ok(Some(report.with(answer.found)))
+}
+
+/// Says so if the program that was `given` is shorter than the one found, or none was found.
+fn note_given(given: Option<Given>, found: &Found, context: &mut Context<'_>, report: &mut Report) {
+    let is_shorter = |given: &Given| found.size.is_none_or(|size| given.size < size);
+    let Some(Given { size, outside }) = given.filter(is_shorter) else { return };
+    let quoted: Vec<String> = outside.iter().map(|word| format!("`{word}`")).collect();
+    let why = match &quoted[..] {
+        [] => "it has a quotation, and this search allows none".into(),
+        [word] => format!("{word} is not in the base"),
+        words => format!("{} are not in the base", words.join(", ")),
+    };
+    let is = if found.size.is_some() { "is shorter, of size" } else { "has size" };
+    context.host.note(&format!("the program given {is} {size}, but {why}"));
+    report.json["given"] = json!({ "size": size, "outside_base": outside });
 }
 
 /// Notes if the goal `source`, for which no program exists, may have been meant in another dialect.
 fn suggest_dialect(source: &str, context: &mut Context<'_>) {
     if context.dialect == Dialect::default() && !context.has_own_machine {
-        let forth = Machine::from(Dialect::Forth);
-        let code = forth
+        let other = Machine::from(Dialect::FOR_ARITHMETIC);
+        let code = other
             .goal(source, &context.rules)
-            .and_then(|(goal, _)| forth.dataflow(&goal, &context.rules, &context.limits));
+            .and_then(|(goal, _)| other.dataflow(&goal, &context.rules, &context.limits));
         if code.is_ok_and(|code| {
             code.is_some_and(|code| code.nodes.iter().any(|node| !node.operands.is_empty()))
         }) {
@@ -98,21 +129,18 @@ fn suggest_dialect(source: &str, context: &mut Context<'_>) {
     }
 }
 
-/// Puts each program in `report` a word to a line, with the stack as a comment.
-fn trace(
-    found: &Found,
-    goal: &Goal,
-    base: &Base,
-    context: &Context<'_>,
-    report: &mut Report,
-) -> Result<(), Error> {
-    // The answer is wanted even if the search has used up the time.
+/// The limits on the listing of one program, which is wanted even if the search has used up the time.
+fn listing_limits(found: &Found, context: &Context<'_>) -> Limits {
     let mut limits = context.limits.for_checking();
     limits.memory /= found.programs.len().max(1);
+    limits
+}
+
+/// Puts each program in `report` a word to a line, with the stack as a comment.
+fn trace(listings: Vec<Lines>, context: &Context<'_>, report: &mut Report) {
     let comment = context.dialect.conventions().comment;
     let (mut texts, mut traces) = (Vec::new(), Vec::new());
-    for program in &found.programs {
-        let lines = listing(program, goal, base, &context.rules, &limits)?;
+    for lines in listings {
         let width = lines.iter().map(|(word, _)| word.chars().count()).max().unwrap_or(0).min(24);
         let line = |(word, stack): &(String, String)| {
             format!("{word:width$}  {comment} {stack}").trim_end().to_owned()
@@ -126,7 +154,6 @@ fn trace(
         report.text = texts.join("\n\n");
     }
     report.json["traces"] = json!(traces);
-    Ok(())
 }
 
 /// The size of `given` as the user wrote it. `None` for a lambda term or a lone word, which only
@@ -136,7 +163,7 @@ fn measure(
     base: &Base,
     options: &SearchOptions,
     context: &Context<'_>,
-) -> Option<Shorter> {
+) -> Option<Given> {
     if given.tokens().iter().any(|token| matches!(token, Token::Bind(_))) {
         return None;
     }
@@ -169,5 +196,5 @@ fn measure(
     let quotations = given.tokens().iter().filter(|token| **token == Token::Open).count();
     let has_cause = !outside.is_empty() || options.flat && quotations > numbers;
     (has_cause && (given.size() > 1 || size > options.size(given)))
-        .then(|| Shorter { size, outside: outside.into_values().collect() })
+        .then(|| Given { size, outside: outside.into_values().collect() })
 }

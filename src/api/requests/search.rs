@@ -5,9 +5,7 @@ use std::path::PathBuf;
 use serde::Deserialize;
 
 use super::{Context, Host, Report, Status};
-use crate::{
-    Base, Diagnostic, Dialect, Error, Found, LemmaUse, Machine, Name, Progress, Quotations, Rules,
-};
+use crate::{Base, Diagnostic, Error, Found, LemmaUse, Machine, Name, Progress, Quotations, Rules};
 use crate::{SearchOptions, SearchStatus, Shard, Term};
 
 /// The options of [`Find`](super::Find) and [`Solve`](super::Solve).
@@ -78,10 +76,7 @@ impl Search {
             set_cost(words, *cost, &base, &mut options, context)?;
         }
         let counts_characters = options.quote_cost == 2 && options.quotations == Quotations::Opaque;
-        if matches!(context.dialect, Dialect::Mlatu | Dialect::Underload)
-            && !counts_characters
-            && !self.flat
-        {
+        if context.dialect.is_golfed() && !counts_characters && !self.flat {
             context.host.note(GOLF_REMARK);
         }
         Ok((base, options))
@@ -242,6 +237,18 @@ pub(super) fn report(
     shard: Option<Shard>,
     context: &mut Context<'_>,
 ) -> Report {
+    let programs = found.programs.iter().map(|program| context.show(program)).collect();
+    report_programs(found, programs, list_undecided, shard, context)
+}
+
+/// As [`report`], where `programs` are the texts of those found.
+pub(super) fn report_programs(
+    found: &Found,
+    programs: Vec<String>,
+    list_undecided: bool,
+    shard: Option<Shard>,
+    context: &mut Context<'_>,
+) -> Report {
     Saving::conclude(found.unsaved.as_deref(), context.host);
     let show = |term: &Term| context.show(term);
     let status = match found.status {
@@ -249,7 +256,7 @@ pub(super) fn report(
         SearchStatus::None => Status::No,
         SearchStatus::Unknown => Status::Limit,
     };
-    let mut json = found.to_json(show);
+    let mut json = found.json_with(&programs, show);
     let equations = |filling: &Vec<Term>| {
         let equation = |(hole, program): (&Name, &Term)| {
             format!("{hole} == {}", show(program)).trim_end().to_owned()
@@ -257,7 +264,7 @@ pub(super) fn report(
         found.holes.iter().zip(filling).map(equation).collect::<Vec<_>>().join(", ")
     };
     let lines: Vec<String> = match found.holes.is_empty() {
-        true => found.programs.iter().map(show).collect(),
+        true => programs,
         false => found.fillings.iter().map(equations).collect(),
     };
     let mut remarks = vec![summary(found, shard)];

@@ -5,12 +5,16 @@ use crate::api::terms::{Computation, Machine};
 use crate::calculus::goal::Goal;
 use crate::calculus::query::SearchOptions;
 use crate::calculus::reduce::{Quotations, reduce};
-use crate::calculus::rules::{Base, Rules};
+use crate::calculus::rules::{Base, FETCH, Rules};
 use crate::calculus::term::{Term, partners};
 use crate::stackcode::ir;
 use crate::stackcode::ir::{Graph, Instruction, Node, Stacks, Value};
 use crate::support::error::Error;
 use crate::support::limits::Limits;
+use crate::support::name::Name;
+
+/// Each word of a program, with the stack that it leaves.
+pub(crate) type Lines = Vec<(String, String)>;
 
 /// A longer formula is called `t1`, `t2` and so on.
 const LONGEST_FORMULA: usize = 32;
@@ -52,19 +56,50 @@ pub fn listing(
         }
     };
     let target = Target::new(&code, base, rules, &SearchOptions::default(), limits)?;
-    let (mut names, top_first) = (code.input_names(), machine.dialect.conventions().assembly);
-    if top_first && code.inputs.iter().all(Option::is_none) {
+    match target.program(program, &code, &[FETCH]) {
+        Some(steps) => of_instructions(
+            &steps,
+            &code,
+            &machine,
+            &|name| spell(name, &code, &machine, rules),
+            limits,
+        ),
+        None => {
+            let names = input_names(&code, &machine);
+            let inputs =
+                names.iter().map(|name| Term::word(name.to_uppercase()).quoted()).collect();
+            by_reduction(program, &inputs, &machine, rules, limits)
+        }
+    }
+}
+
+/// How `machine` writes the scheduler's word `name`.
+pub(super) fn spell(name: &Name, code: &Computation, machine: &Machine, rules: &Rules) -> String {
+    Target::return_word(name).map_or_else(|| machine.show(&code.term(name), rules), String::from)
+}
+
+/// Where stacks are written top first, so are the letters of inputs that have no names.
+fn input_names(code: &Computation, machine: &Machine) -> Vec<String> {
+    let mut names = code.input_names();
+    if machine.dialect.conventions().assembly && code.inputs.iter().all(Option::is_none) {
         names.reverse();
     }
-    let Some(steps) = target.program(program, &code, &[crate::calculus::rules::FETCH]) else {
-        let inputs = names.iter().map(|name| Term::word(name.to_uppercase()).quoted()).collect();
-        return by_reduction(program, &inputs, &machine, rules, limits);
-    };
+    names
+}
+
+/// As [`listing`], for a program for `code` whose words `spell` writes.
+pub(super) fn of_instructions(
+    steps: &[Instruction],
+    code: &Computation,
+    machine: &Machine,
+    spell: &dyn Fn(&Name) -> String,
+    limits: &Limits,
+) -> Result<Lines, Error> {
+    let (names, top_first) = (input_names(code, machine), machine.dialect.conventions().assembly);
     let tallest =
         steps.iter().map(|step| step.effect().1.data.saturating_sub(step.effect().0.data));
     limits.admit((steps.len() + 1).saturating_mul(names.len() + tallest.sum::<usize>()))?;
-    let trace = ir::trace(&steps, code.graph.inputs())?;
-    let spell = |name| machine.show(&code.term(name), rules);
+    let trace = ir::trace(steps, code.graph.inputs())?;
     let mut nodes = trace.nodes;
     nodes.iter_mut().filter(|_| top_first).for_each(|node| node.operands.reverse());
     let values = value_names(names, &nodes, |node| match top_first {
@@ -86,13 +121,10 @@ pub fn listing(
             }
         }
     };
-    let word = |step: &Instruction| match (step, Target::return_word(step)) {
-        (_, Some(word)) => word.to_owned(),
-        (Instruction::Open(_), _) => "[".to_owned(),
-        (Instruction::Close(form), _) => {
-            format!("] {}", machine.show(&Term::word(form.name.clone()), rules))
-        }
-        _ => machine.show(&code.term(step.name()), rules),
+    let word = |step: &Instruction| match step {
+        Instruction::Open(_) => "[".to_owned(),
+        Instruction::Close(form) => format!("] {}", spell(&form.name)),
+        _ => spell(step.name()),
     };
     let words = [String::new()].into_iter().chain(steps.iter().map(word));
     Ok(words.zip(trace.stacks.iter().map(stack)).collect())

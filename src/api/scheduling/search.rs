@@ -10,7 +10,7 @@ use crate::calculus::query::{Coverage, Found, LemmaUse, Progress, SearchOptions,
 use crate::calculus::reduce::reduce;
 use crate::calculus::rules::{Base, Effect, FETCH, Fetch, Rules};
 use crate::calculus::term::Term;
-use crate::stackcode::ir::{Graph, Instruction, MOST_COST, Shuffle};
+use crate::stackcode::ir::{Graph, Instruction, InstructionSet, MOST_COST, Shuffle};
 use crate::stackcode::schedule::{self, schedule};
 use crate::support::clock;
 use crate::support::error::{Diagnostic, Error, Message};
@@ -161,13 +161,34 @@ impl<'a> Scheduler<'a> {
         limits: &Limits,
         progress: &mut dyn FnMut(&Progress),
     ) -> Result<Found, Error> {
+        let known = given.and_then(|given| self.steps(given));
+        Ok(self.search(known, max_nodes, limits, progress)?.0)
+    }
+
+    /// The machine that the programs are for. Its words have catcomb's names.
+    pub fn machine(&self) -> &InstructionSet {
+        &self.target.machine
+    }
+
+    pub fn code(&self) -> &Computation {
+        &self.code
+    }
+
+    /// As [`Scheduler::find`], with the programs as instructions too.
+    pub fn search(
+        &self,
+        known: Option<Vec<Instruction>>,
+        max_nodes: Option<u64>,
+        limits: &Limits,
+        progress: &mut dyn FnMut(&Progress),
+    ) -> Result<(Found, Vec<Vec<Instruction>>), Error> {
         let Scheduler { code, target, options, .. } = self;
         let asked = schedule::Options {
             all: options.all,
             max_size: options.max_size,
             max_nodes,
             threads: options.thread_count(),
-            known: given.and_then(|given| self.steps(given)),
+            known,
         };
         let (began, mut reported) = (clock::now(), clock::now());
         let mut report = |now: &schedule::Progress<'_>| {
@@ -183,7 +204,10 @@ impl<'a> Scheduler<'a> {
         let answer = schedule(&code.graph, &target.machine, &asked, limits, &mut report)?;
         let (covers, nodes) = (self.covers, answer.nodes);
         if let Some(obstacle) = answer.infeasibility {
-            return Ok(Found { covers, nodes, ..Found::none(&self.obstacle(obstacle)) });
+            return Ok((
+                Found { covers, nodes, ..Found::none(&self.obstacle(obstacle)) },
+                Vec::new(),
+            ));
         }
         let programs = answer.programs.iter().map(|program| self.term(program, limits));
         let programs = programs.collect::<Result<Vec<Term>, Error>>()?;
@@ -191,7 +215,7 @@ impl<'a> Scheduler<'a> {
             let swap = self.lemma_swap.as_ref().map(Term::tokens);
             swap.is_some_and(|swap| program.tokens().windows(swap.len()).any(|part| part == swap))
         };
-        Ok(Found {
+        let found = Found {
             lemmas: programs.iter().any(holds_swap).then_some(LemmaUse::Built),
             status: if programs.is_empty() { SearchStatus::Unknown } else { SearchStatus::Found },
             size: answer.size,
@@ -202,7 +226,8 @@ impl<'a> Scheduler<'a> {
             covers,
             nodes,
             ..Found::unknown()
-        })
+        };
+        Ok((found, answer.programs))
     }
 
     fn obstacle(&self, obstacle: schedule::Infeasibility) -> Obstacle {

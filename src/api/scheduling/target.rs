@@ -160,9 +160,9 @@ impl Target {
         Ok(Target { machine, others })
     }
 
-    /// Which word of the return stack `step` is, if any.
-    pub fn return_word(step: &Instruction) -> Option<&str> {
-        let word = step.name().strip_prefix(Name::INTERNAL)?;
+    /// Which word of the return stack `name` is, if any.
+    pub fn return_word(name: &Name) -> Option<&str> {
+        let word = name.strip_prefix(Name::INTERNAL)?;
         [TO_RETURN, FROM_RETURN, COPY_RETURN].contains(&word).then_some(word)
     }
 
@@ -171,7 +171,7 @@ impl Target {
         let [dip, fetch] = [DIP, FETCH].map(|name| Token::Word(name.into()));
         let mut tokens = Vec::with_capacity(program.len());
         for step in program {
-            match (step, Target::return_word(step)) {
+            match (step, Target::return_word(step.name())) {
                 (Instruction::Open(_), _) | (_, Some(TO_RETURN)) => tokens.push(Token::Open),
                 (Instruction::Close(form), _) => {
                     tokens.extend([Token::Close, Token::Word(form.name.clone())])

@@ -392,6 +392,8 @@ impl Run<'_> {
             };
             slots.iter().map(value).collect()
         };
+        let mut operations = Vec::from_iter(self.calls.iter_mut().map(|(operation, _)| operation));
+        self.machine.dialect.keep_identities(&mut operations);
         let mut builder = Builder::new(count);
         for (operation, operands) in &self.calls {
             let made = builder.apply(operation, &values(operands, &results));

@@ -132,6 +132,11 @@ impl Found {
     /// The object that `catcomb find --json` and `catcomb solve --json` print, with each program
     /// as `show` writes it. docs/reference/finding.md lists its keys.
     pub fn to_json(&self, show: impl Fn(&Term) -> String) -> Value {
+        self.json_with(&Vec::from_iter(self.programs.iter().map(&show)), show)
+    }
+
+    /// As [`Found::to_json`], where the texts of the programs are at hand.
+    pub(crate) fn json_with(&self, programs: &[String], show: impl Fn(&Term) -> String) -> Value {
         let mut json = json!({
             "status": match self.status {
                 SearchStatus::Found => "found",
@@ -139,7 +144,7 @@ impl Found {
                 SearchStatus::Unknown => "unknown",
             },
             "size": self.size,
-            "programs": Vec::from_iter(self.programs.iter().map(&show)),
+            "programs": programs,
             "minimal": self.minimal,
             "minimal_within_steps": self.minimal_within_steps(),
             "undecided": self.undecided.len(),

@@ -1,10 +1,12 @@
 //! What the languages share. It asks a language's [`Description`], and never which language it has.
 //!
 //! [`notation`] turns text into terms and back. [`source`] reads and edits real files, and knows no term.
+//! [`code`] does the same for a goal that is real code.
 //! [`assembly`] and [`arithmetic`] say how a machine's code is written, and what it computes.
 
 pub(crate) mod arithmetic;
 pub(crate) mod assembly;
+pub(crate) mod code;
 pub(crate) mod notation;
 pub(crate) mod source;
 
@@ -12,6 +14,7 @@ use std::sync::{Arc, LazyLock};
 
 use self::arithmetic::Interpreter;
 use self::assembly::Assembly;
+use self::notation::locals::Declarations;
 use self::notation::overrides::Overrides;
 use self::notation::statements::Statements;
 use self::notation::{Reader, literals, statements};
@@ -77,7 +80,11 @@ pub(crate) struct Description {
     pub title: &'static str,
     pub aliases: &'static [&'static str],
     pub extensions: &'static [&'static str],
+    /// Whether a file with none of those extensions can only be in this language.
+    pub owns_file: fn(&str) -> bool,
     pub conventions: Conventions,
+    /// Whether its users count characters, though catcomb does so only if it is asked to.
+    pub is_golfed: bool,
 
     /// The name of its file in `data/dialects`.
     pub vocabulary: &'static str,
@@ -112,8 +119,15 @@ pub(crate) struct Description {
     pub return_stack: bool,
     /// Whether `( a b -- b a )` is a comment in it.
     pub stack_comments: bool,
-    /// Whether a word, as its style splits it, declares locals and may end with a stack effect.
-    pub declares_locals: fn(&str) -> bool,
+    /// What a word, as its style splits it, says about locals.
+    pub locals: Declarations,
+    /// Whether a declaration of locals may end with a stack effect.
+    pub effects_in_locals: bool,
+    /// Whether a word changes how a number next to it is read.
+    pub affects_numbers: fn(&str) -> bool,
+    /// Changes the operations of a goal so that no program for it shares or repeats an object, if one
+    /// of them could tell.
+    pub keep_identities: fn(&mut [&mut Arc<Operation>]),
     /// Whether a name such as `d1` in a stack comment stands for two items.
     pub doubles: bool,
 
@@ -157,6 +171,8 @@ pub(crate) const PLAIN: Description = Description {
     title: "",
     aliases: &[],
     extensions: &[],
+    owns_file: |_| false,
+    is_golfed: false,
     conventions: Conventions {
         definers: &[],
         terminator: "",
@@ -184,7 +200,10 @@ pub(crate) const PLAIN: Description = Description {
     binds_early: false,
     return_stack: false,
     stack_comments: false,
-    declares_locals: |_| false,
+    locals: |_| None,
+    effects_in_locals: false,
+    affects_numbers: |_| false,
+    keep_identities: |_| {},
     doubles: false,
     negation: "neg",
     text_operation: |_| None,

@@ -170,3 +170,11 @@ fn listing(source: &str, outline: &mut Outline) -> Result<Body, Error> {
 pub(super) fn includes(file: &SourceFile) -> Vec<String> {
     if is_huff(&file.text) { huff::includes(file) } else { Vec::new() }
 }
+
+/// Whether `source` can only be solc's JSON or bytecode, which have no extension of their own.
+pub(super) fn is_compiled(source: &str) -> bool {
+    let text = source.trim();
+    let digits = text.strip_prefix("0x").unwrap_or(text);
+    text.starts_with(['{', '='])
+        || !text.is_empty() && digits.bytes().all(|byte| byte.is_ascii_hexdigit())
+}

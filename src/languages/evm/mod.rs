@@ -34,6 +34,7 @@ pub(super) static EVM: Description = Description {
     assembly: Some(|model| Arc::new(goal::Spelling::of(model))),
     format: Some(files::open),
     includes: files::includes,
+    owns_file: files::is_compiled,
     lone_return_ends_line: false,
     statements: |reader, _, _| match reader.source.trim().is_empty() {
         true => Ok(()),

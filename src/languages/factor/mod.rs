@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod file;
+mod identity;
 mod outline;
 mod scan;
 mod shadowed;
@@ -41,6 +42,8 @@ pub(super) static FACTOR: Description = Description {
     unsupported: scan::is_syntax,
     general_purpose: true,
     stack_comments: true,
+    locals: declared_locals,
+    keep_identities: identity::keep_in_goal,
     style: &Style {
         brackets: "[]",
         comment: None,
@@ -52,9 +55,7 @@ pub(super) static FACTOR: Description = Description {
     project: Some(outline::project),
     statements: file::statements,
     unwrap,
-    lower: |reader, lexemes| {
-        literals::lower(reader, locals::lower(reader, lexemes, declared_locals, |_| 0)?)
-    },
+    lower: |reader, lexemes| literals::lower(reader, locals::lower(reader, lexemes, |_| 0)?),
     text_operation: |text| text.starts_with('"').then(|| Operation::literal(text)),
     item: |word| match scan::number(word)? {
         Number::Integer(value) => Some(value.to_string()),

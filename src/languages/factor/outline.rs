@@ -2,13 +2,14 @@
 
 use rustc_hash::FxHashSet;
 
+use super::identity::with_identity;
 use super::scan;
 use super::vocabularies::{Names, Vocabularies};
 use crate::calculus::rules::Rules;
 use crate::calculus::syntax::{line_length, poll_reading};
 use crate::languages::Reader;
 use crate::languages::common::source::{
-    Combinators, Definition, Dictionary, Meaning, Number, Outline, Part, Project, Role, SourceFile,
+    Combinators, Definition, Dictionary, Meaning, Outline, Part, Project, Role, SourceFile,
     Spanned, Token, Walk, among, parts,
 };
 use crate::stackcode::ir::{Graph, Instruction, Kind, Operation};
@@ -56,11 +57,6 @@ const PLAIN_LOOKING_SYNTAX: &str = "-> ?-> SUPER-> ->% => ,% %! %> ` ... ..< ..=
 /// The scanner knows just how much these take.
 const KNOWN_SYNTAX: &str = "\\ M\\ :> CHAR: POSTPONE: $ [| [let";
 
-/// The largest integer that is a fixnum on every platform. Any other number is an object.
-const LARGEST_FIXNUM: i64 = (1 << 27) - 1;
-/// The pure words that give a number, which may be a new object.
-const ARITHMETIC: &str = "+ - * neg abs sq sqrt 2/ >float bitand bitor bitxor bitnot";
-
 struct FactorProject(Vocabularies);
 
 pub(super) fn project(
@@ -106,23 +102,6 @@ impl Project for FactorProject {
         }
         Ok(())
     }
-}
-
-/// `step`, but if it makes a number that may be an object, one that makes it just once.
-///
-/// `eq?` can tell an object from an equal one, and so can `=`, which begins with `eq?` and calls no
-/// NaN equal to another. Any later code may ask, so such a number is neither shared nor made twice.
-pub(super) fn with_identity(step: Instruction) -> Instruction {
-    let Instruction::Operation(operation) = &step else { return step };
-    let is_fixnum = matches!(scan::number(&operation.name), Some(Number::Integer(value)) if value.unsigned_abs() <= LARGEST_FIXNUM as u64);
-    let makes_object =
-        if operation.literal { !is_fixnum } else { among(&operation.name, ARITHMETIC) };
-    if !makes_object || !operation.is_pure() {
-        return step;
-    }
-    // A store of its own keeps its order only with others of its name.
-    let kind = Kind::Access { reads: Vec::new(), writes: vec![operation.name.clone()] };
-    Operation { kind, ..Operation::clone(operation) }.into()
 }
 
 struct File<'a> {

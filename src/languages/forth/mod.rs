@@ -48,7 +48,9 @@ pub(super) static FORTH: Description = Description {
     binds_early: true,
     return_stack: true,
     stack_comments: true,
-    declares_locals: |word| declared_locals(word).is_some(),
+    locals: declared_locals,
+    effects_in_locals: true,
+    affects_numbers: |word| number::concerns_radix(word) || among(word, "pick roll"),
     doubles: true,
     negation: "negate",
     text_operation,
@@ -87,8 +89,8 @@ fn text_operation(text: &str) -> Option<Operation> {
 /// Code with locals is such a body too.
 fn unwrap(lexemes: &mut Vec<Lexeme>) {
     let declares_locals = |lexeme: &Lexeme| {
-        let opener = lexeme.spelling().and_then(|text| text.split_whitespace().next());
-        opener.is_some_and(|opener| among(&opener.to_lowercase(), "{ {: locals|"))
+        let locals = lexeme.spelling().and_then(declared_locals);
+        locals.is_some_and(|locals| !locals.is_ok_and(|it| it.assigns))
     };
     if colon::unwrap(lexemes) || lexemes.iter().any(declares_locals) {
         lexemes.iter_mut().for_each(number::keep_radix);

@@ -2,7 +2,6 @@
 
 use rustc_hash::FxHashSet;
 
-use super::locals::declared_locals;
 use super::number::Radix;
 use super::{FORTH, number};
 use crate::calculus::rules::{DIP, FETCH, USER};
@@ -77,7 +76,7 @@ pub(super) fn lower(reader: &Reader, lexemes: Vec<Lexeme>) -> Result<Vec<Lexeme>
         let parts = phrase(reader, lexeme).unwrap_or_default().split(' ');
         parts.map(|part| i64::from(part == ">r") - i64::from(part == "r>")).sum()
     };
-    let lexemes = locals::lower(reader, lexemes, declared_locals, held)?;
+    let lexemes = locals::lower(reader, lexemes, held)?;
     if let Some(lexeme) = unbalanced(reader, &lexemes) {
         let word = excerpt(&reader.source[lexeme.span.clone()]);
         let error =

@@ -16,10 +16,13 @@ mod machine_file;
 pub(crate) mod graph;
 pub(crate) mod run;
 
+mod locals;
+
 pub use graph::{Builder, Graph, Node};
 pub use index::Value;
 pub use instruction::{Form, Instruction, Shuffle, Stacks};
 pub use instruction_set::{InstructionSet, MOST_COST};
+pub use locals::Statement;
 pub use operation::{Kind, Operation};
 #[cfg(test)]
 pub use run::arity;

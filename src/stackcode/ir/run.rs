@@ -29,8 +29,15 @@ impl From<Fault> for Error {
 
 /// The fewest items that `program` needs on each stack.
 pub fn arity(program: &[Instruction]) -> Stacks<usize> {
+    arity_of(program.iter().map(Instruction::effect))
+}
+
+/// The same for words that take and leave these numbers of items.
+pub(super) fn arity_of(
+    effects: impl Iterator<Item = (Stacks<usize>, Stacks<usize>)>,
+) -> Stacks<usize> {
     let (mut needed, mut height) = (Stacks::<usize>::default(), Stacks::<usize>::default());
-    for (takes, leaves) in program.iter().map(Instruction::effect) {
+    for (takes, leaves) in effects {
         needed.data += takes.data.saturating_sub(height.data);
         needed.second += takes.second.saturating_sub(height.second);
         height.data = height.data.saturating_sub(takes.data) + leaves.data;
@@ -40,8 +47,8 @@ pub fn arity(program: &[Instruction]) -> Stacks<usize> {
 }
 
 /// Both stacks in the course of a program.
-struct Runner {
-    stacks: Stacks<Vec<Value>>,
+pub(super) struct Runner {
+    pub stacks: Stacks<Vec<Value>>,
     second_at_start: Vec<Value>,
     /// The open quotations, each with the height of the second stack inside it.
     open: Vec<(Arc<Form>, usize)>,
@@ -49,7 +56,7 @@ struct Runner {
 }
 
 impl Runner {
-    fn new(stacks: Stacks<Vec<Value>>, second_at_start: Vec<Value>) -> Runner {
+    pub fn new(stacks: Stacks<Vec<Value>>, second_at_start: Vec<Value>) -> Runner {
         Runner { stacks, second_at_start, open: Vec::new(), taken: Vec::new() }
     }
 
@@ -70,7 +77,7 @@ impl Runner {
         }
     }
 
-    fn step(
+    pub fn step(
         &mut self,
         step: &Instruction,
         apply: &mut impl FnMut(&Arc<Operation>, &[Value]) -> Result<Vec<Value>, String>,

@@ -24,14 +24,15 @@ impl<'a> Input<'a> {
     pub fn read(path: Option<&'a str>, context: &mut Context<'_>) -> Result<Input<'a>, Error> {
         let (name, bytes) = (path.unwrap_or("stdin"), context.read_bytes(path)?);
         let text = context.decode(&bytes, name)?;
-        let dialect = match context.dialect_of(path) {
-            Dialect::Catcomb if is_evm(&text) => Dialect::Evm,
-            Dialect::Catcomb if context.dialect == Dialect::Catcomb => {
+        let named = Some(context.dialect_of(path)).filter(|dialect| *dialect != Dialect::default());
+        let dialect = match named.or_else(|| Dialect::of_contents(&text)) {
+            Some(dialect) => dialect,
+            None if context.dialect != Dialect::default() => Dialect::default(),
+            None => {
                 let error = Diagnostic::new("the language of this file is not known");
                 let help = "name it: `--dialect forth`, `factor`, `joy` or `evm`";
                 return Err(error.with_help(help).in_file(name).into());
             }
-            dialect => dialect,
         };
         dialect.check_line_ends(&bytes).map_err(|error| error.in_file(name))?;
         Ok(Input { path, bytes, text, dialect })
@@ -40,14 +41,6 @@ impl<'a> Input<'a> {
     pub fn name(&self) -> &'a str {
         self.path.unwrap_or("stdin")
     }
-}
-
-/// Whether `source` can only be solc's JSON or bytecode, which have no extension of their own.
-fn is_evm(source: &str) -> bool {
-    let text = source.trim();
-    let digits = text.strip_prefix("0x").unwrap_or(text);
-    text.starts_with(['{', '='])
-        || !text.is_empty() && digits.bytes().all(|byte| byte.is_ascii_hexdigit())
 }
 
 /// Each file of `paths` once, or standard input if there is none.

@@ -21,18 +21,21 @@ pub(crate) struct Locals<'t> {
 /// A language's way to tell a declaration; an error says what in it is not supported.
 pub(crate) type Declarations = for<'t> fn(&'t str) -> Option<Result<Locals<'t>, String>>;
 
+impl Reader<'_> {
+    /// `name` as it is compared with the names of locals.
+    pub(crate) fn local_key(&self, name: &str) -> String {
+        if self.description.ignores_case { name.to_lowercase() } else { name.to_owned() }
+    }
+}
+
 /// Makes lambdas of each declaration, and an item of each use of a local. `held` says how many
 /// items a lexeme puts on the return stack, less those that it takes.
 pub(crate) fn lower(
     reader: &Reader,
     lexemes: Vec<Lexeme>,
-    declarations: Declarations,
     held: impl Fn(&Lexeme) -> i64,
 ) -> Result<Vec<Lexeme>, Error> {
-    let key = |name: &str| match reader.description.ignores_case {
-        true => name.to_lowercase(),
-        false => name.to_owned(),
-    };
+    let key = |name: &str| reader.local_key(name);
     // A variable must not capture a word that other syntax is read as, such as the `dip` of `r>`.
     let variable = |name: &str| -> Name {
         if reader.rules.defines(name) { format!("{USER}{name}").into() } else { name.into() }
@@ -44,7 +47,7 @@ pub(crate) fn lower(
         poll_reading(reader.source)?;
         let find = |name: &str| scope.iter().rfind(|(known, _)| *known == key(name));
         let declared = match &lexeme.kind {
-            Kind::Word(text) => declarations(text).transpose(),
+            Kind::Word(text) => (reader.description.locals)(text).transpose(),
             _ => Ok(None),
         };
         let declared = declared.map_err(|message| reader.fail(&lexeme, message))?;

@@ -105,6 +105,8 @@ impl Format for Words<'_> {
         let Setting { file, project, dictionary, reorder_reads, limits, .. } = self.setting;
         let mut outline = Outline::new(dictionary.clone());
         let rescanned = (text != file.text).then(|| file.dialect.source_file(None, text));
+        // Changes that were found are read back, and so kept, even after the time is up.
+        let limits = &if rescanned.is_some() { limits.for_checking() } else { limits.clone() };
         if let Some(project) = project {
             project.outline(rescanned.as_ref().unwrap_or(file), &mut outline, limits)?;
         }

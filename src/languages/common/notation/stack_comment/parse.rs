@@ -215,7 +215,8 @@ impl Reader<'_> {
                     let end = match (self.description.style.special)(rest)? {
                         Special::Comment(length) => word.start + length,
                         Special::Word(length)
-                            if (self.description.declares_locals)(&rest[..length]) =>
+                            if self.description.effects_in_locals
+                                && (self.description.locals)(&rest[..length]).is_some() =>
                         {
                             let names = rest[..length].trim_end_matches(|c| !is_blank(c));
                             comments

@@ -1,5 +1,5 @@
 //! The exhaustive search for smallest programs. Every cut that it makes is a proof, so a fault here
-//! can cause a false claim. What only guesses is in `improve`.
+//! can cause a false claim. What only guesses is in `heuristic`.
 //!
 //! A candidate is run while it is written. Its unwritten parts are *holes*, and a hole is filled
 //! only when the reduction cannot go on without it, so one failure rules out every completion.

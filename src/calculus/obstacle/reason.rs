@@ -14,20 +14,20 @@ pub(crate) enum Obstacle {
     Miscount(Miscount),
     /// `obstacle/invariant.rs`
     Invariant(Invariant),
-    /// The goal holds a word that nothing produces: `search/prune/start.rs`.
+    /// The goal holds a word that nothing produces: `exhaustive/prune/start.rs`.
     Unproduced(Name),
-    /// The goal needs a change that no word can make: `search/prune/bound.rs`.
+    /// The goal needs a change that no word can make: `exhaustive/prune/bound.rs`.
     Needs(Change),
-    /// What surrounds the holes is already dead: `search/prune/start.rs`.
+    /// What surrounds the holes is already dead: `exhaustive/prune/start.rs`.
     DeadStart,
-    /// This variable is lost before any hole can act: `search/prune/start.rs`.
+    /// This variable is lost before any hole can act: `exhaustive/prune/start.rs`.
     Lost(Name),
     /// A whole size was searched, and nothing in it failed for lack of budget:
-    /// `search/drive/outcome.rs`.
+    /// `exhaustive/drive/outcome.rs`.
     Exhausted { size: u32 },
     /// Words that only rearrange items cannot build or run a quotation.
     NoShuffle,
-    /// An item lies deeper than any word looks: `schedule/exact/obstacle.rs`.
+    /// An item lies deeper than any word looks: `schedule/exact/infeasibility.rs`.
     OutOfReach,
     /// The scheduler ran out of arrangements.
     Arrangements,

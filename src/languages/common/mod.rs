@@ -1,7 +1,7 @@
 //! What the languages share. It asks a language's [`Description`], and never which language it has.
 //!
-//! [`notation`] turns text into terms and back. [`source`] reads and edits real files, and knows no term.
-//! [`code`] does the same for a goal that is real code.
+//! [`notation`] turns text into terms and back. [`source`] reads and edits real files, and [`code`] reads
+//! and writes a goal that is real code; neither knows a term.
 //! [`assembly`] and [`arithmetic`] say how a machine's code is written, and what it computes.
 
 pub(crate) mod arithmetic;

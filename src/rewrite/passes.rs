@@ -90,6 +90,10 @@ pub(super) fn run(
             (next.runs, next.edits) = (compose(runs, &next.runs), compose(edits, &next.edits));
         }
         latest = Some(next);
+        // Runs that are solved already could otherwise keep the passes going long after the deadline.
+        if solver.limits.poll().is_err() {
+            break;
+        }
     }
 
     let (text, outline) = latest.as_ref().map_or((source, &first), |it| (&it.text, &it.outline));

@@ -386,6 +386,19 @@ fn random_programs_print_the_same_in_gforth_once_shortened() {
 }
 
 #[test]
+fn no_pass_starts_after_an_interrupt() {
+    // Each pass takes out the innermost pairs, and so meets a run that is solved already.
+    let source = format!(": a {}{};", ">r ".repeat(2000), "r> ".repeat(2000));
+    let shortener = Shortener::new(Dialect::Forth);
+    let interrupt = shortener.limits.interrupt.clone();
+    let whole = shortener.shorten(&source).unwrap().text.unwrap();
+    let mut stop = |_, _| interrupt.store(true, std::sync::atomic::Ordering::Relaxed);
+    let stopped = shortener.shorten_watching(&source, &mut stop).unwrap().text.unwrap();
+    assert_eq!(whole, ": a ;");
+    assert!(stopped.contains(">r") && stopped.len() < source.len(), "{stopped}");
+}
+
+#[test]
 fn the_changes_found_before_an_interrupt_are_kept() {
     let shortener = Shortener::new(Dialect::Forth);
     let interrupt = shortener.limits.interrupt.clone();

@@ -63,6 +63,18 @@ const DEFINITIONS: &[&str] = &[
     ": def : postpone 2dup postpone ; ; def nip\ndef max",
     "s\" 5 constant nip 6 constant max\" evaluate",
     "s\" nip\" nextname create s\" max\" nextname create",
+    "defer a defer def ' constant is a action-of a is def\n5 def nip\n6 def max",
+    ": hook defer ; hook def ' constant ' def defer!\n5 def nip\n6 def max",
+    "defer def ' constant latestxt defer!\n5 def nip\n6 def max",
+    ": -> ' defer! ; defer def ' constant -> def\n5 def nip\n6 def max",
+    ": is! postpone is ; immediate defer def : init ['] constant is! def ; init\n5 def nip\n6 def max",
+    "defer def : mk constant ; latestxt is def\n5 def nip\n6 def max",
+    "defer def s\" constant\" find-name name>int is def\n5 def nip\n6 def max",
+    "defer def : set ' is def ;\nset constant\n5 def nip\n6 def max",
+    ": :m : ; defer def\n:m init ['] constant is def ;\ninit\n5 def nip\n6 def max",
+    ": one create does> drop constant ; : both one one ;\nboth c def\n5 def nip\n6 def max",
+    ": const ['] constant compile, ; immediate : def const ;\n5 def nip\n6 def max",
+    ": maker create does> drop constant ; maker page\n5 page nip\n6 page max",
 ];
 const USES: &str = ": t1 swap drop ; : t2 swap max ;";
 
@@ -346,9 +358,20 @@ fn a_word_that_another_file_opens_or_ends_a_definition_with_is_followed() {
     for [words, definition] in [
         [": chr char postpone literal ;", "immediate"],
         [": macro: : immediate ;", "macro: chr char postpone literal ;"],
+        [": :m : ;", ":m mk create immediate does> drop char postpone literal ;\nmk chr"],
+        [": :m : ;", ":m chr r> cell+ >r ;"],
+        [": one create immediate does> drop postpone \\ ; : both one one ;", "both c chr"],
         [": ;i postpone ; immediate ; immediate", ": chr char postpone literal ;i"],
     ] {
         assert_eq!(changes(&[("a.fs", words), ("b.fs", definition), user]), [""; 0], "{words}");
+    }
+}
+
+#[test]
+fn a_word_with_a_standard_name_may_take_text_or_its_callers_code() {
+    for definition in [": page r> cell+ >r ;", ":m page char postpone literal ; immediate"] {
+        let files = [("a.fs", ": :m : ;"), ("b.fs", definition), ("c.fs", ": t page 1 2 swap ;")];
+        assert_eq!(changes(&files), [""; 0], "{definition}");
     }
 }
 

@@ -11,6 +11,10 @@ use crate::languages::common::source::{Dictionary, Number, Role, Spanned, Token,
 use crate::stackcode::ir::{Instruction, Operation};
 use crate::support::name::Name;
 
+/// A Forth system's own versions of these take their return address only to get at what is beneath it.
+const STEPS_OVER_CALLER: &str =
+    ">r r> r@ rdrop 2>r 2r> 2r@ 2rdrop n>r nr> i j k unloop execute catch throw";
+
 /// In some systems these take the next word, even inside a definition.
 const MAY_PARSE: &str = "compile ascii control defers addr -> => +> bind :: super postpone, local \
     what's defined lit branch ?branch";
@@ -126,7 +130,7 @@ impl Meanings<'_> {
                 let usual = standard(lower).unwrap_or_default().reach;
                 if word.replacement.reach > usual { Claim::Rest } else { Claim::Nothing }
             }
-            _ if word.reads_caller && !word.is_standard => Claim::Rest,
+            _ if word.reads_caller && !among(lower, STEPS_OVER_CALLER) => Claim::Rest,
             _ if word.is_immediate && (conduct.redirects || conduct.reach == Reach::Lines) => {
                 Claim::Rest
             }

@@ -24,7 +24,9 @@ pub(crate) struct Conduct {
     pub reach: Reach,
     /// It may define a word.
     pub defines: bool,
-    /// It may run such a word by way of an execution token.
+    /// It may define a deferred word.
+    pub defers: bool,
+    /// It may run a word that defines by way of an execution token.
     pub defines_indirectly: bool,
     /// It may run a word that takes text by way of an execution token.
     pub reads_indirectly: bool,
@@ -49,6 +51,7 @@ impl Conduct {
         Conduct {
             reach: self.reach.max(other.reach),
             defines: self.defines || other.defines,
+            defers: self.defers || other.defers,
             defines_indirectly: self.defines_indirectly || other.defines_indirectly,
             reads_indirectly: self.reads_indirectly || other.reads_indirectly,
             compiles: self.compiles || other.compiles,
@@ -70,6 +73,12 @@ impl Conduct {
             runs_unseen: self.runs_unseen || self.alters || self.redirects,
             ..Conduct::default()
         }
+    }
+
+    /// Only what it does to the text after it.
+    #[must_use]
+    pub fn on_text(self) -> Conduct {
+        Conduct { reach: self.reach, defines: self.defines, ..Conduct::default() }
     }
 
     /// That of a word which does one and then the other.
@@ -110,6 +119,9 @@ const ORDINARY: &str = "depth pick roll ?dup abort throw quit bye exit unloop re
 const OWN_INPUT: &str = "evaluate included required include-file load thru";
 /// These run the word that an execution token stands for.
 const EXECUTORS: &str = "execute catch perform traverse-wordlist execute-parsing";
+/// These give the execution token of a word that the text does not name there.
+pub(super) const FINDERS: &str = "find find-name search-wordlist traverse-wordlist latest latestxt \
+    lastxt action-of what's defer@";
 const SEARCH_ORDER: &str = "also only previous forth >order set-order definitions set-current \
     forget assembler editor root seal [ ] ]l";
 const STACK_ADDRESSES: &str = "sp@ sp! sp0 s0 rp@ rp! rp0 r0 lp@ lp! lp0 fp@ fp! fp0 dsp@ dsp! \
@@ -119,6 +131,19 @@ const NAMES_FROM_STRINGS: &str = "evaluate nextname execute-parsing (local) cons
 
 pub(super) fn is_executor(word: &str) -> bool {
     among(word, EXECUTORS)
+}
+
+/// Follows `word` in a definition that has so far put `height` items on the return stack. Says whether
+/// it reaches the return address.
+pub(super) fn reads_caller(word: &str, height: &mut isize) -> bool {
+    *height += match word {
+        ">r" => 1,
+        "2>r" => 2,
+        "r>" | "rdrop" => -1,
+        "2r>" | "2rdrop" => -2,
+        _ => 0,
+    };
+    *height < 0 || *height == 0 && word == "r@"
 }
 
 /// Whether the standard `word` is about reading text, so that a project's own version of it, as in
@@ -146,6 +171,7 @@ pub(crate) fn standard(word: &str) -> Option<Conduct> {
             (_, None) => Reach::Nothing,
         },
         defines: word == ":" || words::is_definer(word),
+        defers: word == "defer",
         alters: among(word, "immediate does> set-does> set-compiler"),
         redirects: among(word, SEARCH_ORDER) || word == ";",
         evaluates: among(word, NAMES_FROM_STRINGS),

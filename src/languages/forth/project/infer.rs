@@ -22,6 +22,7 @@ pub(super) fn infer(survey: &mut Survey, limits: &Limits) -> Result<(), Limit> {
     for file in &events {
         link_aliases(survey, file);
     }
+    note_unnamed_tokens(survey);
     let colon_definitions = Vec::from_iter(survey.words.iter().map(|word| word.definitions));
     // A word is unseen if no round finds a definition of it. The first rounds take such words to be
     // harmless, so that a word which is defined by another is never mistaken for one.
@@ -64,19 +65,35 @@ fn link_aliases(survey: &mut Survey, events: &[Event]) {
         });
         at += 1;
         let [Some(first), Some(second), third, fourth] = words else { continue };
-        if among(&survey[first].name, "' to +to is") {
+        if among(&survey[first].name, "' ['] to +to is") {
             survey[second].is_mentioned = true;
         }
         let is_assigned = third.is_some_and(|third| among(&survey[third].name, "alias is"));
         match (&*survey[first].name.clone(), third, fourth) {
-            ("'", _, Some(name)) if is_assigned => {
+            ("'" | "[']", _, Some(name)) if is_assigned => {
                 survey.add_alias(name, second);
                 at += 3;
             }
-            ("'", ..) => survey.tick(second),
+            ("'" | "[']", ..) => survey.tick(second),
             ("synonym", Some(original), _) => survey.add_alias(second, original),
             ("is" | "alias" | "interpret/compile:", ..) => survey.make_indirect(second),
             _ => {}
+        }
+    }
+}
+
+/// Code that looks a word up may run any word, and code that is handed a deferred word may set any.
+fn note_unnamed_tokens(survey: &mut Survey) {
+    let in_bodies = FxHashSet::from_iter(survey.bodies.iter().flat_map(words_of));
+    let postponed = FxHashSet::from_iter(survey.bodies.iter().flat_map(|it| it.postponed.clone()));
+    let has = |ids: &FxHashSet<WordId>, names| ids.iter().any(|&id| among(&survey[id].name, names));
+    let is_used = |names| survey.strings.iter().any(|file| has(&file.used, names));
+    let finds = is_used(conduct::FINDERS) || has(&in_bodies, "'") || has(&postponed, "[']");
+    survey.sets_any_deferred = is_used("defer!") || has(&postponed, "is to");
+    if finds {
+        // One that defines a name, and one that takes a line.
+        for word in ["create", "parse"].map(|name| survey.id(name)) {
+            survey.tick(word);
         }
     }
 }
@@ -190,7 +207,7 @@ fn propagate(survey: &mut Survey, limits: &Limits) -> Result<(), Limit> {
             let word = &mut survey[owner];
             word.unseen_callee = word.unseen_callee.or(unseen_callee);
             let mut new = (word.conduct.or(conduct), word.offspring.or(offspring), makes_immediate);
-            if conduct::manages_input(&word.name) || words::is_structure(&word.name) {
+            if !word.can_change_conduct() {
                 continue;
             }
             // A standard word such as `depth` or `catch` keeps the address to itself.

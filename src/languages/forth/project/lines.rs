@@ -1,5 +1,6 @@
 //! Follows the lines outside the definitions, to find the names that they define.
 
+use super::conduct;
 use super::conduct::{Conduct, Reach};
 use super::survey::{Event, Site, Survey, WordId};
 use crate::languages::common::source::among;
@@ -37,6 +38,8 @@ struct Lines<'a> {
     before_else: Vec<Vec<WordId>>,
     /// A word whose definition another than `:` has started, and what its words so far may do.
     compiled: Option<(WordId, Conduct)>,
+    /// How many items that definition has put on the return stack.
+    return_height: isize,
     /// A definer that may take its names from any number of lines.
     reads_lines: Option<WordId>,
     /// Whether a word earlier on the line is seen to take text without defining anything, so that
@@ -56,6 +59,7 @@ pub(super) fn follow(survey: &mut Survey, events: &[Event]) -> bool {
         may_be_prose: false,
         before_else: Vec::new(),
         compiled: None,
+        return_height: 0,
         reads_lines: None,
         is_at_start: true,
         has_changed: false,
@@ -106,7 +110,15 @@ impl Lines<'_> {
             _ => {}
         }
         match &mut self.compiled {
-            Some((_, conduct)) if !ends_definition => *conduct = conduct.then(word.conduct),
+            Some((compiled, conduct)) if !ends_definition => {
+                *conduct = conduct.then(word.conduct);
+                let makes_immediate = word.makes_immediate || word.name == "immediate";
+                let reads_caller = conduct::reads_caller(&word.name, &mut self.return_height);
+                let compiled = &mut self.survey[*compiled];
+                self.has_changed |= makes_immediate && !compiled.makes_immediate;
+                compiled.makes_immediate |= makes_immediate;
+                compiled.reads_caller |= reads_caller;
+            }
             &mut Some((compiled, conduct)) => {
                 let word = &mut self.survey[compiled];
                 let new = (
@@ -149,8 +161,8 @@ impl Lines<'_> {
                 self.survey[id].is_conditional |= is_conditional;
                 let takes_more = self.survey[definer].defines_several();
                 let Conduct { compiles, reach, .. } = self.survey[definer].conduct;
-                if compiles && !self.survey[id].is_standard {
-                    self.compiled = Some((id, Conduct::default()));
+                if compiles && self.survey[id].can_change_conduct() {
+                    (self.compiled, self.return_height) = (Some((id, Conduct::default())), 0);
                 }
                 if takes_more && reach == Reach::Lines {
                     self.reads_lines = Some(definer);
@@ -166,11 +178,12 @@ impl Lines<'_> {
             self.alter_latest(alters);
         }
         if is_taken {
-            // Unlike the first name after a definer, this one gets none of its conduct. It is less sure
-            // to be defined, and through it a mistake would spread to all who use the name.
-            let makes_immediate =
-                matches!(pending, Pending::More(it) if self.survey[it].makes_immediate);
-            self.survey[id].may_be_immediate |= makes_immediate;
+            if let Pending::More(definer) = pending {
+                // Unlike the first name after a definer, this one is not sure to be defined. It gets only
+                // what is seen of the definer's conduct, since a doubt would spread to all who use it.
+                self.survey[id].may_be_immediate |= self.survey[definer].makes_immediate;
+                self.inherit_reading(id, self.survey[definer].offspring);
+            }
             self.latest.push(id);
             self.survey[id].is_uncertain = true;
             self.survey[id].site.get_or_insert_with(|| site.clone());
@@ -194,7 +207,8 @@ impl Lines<'_> {
         self.survey[id].site.get_or_insert_with(|| site.clone());
         self.latest.push(id);
         // Through its execution token, `defer!` can give a deferred word any meaning.
-        let is_reassigned = self.survey[definer].name == "defer" && self.survey[id].is_ticked;
+        let is_reassigned = self.survey[definer].conduct.defers
+            && (self.survey[id].is_ticked || self.survey.sets_any_deferred);
         if is_reassigned && !self.survey[id].is_indirect {
             self.survey.make_indirect(id);
             self.has_changed = true;
@@ -210,9 +224,9 @@ impl Lines<'_> {
         // This is no colon definition, so nothing is known of what it does.
         word.is_uncertain |= words::is_structure(&word.name);
         if word.is_standard || word.is_number {
-            // If a standard name inherited a definer's conduct, every definition in the project would.
+            // If a standard name inherited a definer's doubts, every definition in the project would.
             word.is_immediate |= is_immediate && !word.is_number;
-            return;
+            return self.inherit_reading(id, inherited);
         }
         let new = (
             word.conduct.or(inherited),
@@ -221,6 +235,16 @@ impl Lines<'_> {
         );
         self.has_changed |= new != (word.conduct, word.offspring, word.is_immediate);
         (word.conduct, word.offspring, word.is_immediate) = new;
+    }
+
+    /// Lets the word `id` take text and define names as `conduct` does.
+    fn inherit_reading(&mut self, id: WordId, conduct: Conduct) {
+        let word = &mut self.survey[id];
+        if word.can_change_conduct() {
+            let new = word.conduct.or(conduct.on_text());
+            self.has_changed |= new != word.conduct;
+            word.conduct = new;
+        }
     }
 
     /// The word that was defined last is changed, or if that is not `certain`, may be.

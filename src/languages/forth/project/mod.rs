@@ -105,6 +105,12 @@ impl Word {
         self.conduct.defines && self.conduct.reach > Reach::Name && !self.is_standard
     }
 
+    /// Whether it does what the project's definitions of it do. A word of syntax, or one for reading, is
+    /// taken to keep the standard's conduct.
+    fn can_change_conduct(&self) -> bool {
+        !manages_input(&self.name) && !words::is_structure(&self.name)
+    }
+
     /// Whether a definer could be followed by this name, in a project that defines nothing twice
     /// except for standard words.
     fn may_be_new_name(&self) -> bool {

@@ -108,6 +108,8 @@ pub(super) struct Survey {
     pub events: Vec<Vec<Event>>,
     /// For each file.
     pub strings: Vec<Strings>,
+    /// Whether some code may set a deferred word that it does not name.
+    pub sets_any_deferred: bool,
 }
 
 /// The strings of one file.
@@ -329,14 +331,11 @@ impl FileReader<'_> {
                 || next
                     .as_ref()
                     .is_none_or(|(next, _)| among(next, "if else then loop while until repeat"));
-            return_height += match &*word {
-                ">r" => 1,
-                "2>r" => 2,
-                "r>" | "rdrop" => -1,
-                "2r>" | "2rdrop" => -2,
-                _ => 0,
-            };
-            reads_caller |= return_height < 0 || return_height == 0 && word == "r@";
+            reads_caller |= conduct::reads_caller(&word, &mut return_height);
+            if word == "compile," {
+                body.postponed.push(execute);
+                body.inherited.extend(is_inherited.then_some(execute));
+            }
             body.has_loop |= among(&word, "begin do ?do +do u+do for recurse");
             match (&*word, next) {
                 ("[", _) => {
@@ -362,8 +361,10 @@ impl FileReader<'_> {
                 ("[immediate]", _) => is_immediate = true,
                 ("[:", _) if !body.owners.contains(&execute) => body.owners.push(execute),
                 ("postpone" | "[compile]" | "compile" | "]]", Some(_)) => {
-                    let words = self.words_in(&tokens[at].span).into_iter();
-                    body.postponed.extend(words.map(|(id, _)| id));
+                    for (id, _) in self.words_in(&tokens[at].span) {
+                        body.postponed.push(id);
+                        body.inherited.extend(is_inherited.then_some(id));
+                    }
                     at += 1;
                 }
                 ("[']" | "to" | "+to" | "is", Some((operand, Role::Operand))) => {

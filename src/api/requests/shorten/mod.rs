@@ -107,7 +107,9 @@ impl Job<'_, '_> {
         match error {
             Error::Limit(Limit::Time | Limit::Interrupted) => Err(error),
             Error::Input(_) | Error::Limit(_) if self.request.files.len() > 1 => {
-                let warning = Diagnostic::new(format!("{name} is left as it is: {error}"));
+                let cause = error.to_string();
+                let cause = cause.strip_prefix(&format!("{name}: ")).unwrap_or(&cause);
+                let warning = Diagnostic::new(format!("{name} is left as it is: {cause}"));
                 self.context.host.warn(&warning);
                 self.tally.leave_out(name, error);
                 Ok(())

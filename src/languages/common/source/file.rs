@@ -104,8 +104,10 @@ impl Dialect {
 
     /// Fails if the file `bytes`, once decoded, would have lines that the language does not see.
     pub(crate) fn check_line_ends(self, bytes: &[u8]) -> Result<(), Diagnostic> {
-        let narrow = Vec::from_iter(bytes.iter().filter(|byte| **byte != 0));
-        let has_lone_return = narrow.windows(2).any(|pair| *pair[0] == b'\r' && *pair[1] != b'\n');
+        let narrow = Vec::from_iter(bytes.iter().copied().filter(|byte| *byte != 0));
+        // Among the blanks at either end of a line, one can end no comment.
+        let has_lone_return =
+            narrow.split(|byte| *byte == b'\n').any(|line| line.trim_ascii().contains(&b'\r'));
         if !has_lone_return || self.description().lone_return_ends_line {
             return Ok(());
         }

@@ -344,7 +344,7 @@ fn a_lone_carriage_return_is_refused_where_it_ends_no_comment() {
         let run = shorten(&folder(&[file]), &[file.0]);
         assert!(run.code == 2 && run.stderr.contains("carriage return"), "{}", run.stderr);
     }
-    let folder = folder(&[("a.joy", "DEFINE # x\n\r  a == swap + .\n")]);
+    let folder = folder(&[("a.joy", "DEFINE # x\n\r  a == swap swap + .\n")]);
     assert_eq!(shorten(&folder, &["--write", "a.joy"]).code, 0);
     assert_eq!(fs::read(folder.path().join("a.joy")).unwrap(), b"DEFINE # x\n\r  a == + .\n");
 }

@@ -223,6 +223,13 @@ fn factor_neither_shares_nor_repeats_a_number_that_may_be_an_object() {
 }
 
 #[test]
+fn factor_moves_and_drops_operations_that_make_objects() {
+    let source = ": a ( a b -- x ) swap neg swap neg + ;\n: b ( a b -- x ) 1 + drop ;";
+    let shorter = ": a ( a b -- x ) neg swap neg + ;\n: b ( a b -- x ) drop ;";
+    assert_eq!(shortened(Dialect::Factor, source), shorter);
+}
+
+#[test]
 fn factor_goes_by_the_vocabularies_that_a_file_uses() {
     let lib =
         ("lib.factor", "IN: lib\n: nip ( a b -- c ) 1 ;\nSYNTAX: quoted scan-token suffix! ;");

@@ -159,6 +159,7 @@ impl Trial<'_> {
         let state = |store: Option<&Name>| effects.stores.get(&store.cloned()).copied();
         let seen = match &operation.kind {
             Kind::Pure => call,
+            _ if operation.is_fresh() => call,
             Kind::Ordered => hash((call, &effects.stores)),
             Kind::Access { reads, writes } => {
                 let stores = reads.iter().chain(writes).map(Some).chain([None]);

@@ -5,43 +5,68 @@
 use std::sync::Arc;
 
 use super::scan;
+use crate::calculus::rules::USER;
 use crate::languages::common::source::{Number, among};
 use crate::stackcode::ir::{Instruction, Kind, Operation};
+use crate::support::name::Name;
 
 /// The largest integer that is a fixnum on every platform. Any other number is an object.
 const LARGEST_FIXNUM: u64 = (1 << 27) - 1;
 /// The pure words whose result is a boolean, a fixnum or one of their operands.
 const MAKES_NO_OBJECT: &str = "min max sgn < > <= >= number= zero? even? odd? t f not and or xor ?";
 
-/// Makes `operation` run just once, if it is pure and may give a new object.
-fn run_once(operation: &mut Arc<Operation>) {
-    if operation.is_pure() && !among(&operation.name, MAKES_NO_OBJECT) {
-        // A store of its own keeps its order only with others of its name.
-        let kind = Kind::Access { reads: Vec::new(), writes: vec![operation.name.clone()] };
-        Arc::make_mut(operation).kind = kind;
+/// The shipped words, other than the pure ones, that never compare objects. The rest call `=`.
+const NEVER_COMPARES: &str = "/ /i /f mod rem /mod recip ^ shift >integer length empty? ?nth nth \
+    first second third last first2 first3 set-nth push pop 1array 2array 3array append prefix suffix \
+    reverse clone . print write nl";
+
+/// The shipped declaration of `operation`, unless the user has given its word another one.
+fn shipped(operation: &Operation) -> Option<&'static Operation> {
+    let Instruction::Operation(own) = super::MACHINE.word(spelling(operation))? else {
+        return None;
+    };
+    let shape = |it: &Operation| (it.inputs, it.outputs, it.kind.clone());
+    (shape(own) == shape(operation)).then_some(own)
+}
+
+/// The word or literal as Factor writes it.
+fn spelling(operation: &Operation) -> &str {
+    let name = &operation.name;
+    match name.strip_prefix(Name::INTERNAL) {
+        Some(quotation) => quotation.strip_prefix('[').and_then(|it| it.strip_suffix(']')),
+        None => name.strip_prefix(USER),
+    }
+    .unwrap_or(name)
+}
+
+/// Makes `operation` fresh, if it is pure and may give a new object.
+fn make_fresh(operation: &mut Arc<Operation>) {
+    let name = spelling(operation);
+    let is_fixnum = matches!(scan::number(name), Some(Number::Integer(value)) if value.unsigned_abs() <= LARGEST_FIXNUM);
+    let may_make = if operation.literal { !is_fixnum } else { operation.inputs > 0 };
+    if operation.is_pure() && may_make && !among(name, MAKES_NO_OBJECT) {
+        Arc::make_mut(operation).kind = Kind::Access { reads: Vec::new(), writes: Vec::new() };
     }
 }
 
 /// `step` as a part of a file, where any later code may look at what it leaves.
 pub(super) fn with_identity(mut step: Instruction) -> Instruction {
-    let is_fixnum = |name: &str| matches!(scan::number(name), Some(Number::Integer(value)) if value.unsigned_abs() <= LARGEST_FIXNUM);
-    if let Instruction::Operation(operation) = &mut step
-        && (operation.inputs > 0 || operation.literal && !is_fixnum(&operation.name))
-    {
-        run_once(operation);
+    if let Instruction::Operation(operation) = &mut step {
+        make_fresh(operation);
     }
     step
 }
 
-/// In a goal only its own operations can look. A user's word does if it reads the heap, as `=` does.
-/// No literal that a goal can have is a NaN.
+/// In a goal only its own operations can look, and any may that is not known not to.
 pub(super) fn keep_in_goal(operations: &mut [&mut Arc<Operation>]) {
-    let may_look = |operation: &Operation| {
-        let is_users = !super::MACHINE.has(&operation.name);
-        let reads_heap = matches!(&operation.kind, Kind::Access { reads, .. } if reads.iter().any(|it| &**it == "heap"));
-        among(&operation.name, "= eq?") || is_users && reads_heap
-    };
-    if operations.iter().any(|operation| may_look(operation)) {
-        operations.iter_mut().filter(|it| it.inputs > 0).for_each(|it| run_once(it));
+    let (mut compares, mut is_unknown) = (false, false);
+    for operation in operations.iter().filter(|it| !it.literal) {
+        match shipped(operation) {
+            Some(own) => compares |= !own.is_pure() && !among(&own.name, NEVER_COMPARES),
+            None => is_unknown = true,
+        }
     }
+    // `=` tells only a NaN from its copy, and no literal that a goal can have is one.
+    let is_seen = |it: &Operation| is_unknown || compares && !it.literal;
+    operations.iter_mut().filter(|it| is_seen(it)).for_each(|it| make_fresh(it));
 }

@@ -20,7 +20,7 @@ pub struct Node {
     /// run, but they have the same results.
     pub results: Vec<Value>,
     /// The earlier nodes that must run before this one, whether or not it uses their results.
-    /// It is empty for a pure node, and never holds one.
+    /// It is empty for a pure or fresh node, and never holds one.
     pub after: Vec<NodeId>,
 }
 
@@ -37,8 +37,8 @@ impl Node {
 
 /// Inputs, operations, the order that they must keep, and outputs.
 ///
-/// The nodes are in an order in which they can run. No two pure nodes are equal. A pure node is
-/// *unused* if neither the outputs nor a node that is not pure depend on it. A program may run it,
+/// The nodes are in an order in which they can run. No two pure nodes are equal. A pure or fresh node
+/// is *unused* if neither the outputs nor a node of another kind depend on it. A program may run it,
 /// to be rid of its operands, and need not.
 #[derive(Clone, Debug)]
 pub struct Graph {
@@ -117,14 +117,14 @@ impl Graph {
         uses
     }
 
-    /// For each node, whether it is needed: it is not pure, or passes `is_wanted`, or makes a value
+    /// For each node, whether it is needed: it must run, or passes `is_wanted`, or makes a value
     /// that is an output or an operand of a needed node.
     pub(crate) fn needed(&self, is_wanted: impl Fn(&Node) -> bool) -> Vec<bool> {
         let mut used = vec![false; self.values];
         self.outputs.row().for_each(|&value| used[value] = true);
         let mut needed = vec![false; self.nodes.len()];
         for (node, needed) in self.nodes.iter().zip(&mut needed).rev() {
-            *needed = !node.operation.is_pure()
+            *needed = node.operation.must_run()
                 || node.results.iter().any(|&result| used[result])
                 || is_wanted(node);
             node.operands.iter().for_each(|&operand| used[operand] |= *needed);
@@ -173,9 +173,14 @@ impl Graph {
             stores.sort_unstable();
             stores.dedup();
         }
+        let is_fresh = self.nodes.iter().any(|node| node.operation.is_fresh());
+        if is_fresh && !reads.is_empty() && writes.is_empty() {
+            // Two equal reads would be taken to have the same results.
+            writes.push(name.clone());
+        }
         let kind = match (ordered, reads.len() + writes.len()) {
             (true, _) => Kind::Ordered,
-            (false, 0) => Kind::Pure,
+            (false, 0) if !is_fresh => Kind::Pure,
             (false, _) => Kind::Access { reads, writes },
         };
         Operation::new(name.clone(), self.inputs.data, self.outputs.data.len(), kind)
@@ -215,37 +220,6 @@ impl Graph {
         let nodes = self.nodes.iter_mut().flat_map(|node| [&mut node.operands, &mut node.results]);
         let lists = nodes.chain([&mut self.outputs.data, &mut self.outputs.second]);
         lists.flatten().for_each(|value| *value = Value::new(number(*value)));
-    }
-
-    /// Whether the two compute the same, up to commutativity, mirrors, unused pure values, the
-    /// order of operations that cannot conflict, and items beneath that both leave alone.
-    ///
-    /// A node is known by its call and the nodes that it must follow. Those are the latest that
-    /// conflict with it, which no allowed reordering changes, so one pass matches the nodes up.
-    pub fn same_as(&self, other: &Graph) -> bool {
-        let (this, other) =
-            (self.pruned().widened(other.inputs), other.pruned().widened(self.inputs));
-        let known: FxHashMap<(Call, Vec<NodeId>), NodeId> = (this.nodes.iter().enumerate())
-            .map(|(index, node)| {
-                ((call(&node.operation, &node.operands), node.after.clone()), NodeId::new(index))
-            })
-            .collect();
-        let (mut values, mut nodes) = (values(0..other.values), Vec::new());
-        for node in &other.nodes {
-            let operands: Vec<Value> = node.operands.iter().map(|&value| values[value]).collect();
-            let mut after: Vec<NodeId> = node.after.iter().map(|&earlier| nodes[earlier]).collect();
-            after.sort_unstable();
-            let Some(&index) = known.get(&(call(&node.operation, &operands), after)) else {
-                return false;
-            };
-            let results = &this.nodes[index].results;
-            if results.len() != node.results.len() {
-                return false;
-            }
-            node.results.iter().zip(results).for_each(|(&theirs, &ours)| values[theirs] = ours);
-            nodes.push(index);
-        }
-        nodes.len() == this.nodes.len() && other.outputs.map(|&value| values[value]) == this.outputs
     }
 }
 
@@ -316,10 +290,11 @@ impl Builder {
         }
         self.known(operands.iter())?;
         let index = NodeId::new(self.graph.nodes.len());
-        let mut after = self.order(&operation.kind, index);
+        let mut after =
+            if operation.must_run() { self.order(&operation.kind, index) } else { Vec::new() };
         let repeatable = match &operation.kind {
             Kind::Pure => true,
-            Kind::Access { writes, .. } => writes.is_empty(),
+            Kind::Access { reads, writes } => writes.is_empty() && !reads.is_empty(),
             Kind::Ordered => false,
         };
         let mut results = None;

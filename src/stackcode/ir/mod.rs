@@ -12,6 +12,7 @@ pub(crate) mod instruction;
 
 pub(crate) mod instruction_set;
 mod machine_file;
+mod matching;
 
 pub(crate) mod graph;
 pub(crate) mod run;

@@ -32,6 +32,9 @@ pub enum Kind {
     Pure,
     /// It runs exactly once. It keeps its order with every ordered operation, and with every access
     /// to one of its stores unless both only read that store. All addresses may alias.
+    ///
+    /// With no store at all it is *fresh*: each run makes a new object, and does nothing else. It may be
+    /// moved, or left out if unused, but is neither shared nor computed again.
     Access { reads: Vec<Name>, writes: Vec<Name> },
     /// It runs exactly once, in its place among all that are not pure.
     Ordered,
@@ -103,6 +106,16 @@ impl Operation {
 
     pub fn is_pure(&self) -> bool {
         self.kind == Kind::Pure
+    }
+
+    /// Whether it only makes a new object. See [`Kind::Access`].
+    pub(crate) fn is_fresh(&self) -> bool {
+        matches!(&self.kind, Kind::Access { reads, writes } if reads.is_empty() && writes.is_empty())
+    }
+
+    /// Whether it must run even if its results are unused.
+    pub(crate) fn must_run(&self) -> bool {
+        !self.is_pure() && !self.is_fresh()
     }
 
     pub fn is_commutative(&self) -> bool {

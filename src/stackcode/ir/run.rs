@@ -169,6 +169,9 @@ pub fn trace(program: &[Instruction], inputs: Stacks<usize>) -> Result<Trace, Fa
 /// the outputs.
 pub fn check(program: &[Instruction], graph: &Graph) -> Result<(), Fault> {
     let nodes = graph.nodes();
+    if nodes.iter().any(|node| node.operation.is_fresh()) {
+        return check_by_graph(program, graph);
+    }
     // Nodes with one call conflict or are twins, so they can only run in the graph's order.
     let mut waiting: FxHashMap<Call, VecDeque<usize>> = FxHashMap::default();
     for (index, node) in nodes.iter().enumerate() {
@@ -200,5 +203,17 @@ pub fn check(program: &[Instruction], graph: &Graph) -> Result<(), Fault> {
             }
             None => return Ok(()),
         };
+    Err(Fault { step: program.len(), message })
+}
+
+/// As [`check`], for a graph with fresh nodes. Which of two equal ones a step runs shows only in how
+/// its results are used, so the program's own graph is compared. What it leaves unused does not count.
+fn check_by_graph(program: &[Instruction], graph: &Graph) -> Result<(), Fault> {
+    let mut builder = Builder::over(graph.inputs());
+    let outputs = builder.run(program, builder.start(), |_| {})?;
+    if builder.finish_with(outputs).is_ok_and(|own| own.same_as(graph)) {
+        return Ok(());
+    }
+    let message = "the program makes or leaves other objects than the goal".into();
     Err(Fault { step: program.len(), message })
 }

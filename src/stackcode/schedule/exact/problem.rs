@@ -67,7 +67,8 @@ impl<'a> Problem<'a> {
                 variants.push(Variant { task, operands, word, cost, wasted_below });
                 least = least.min(cost);
             }
-            let event = (!node.operation.is_pure()).then_some(events);
+            // Nothing can tell how often an unused fresh node runs, so it counts as pure.
+            let event = (!node.operation.is_pure() && needed[index]).then_some(events);
             events += usize::from(event.is_some());
             node.after.iter().for_each(|&earlier| tasks[earlier].later.extend(event));
             tasks.push(Task {

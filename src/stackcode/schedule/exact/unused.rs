@@ -39,7 +39,7 @@ pub fn without_useless_nodes(graph: &Graph, words: &Words) -> Graph {
 /// Example: `+ drop` becomes `drop drop`. But if `drop` costs 5, `+ drop` may be the cheapest way
 /// to be rid of two items, so the search then tries it.
 pub fn wasted_below(operation: &Arc<Operation>, words: &Words) -> usize {
-    if !operation.is_pure() {
+    if operation.must_run() {
         return usize::MAX;
     }
     if operation.inputs == operation.outputs {

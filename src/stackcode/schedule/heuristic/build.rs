@@ -36,11 +36,11 @@ pub fn build(
     Ok(best)
 }
 
-/// The nodes depth first: those that are not pure, and then the outputs, each after its operands.
+/// The nodes depth first: those that must run, and then the outputs, each after its operands.
 fn on_demand(graph: &Graph) -> Vec<NodeId> {
     let (nodes, makers) = (graph.nodes(), graph.makers());
     let events =
-        (0..nodes.len()).map(NodeId::new).filter(|&index| !nodes[index].operation.is_pure());
+        (0..nodes.len()).map(NodeId::new).filter(|&index| nodes[index].operation.must_run());
     let roots = events.chain(graph.outputs().row().filter_map(|&output| makers[output]));
     let mut pending: Vec<(NodeId, bool)> = roots.map(|root| (root, false)).collect();
     pending.reverse();

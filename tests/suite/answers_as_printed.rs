@@ -207,3 +207,82 @@ fn factors_equals_sign_can_tell_a_shared_number_from_two() {
     assert_eq!(find("dup neg swap neg +"), "neg dup +\n");
     assert_eq!(catcomb(&["equal", "--dialect=factor", "dup neg swap neg =", "neg dup ="]).code, 3);
 }
+
+#[test]
+fn an_operation_that_makes_an_object_may_move_or_be_left_out() {
+    for (goal, size) in [
+        ("swap neg swap neg =", 4),
+        ("2dup + drop =", 1),
+        ("= swap 1 + drop", 2),
+        ("[ 1 + ] dip 2 + =", 6),
+    ] {
+        let found = catcomb(&["find", "--dialect=factor", "--json", goal]).json();
+        assert_eq!((&found["size"], &found["minimal"]), (&size.into(), &true.into()), "{goal}");
+    }
+}
+
+/// What `find` gives for `args` when a file with this `name` and `text` is loaded.
+fn find_with(name: &str, text: &str, args: &[&str]) -> crate::support::Run {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join(name);
+    std::fs::write(&path, text).unwrap();
+    catcomb(&[&["find", "--load", path.to_str().unwrap()], args].concat())
+}
+
+#[test]
+fn any_factor_word_may_compare_objects_unless_it_is_known_not_to() {
+    let words = "operation same? ( a b -- c )\noperation eq? ( a b -- c ) pure";
+    let find = |goal| find_with("a.factor", words, &["--dialect=factor", "--all", goal]).stdout;
+    for goal in ["2dup + -rot + same?", "2dup + -rot + 1array key?"] {
+        let programs = find(goal);
+        assert!(!programs.is_empty() && programs.lines().all(|it| it.matches('+').count() == 2));
+    }
+    assert_eq!(find("1.5 1.5 eq?"), "1.5 1.5 eq?\n");
+    assert_eq!(find("dup neg swap neg /"), "neg dup /\n");
+    // Two equal calls may change places.
+    assert!(find("dup neg swap neg swap eq?").contains("dup neg swap neg eq?\n"));
+}
+
+#[test]
+fn of_two_locals_with_one_name_the_last_written_counts() {
+    for (goal, program) in [
+        ("locals| a a | a 1+", "drop 1+\n"),
+        ("locals| a a | a", "drop\n"),
+        ("{: a a :} a", "nip\n"),
+        ("{: a A :} a 1+", "nip 1+\n"),
+    ] {
+        assert_eq!(catcomb(&["find", "--dialect=forth", goal]).stdout, program, "{goal}");
+    }
+}
+
+#[test]
+fn the_given_program_has_its_true_size_and_missing_words() {
+    let given =
+        |args: &[&str]| catcomb(&[&["find", "--json"], args].concat()).json()["given"].take();
+    assert_eq!(given(&["--dialect=factor", "--quote-cost=3", "[ 1 + ] 3dip"])["size"], 6);
+    assert_eq!(given(&["--dialect=factor", "--golf", "[ 1 + ] 3dip"])["size"], 5);
+    let outside = |args: &[&str]| given(args)["outside_base"].to_string();
+    assert_eq!(outside(&["--dialect=forth", "--base=dup swap", ">r + r>"]), r#"[">r","r>"]"#);
+    assert_eq!(outside(&["--dialect=factor", "--flat", "[ roll + ] 2dip"]), r#"["roll","2dip"]"#);
+}
+
+#[test]
+fn a_base_cannot_have_return_stack_words_that_the_search_would_not_use() {
+    // `2>r rot 2r>` is smaller than anything that the search could call smallest.
+    let run =
+        catcomb(&["find", "--dialect=forth", "--base=forth 2>r 2r>", "a b c d e -- b c a d e"]);
+    assert!(run.code == 2 && run.stderr.contains("`2>r` cannot be in a base"), "{}", run.stderr);
+}
+
+#[test]
+fn a_declared_operation_works_in_any_case_or_gets_a_warning() {
+    let find = |name: &str, goal| {
+        find_with("a.fs", &format!("operation {name} ( a -- b )"), &["--dialect=forth", goal])
+    };
+    for goal in ["swap swap Foo", "foo", "FOO"] {
+        assert_eq!(find("Foo", goal).stdout, "foo\n");
+    }
+    for name in ["r@", "1"] {
+        assert!(find(name, "dup").stderr.contains("keeps its meaning"), "{name}");
+    }
+}

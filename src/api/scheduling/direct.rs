@@ -1,11 +1,10 @@
 //! A goal that is real code goes from its text to a graph, and its programs from instructions to text.
 
-use std::collections::BTreeSet;
-
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::listing::{self, Lines};
 use super::search::Scheduler;
+use super::target::{TO_RETURN, Target};
 use crate::api::terms::{Computation, Machine};
 use crate::calculus::query::{Found, Progress, SearchOptions};
 use crate::calculus::rules::{Base, Rules};
@@ -103,15 +102,29 @@ impl RealCode {
         };
         let known = self.given.as_ref().and_then(|given| given.iter().map(in_base).collect());
         let given = self.given.as_ref().filter(|_| known.is_none()).map(|given| {
-            // `2 pick` is two words.
-            let cost = |it: &Instruction| {
-                in_base(it).map_or(it.name().split(' ').count(), |it| machine.cost(&it))
+            let word = |spelling: &str| self.machine.dialect.word(spelling, rules);
+            let cost = |it: &Instruction| match (in_base(it), it, &**it.name()) {
+                (Some(it), ..) => machine.cost(&it),
+                (_, Instruction::Open(_), _) => options.quote_cost,
+                (_, _, TO_RETURN) => options.quote_cost,
+                // `2 pick` is two words.
+                (_, _, name) => name.split(' ').map(|it| options.cost(&word(it))).sum(),
             };
-            let outside = given.iter().filter(|it| in_base(it).is_none());
-            let outside = outside
-                .filter(|it| !options.flat || it.effect().0.second + it.effect().1.second == 0);
-            let outside = BTreeSet::from_iter(outside.map(|it| it.name().to_string()));
-            Given { size: given.iter().map(cost).sum(), outside: Vec::from_iter(outside) }
+            // A flat search leaves out the words that take quotations, though the base has them.
+            let is_left_out = |it: &Instruction| match it {
+                Instruction::Shuffle(_) => {
+                    options.flat
+                        && base.has_return_stack()
+                        && Target::return_word(&Name::internal(it.name())).is_some()
+                }
+                _ => base.words().contains(&word(it.name())),
+            };
+            let outside = given.iter().filter(|it| in_base(it).is_none() && !is_left_out(it));
+            let names =
+                outside.filter(|it| !matches!(it, Instruction::Open(_))).map(|it| it.name());
+            let mut seen = FxHashSet::default();
+            let outside = names.filter(|name| seen.insert(*name)).map(Name::to_string).collect();
+            Given { size: given.iter().map(cost).sum(), outside }
         });
         let (found, programs) = scheduler.search(known, options.max_nodes, limits, progress)?;
         Ok(Answer { found, given, goal: self, programs, spellings })

@@ -17,7 +17,7 @@ use crate::support::name::Name;
 const MOST_STEPS: u64 = 100_000;
 
 /// The words of Forth's return stack. In a term, `>r X r>` is `[X] dip`.
-const TO_RETURN: &str = ">r";
+pub(super) const TO_RETURN: &str = ">r";
 const FROM_RETURN: &str = "r>";
 const COPY_RETURN: &str = "r@";
 

@@ -98,7 +98,9 @@ impl Reader<'_> {
                 scope.find(self, locals.bound[0])?;
             }
             let numbers = (scope.count..scope.count + locals.bound.len()).rev();
-            scope.names.extend(locals.bound.iter().map(|name| self.local_key(name)).zip(numbers));
+            let names = locals.bound.iter().map(|name| self.local_key(name)).zip(numbers);
+            let visible = self.visible_locals(spelling, &locals);
+            scope.names.extend(names.zip(visible).filter_map(|(name, it)| it.then_some(name)));
             scope.count += locals.bound.len();
             let binds =
                 locals.bound.iter().rev().map(|name| Statement::Bind(self.local_key(name).into()));

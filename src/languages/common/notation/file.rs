@@ -115,18 +115,32 @@ impl Dialect {
         Ok((equations.into_iter().map(terms).collect(), warnings))
     }
 
-    /// Declares `operations`, with a warning for each that has the name of one of this dialect's
-    /// combinators.
+    /// Declares `operations`, with a warning for each whose name keeps its meaning in this dialect.
     pub(crate) fn declare(self, operations: Vec<Operation>, rules: &mut Rules) -> Vec<Diagnostic> {
         let mut warnings = Vec::new();
         for operation in operations {
-            let word = Reader::new(self, "", rules).word(&operation.name);
-            if Rules::is_builtin(&word) {
-                let name = excerpt(&operation.name);
-                let title = self.description().title;
-                let message = format!("in {title}, `{name}` is built in and stays a combinator");
+            let (spelling, reader) = (&operation.name, Reader::new(self, "", rules));
+            let kept = if Rules::is_builtin(&reader.word(spelling)) {
+                Some("is built in and stays a combinator")
+            } else if self.is_keyword(spelling) || reader.is_item(spelling) {
+                Some("is syntax and keeps its meaning")
+            } else {
+                None
+            };
+            if let Some(kept) = kept {
+                let (title, name) = (self.description().title, excerpt(spelling));
+                let message = format!("in {title}, `{name}` {kept}");
                 warnings
                     .push(Diagnostic::new(message).with_help("give the operation another name"));
+            }
+            // A word is looked up in lower and in upper case, so `Foo` is declared as `foo`.
+            let findable = |name: &Name| match **name == name.to_uppercase() {
+                true => name.clone(),
+                false => Name::from(&*self.folded(name)),
+            };
+            let (name, mirror) = (findable(spelling), operation.mirror.as_ref().map(findable));
+            if name != *spelling {
+                rules.declare(Operation { name, mirror, ..operation.clone() });
             }
             rules.declare(operation);
         }

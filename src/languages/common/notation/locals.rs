@@ -1,10 +1,12 @@
 //! Locals are lambdas: `{: a b :} b a` is `b\ a\ [b] [a]`.
 
+use rustc_hash::FxHashMap;
+
 use super::literals;
 use crate::calculus::rules::USER;
 use crate::calculus::syntax::{Kind, Lexeme, poll_reading};
 use crate::languages::Reader;
-use crate::support::error::Error;
+use crate::support::error::{Error, span_in};
 use crate::support::name::Name;
 
 /// What a declaration of locals says. A language's style reads the declaration as one word.
@@ -25,6 +27,18 @@ impl Reader<'_> {
     /// `name` as it is compared with the names of locals.
     pub(crate) fn local_key(&self, name: &str) -> String {
         if self.description.ignores_case { name.to_lowercase() } else { name.to_owned() }
+    }
+
+    /// For each name that `locals` binds, whether it can be used. Of equal names, only the one that
+    /// is written last in the declaration `text` can.
+    pub(crate) fn visible_locals(&self, text: &str, locals: &Locals) -> Vec<bool> {
+        let place = |name: &str| span_in(text, name).start;
+        let mut last = FxHashMap::default();
+        for name in &locals.bound {
+            let latest = last.entry(self.local_key(name)).or_insert(0);
+            *latest = place(name).max(*latest);
+        }
+        locals.bound.iter().map(|name| last[&self.local_key(name)] == place(name)).collect()
     }
 }
 
@@ -52,14 +66,19 @@ pub(crate) fn lower(
         };
         let declared = declared.map_err(|message| reader.fail(&lexeme, message))?;
         let is_known = |locals: &Locals| !locals.assigns || find(locals.bound[0]).is_some();
-        if let Some(Locals { bound, unset, .. }) = declared.filter(is_known) {
+        if let (Some(locals), Kind::Word(text)) = (declared.filter(is_known), &lexeme.kind) {
             if on_return_stack != 0 {
                 return Err(reader
                     .fail(&lexeme, "a local cannot be set between `>r` and `r>`")
                     .into());
             }
-            let bind = |name: &&str| lexeme.standing_for(Kind::Bind(variable(&key(name))));
-            out.extend(bound.iter().rev().map(bind));
+            let (visible, Locals { bound, unset, .. }) =
+                (reader.visible_locals(text, &locals), locals);
+            for (name, is_visible) in bound.iter().zip(visible).rev() {
+                // No word of the source has a blank in it.
+                let name = if is_visible { key(name) } else { format!("hidden {}", key(name)) };
+                out.push(lexeme.standing_for(Kind::Bind(variable(&name))));
+            }
             scope.extend(bound.iter().map(|name| (key(name), true)));
             scope.extend(unset.iter().map(|name| (key(name), false)));
             continue;

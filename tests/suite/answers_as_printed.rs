@@ -282,7 +282,7 @@ fn a_declared_operation_works_in_any_case_or_gets_a_warning() {
     for goal in ["swap swap Foo", "foo", "FOO"] {
         assert_eq!(find("Foo", goal).stdout, "foo\n");
     }
-    for name in ["r@", "1"] {
+    for name in ["r@", "1", "tuck"] {
         assert!(find(name, "dup").stderr.contains("keeps its meaning"), "{name}");
     }
 }

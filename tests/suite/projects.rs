@@ -213,8 +213,7 @@ fn reads_keep_their_order_unless_they_are_allowed_to_move() {
 
 #[test]
 fn factor_neither_shares_nor_repeats_a_number_that_may_be_an_object() {
-    for body in ["dup neg swap neg =", "dup neg swap neg [ eq? ] call", "1.5 1.5 swap drop 1.5 eq?"]
-    {
+    for body in ["dup neg swap neg =", "dup neg swap neg [ eq? ] call", "1.5 1.5 swap 1.5 eq?"] {
         let text = shortened(Dialect::Factor, &format!(": a ( x -- ? ) {body} ;"));
         for word in ["neg", "1.5"] {
             assert_eq!(text.matches(word).count(), body.matches(word).count(), "{text}");

@@ -120,10 +120,15 @@ impl Dialect {
         let mut warnings = Vec::new();
         for operation in operations {
             let (spelling, reader) = (&operation.name, Reader::new(self, "", rules));
-            let kept = if Rules::is_builtin(&reader.word(spelling)) {
+            let word = reader.word(spelling);
+            let kept = if Rules::is_builtin(&word) {
                 Some("is built in and stays a combinator")
             } else if self.is_keyword(spelling) || reader.is_item(spelling) {
                 Some("is syntax and keeps its meaning")
+            } else if !self.is_native() && rules.defines(&word) && !rules.has_loaded(&word) {
+                Some(
+                    "is also a combinator, and keeps its meaning in a goal with no other operation",
+                )
             } else {
                 None
             };

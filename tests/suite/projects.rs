@@ -229,6 +229,39 @@ fn factor_moves_and_drops_operations_that_make_objects() {
 }
 
 #[test]
+fn a_users_factor_word_may_make_objects() {
+    let words = "operation eq? ( a b -- c ) pure commutative\n: x ( -- n ) 1.5 2.5 + ;\n\
+                 : ln ( s -- n ) length 1.5 * ;\n: min ( a b -- c ) + ;";
+    let folder = folder(&[("v.factor", words)]);
+    for (goal, word, calls) in [("x x x x eq?", "x", 4), ("2dup min -rot min eq?", "min", 2)] {
+        let args = ["find", "--dialect=factor", "--load=v.factor", "--max-nodes=300", goal];
+        let run = Run::from(binary().args(args).current_dir(&folder).output().unwrap());
+        assert_eq!(run.stdout.matches(word).count(), calls, "{}", run.stdout);
+    }
+    let args = ["equal", "--dialect=factor", "--load=v.factor", "dup ln swap ln drop dup eq?"];
+    let run = binary().args(args).arg("dup ln swap ln eq?").current_dir(&folder).output().unwrap();
+    assert!(matches!(run.status.code(), Some(1 | 3)));
+    let both = ": both ( a b -- n ) swap ln swap ln + ;";
+    fs::write(folder.path().join("v.factor"), format!("{words}\n{both}").replace(": min", ": m"))
+        .unwrap();
+    let run = shorten(&folder, &["--reorder-reads", "v.factor"]);
+    assert!(run.stdout.contains("+: both ( a b -- n ) ln swap ln + ;"), "{}", run.stdout);
+}
+
+#[test]
+fn many_equal_objects_are_told_apart() {
+    let mut sums = Vec::from_iter((0..32).map(|at| format!("v{at}")));
+    let made = String::from_iter(sums.iter().map(|name| format!("a neg :> {name} ")));
+    fastrand::Rng::with_seed(1).shuffle(&mut sums);
+    while sums.len() > 1 {
+        sums = sums.chunks(2).map(|pair| format!("{} +", pair.join(" "))).collect();
+    }
+    let goal = format!(":: g ( a -- x ) {made} {} a = ;", sums[0]);
+    let run = crate::support::catcomb(&["compile", "--dialect=factor", &goal]);
+    assert_eq!(run.stdout.matches("neg").count(), 32, "{}", run.stderr);
+}
+
+#[test]
 fn factor_goes_by_the_vocabularies_that_a_file_uses() {
     let lib =
         ("lib.factor", "IN: lib\n: nip ( a b -- c ) 1 ;\nSYNTAX: quoted scan-token suffix! ;");

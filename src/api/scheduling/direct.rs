@@ -56,7 +56,7 @@ impl RealCode {
             Statement::Run(Instruction::Operation(operation)) => Some(operation),
             _ => None,
         });
-        machine.dialect.keep_identities(&mut Vec::from_iter(operations));
+        machine.dialect.keep_identities(&mut Vec::from_iter(operations), rules);
         let (graph, inputs) = Graph::with_locals(&statements)?;
         let instruction =
             |statement| if let Statement::Run(it) = statement { Some(it) } else { None };

@@ -393,7 +393,7 @@ impl Run<'_> {
             slots.iter().map(value).collect()
         };
         let mut operations = Vec::from_iter(self.calls.iter_mut().map(|(operation, _)| operation));
-        self.machine.dialect.keep_identities(&mut operations);
+        self.machine.dialect.keep_identities(&mut operations, self.rules);
         let mut builder = Builder::new(count);
         for (operation, operands) in &self.calls {
             let made = builder.apply(operation, &values(operands, &results));

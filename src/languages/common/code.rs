@@ -10,6 +10,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::notation::Reader;
+use crate::calculus::rules::Rules;
 use crate::calculus::syntax::{Kind, Lexeme};
 use crate::languages::Dialect;
 use crate::stackcode::ir::{Instruction, Operation, Statement};
@@ -154,8 +155,8 @@ impl Dialect {
 
     /// Changes the `operations` of a goal so that no program for it shares or repeats an object, if
     /// one of them could tell.
-    pub(crate) fn keep_identities(self, operations: &mut [&mut Arc<Operation>]) {
-        (self.description().keep_identities)(operations);
+    pub(crate) fn keep_identities(self, operations: &mut [&mut Arc<Operation>], rules: &Rules) {
+        (self.description().keep_identities)(operations, rules);
     }
 }
 

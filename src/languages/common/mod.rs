@@ -19,6 +19,7 @@ use self::notation::overrides::Overrides;
 use self::notation::statements::Statements;
 use self::notation::{Reader, literals, statements};
 use self::source::{Dictionary, Format, Project, Scanner, Setting, SourceFile};
+use crate::calculus::rules::Rules;
 use crate::calculus::syntax::{CATCOMB, Lexeme, Style};
 use crate::calculus::term::Term;
 use crate::languages::Dialect;
@@ -127,7 +128,7 @@ pub(crate) struct Description {
     pub affects_numbers: fn(&str) -> bool,
     /// Changes the operations of a goal so that no program for it shares or repeats an object, if one
     /// of them could tell.
-    pub keep_identities: fn(&mut [&mut Arc<Operation>]),
+    pub keep_identities: fn(&mut [&mut Arc<Operation>], &Rules),
     /// Whether a name such as `d1` in a stack comment stands for two items.
     pub doubles: bool,
 
@@ -203,7 +204,7 @@ pub(crate) const PLAIN: Description = Description {
     locals: |_| None,
     effects_in_locals: false,
     affects_numbers: |_| false,
-    keep_identities: |_| {},
+    keep_identities: |_, _| {},
     doubles: false,
     negation: "neg",
     text_operation: |_| None,

@@ -5,9 +5,9 @@
 use std::sync::Arc;
 
 use super::scan;
-use crate::calculus::rules::USER;
+use crate::calculus::rules::{Rules, USER};
 use crate::languages::common::source::{Number, among};
-use crate::stackcode::ir::{Instruction, Kind, Operation};
+use crate::stackcode::ir::{Instruction, Operation};
 use crate::support::name::Name;
 
 /// The largest integer that is a fixnum on every platform. Any other number is an object.
@@ -21,12 +21,14 @@ const NEVER_COMPARES: &str = "/ /i /f mod rem /mod recip ^ shift >integer length
     reverse clone . print write nl";
 
 /// The shipped declaration of `operation`, unless the user has given its word another one.
-fn shipped(operation: &Operation) -> Option<&'static Operation> {
+fn shipped(operation: &Operation, rules: &Rules) -> Option<&'static Operation> {
     let Instruction::Operation(own) = super::MACHINE.word(spelling(operation))? else {
         return None;
     };
     let shape = |it: &Operation| (it.inputs, it.outputs, it.kind.clone());
-    (shape(own) == shape(operation)).then_some(own)
+    let name = spelling(operation);
+    let is_users = rules.has_loaded(name) || rules.operation(name).is_some();
+    (!is_users && shape(own) == shape(operation)).then_some(own)
 }
 
 /// The word or literal as Factor writes it.
@@ -45,7 +47,7 @@ fn make_fresh(operation: &mut Arc<Operation>) {
     let is_fixnum = matches!(scan::number(name), Some(Number::Integer(value)) if value.unsigned_abs() <= LARGEST_FIXNUM);
     let may_make = if operation.literal { !is_fixnum } else { operation.inputs > 0 };
     if operation.is_pure() && may_make && !among(name, MAKES_NO_OBJECT) {
-        Arc::make_mut(operation).kind = Kind::Access { reads: Vec::new(), writes: Vec::new() };
+        Arc::make_mut(operation).mark_new_objects();
     }
 }
 
@@ -58,15 +60,20 @@ pub(super) fn with_identity(mut step: Instruction) -> Instruction {
 }
 
 /// In a goal only its own operations can look, and any may that is not known not to.
-pub(super) fn keep_in_goal(operations: &mut [&mut Arc<Operation>]) {
+pub(super) fn keep_in_goal(operations: &mut [&mut Arc<Operation>], rules: &Rules) {
     let (mut compares, mut is_unknown) = (false, false);
     for operation in operations.iter().filter(|it| !it.literal) {
-        match shipped(operation) {
+        match shipped(operation, rules) {
             Some(own) => compares |= !own.is_pure() && !among(&own.name, NEVER_COMPARES),
             None => is_unknown = true,
         }
     }
     // `=` tells only a NaN from its copy, and no literal that a goal can have is one.
-    let is_seen = |it: &Operation| is_unknown || compares && !it.literal;
-    operations.iter_mut().filter(|it| is_seen(it)).for_each(|it| make_fresh(it));
+    for operation in operations {
+        if !operation.literal && shipped(operation, rules).is_none() {
+            Arc::make_mut(operation).mark_new_objects();
+        } else if is_unknown || compares && !operation.literal {
+            make_fresh(operation);
+        }
+    }
 }

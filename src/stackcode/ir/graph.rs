@@ -173,14 +173,9 @@ impl Graph {
             stores.sort_unstable();
             stores.dedup();
         }
-        let is_fresh = self.nodes.iter().any(|node| node.operation.is_fresh());
-        if is_fresh && !reads.is_empty() && writes.is_empty() {
-            // Two equal reads would be taken to have the same results.
-            writes.push(name.clone());
-        }
         let kind = match (ordered, reads.len() + writes.len()) {
             (true, _) => Kind::Ordered,
-            (false, 0) if !is_fresh => Kind::Pure,
+            (false, 0) => Kind::Pure,
             (false, _) => Kind::Access { reads, writes },
         };
         Operation::new(name.clone(), self.inputs.data, self.outputs.data.len(), kind)
@@ -294,7 +289,7 @@ impl Builder {
             if operation.must_run() { self.order(&operation.kind, index) } else { Vec::new() };
         let repeatable = match &operation.kind {
             Kind::Pure => true,
-            Kind::Access { reads, writes } => writes.is_empty() && !reads.is_empty(),
+            Kind::Access { writes, .. } => writes.is_empty() && !operation.makes_new_objects(),
             Kind::Ordered => false,
         };
         let mut results = None;

@@ -7,6 +7,8 @@ use super::line_parser::LineParser;
 use crate::support::error::Error;
 use crate::support::name::Name;
 
+const NEW_OBJECTS: &str = "new objects";
+
 /// A word that computes.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Operation {
@@ -32,9 +34,6 @@ pub enum Kind {
     Pure,
     /// It runs exactly once. It keeps its order with every ordered operation, and with every access
     /// to one of its stores unless both only read that store. All addresses may alias.
-    ///
-    /// With no store at all it is *fresh*: each run makes a new object, and does nothing else. It may be
-    /// moved, or left out if unused, but is neither shared nor computed again.
     Access { reads: Vec<Name>, writes: Vec<Name> },
     /// It runs exactly once, in its place among all that are not pure.
     Ordered,
@@ -108,9 +107,30 @@ impl Operation {
         self.kind == Kind::Pure
     }
 
-    /// Whether it only makes a new object. See [`Kind::Access`].
+    /// Says that each run makes new objects, so that two equal calls have different results.
+    ///
+    /// The mark is a read of a store that no user can name and nothing writes. So it orders nothing, and
+    /// a word that is made of this operation has it too.
+    pub(crate) fn mark_new_objects(&mut self) {
+        let mark = Name::internal(NEW_OBJECTS);
+        match &mut self.kind {
+            Kind::Pure => self.kind = Kind::Access { reads: vec![mark], writes: Vec::new() },
+            Kind::Access { reads, .. } if !reads.contains(&mark) => reads.push(mark),
+            _ => {}
+        }
+    }
+
+    /// Whether it has [the mark](Operation::mark_new_objects).
+    pub(crate) fn makes_new_objects(&self) -> bool {
+        let is_mark = |store: &Name| store.strip_prefix(Name::INTERNAL) == Some(NEW_OBJECTS);
+        matches!(&self.kind, Kind::Access { reads, .. } if reads.iter().any(is_mark))
+    }
+
+    /// Whether it is *fresh*: it makes new objects, and does nothing else. It may be moved, or left out if
+    /// unused, but is neither shared nor computed again.
     pub(crate) fn is_fresh(&self) -> bool {
-        matches!(&self.kind, Kind::Access { reads, writes } if reads.is_empty() && writes.is_empty())
+        matches!(&self.kind, Kind::Access { reads, writes } if reads.len() == 1 && writes.is_empty())
+            && self.makes_new_objects()
     }
 
     /// Whether it must run even if its results are unused.

@@ -169,7 +169,7 @@ pub fn trace(program: &[Instruction], inputs: Stacks<usize>) -> Result<Trace, Fa
 /// the outputs.
 pub fn check(program: &[Instruction], graph: &Graph) -> Result<(), Fault> {
     let nodes = graph.nodes();
-    if nodes.iter().any(|node| node.operation.is_fresh()) {
+    if nodes.iter().any(|node| node.operation.makes_new_objects()) {
         return check_by_graph(program, graph);
     }
     // Nodes with one call conflict or are twins, so they can only run in the graph's order.
@@ -206,7 +206,7 @@ pub fn check(program: &[Instruction], graph: &Graph) -> Result<(), Fault> {
     Err(Fault { step: program.len(), message })
 }
 
-/// As [`check`], for a graph with fresh nodes. Which of two equal ones a step runs shows only in how
+/// As [`check`], for a graph that makes new objects. Which of two equal nodes a step runs shows only in how
 /// its results are used, so the program's own graph is compared. What it leaves unused does not count.
 fn check_by_graph(program: &[Instruction], graph: &Graph) -> Result<(), Fault> {
     let mut builder = Builder::over(graph.inputs());

@@ -60,7 +60,7 @@ impl Outline {
     pub fn keep_reads_in_order(&mut self) {
         for Spanned { step, .. } in &mut self.steps {
             if let Instruction::Operation(operation) = step
-                && matches!(&operation.kind, Kind::Access { reads, .. } if !reads.is_empty())
+                && matches!(&operation.kind, Kind::Access { reads, .. } if reads.len() > usize::from(operation.makes_new_objects()))
             {
                 Arc::make_mut(operation).kind = Kind::Ordered;
             }

@@ -418,6 +418,14 @@ fn a_word_with_a_standard_name_may_take_text_or_its_callers_code() {
 }
 
 #[test]
+fn a_list_that_only_names_words_of_syntax_can_be_loaded() {
+    let folder = folder(&[("a.fs", "entry does> core\nentry locals| local\n")]);
+    let output = binary().args(["reduce", "", "--load=a.fs"]).current_dir(&folder).output();
+    let run = Run::from(output.unwrap());
+    assert!(run.code == 0 && run.stderr.contains("left out"), "{}", run.stderr);
+}
+
+#[test]
 fn harmless_lines_cost_no_code() {
     for start in [
         ": t 1 ;\n' t catch drop",

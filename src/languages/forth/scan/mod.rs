@@ -144,8 +144,12 @@ impl Scanner<'_> {
 
     /// Where the text ends that the word at `span` consumes.
     fn reach(&self, span: &Range<usize>, takes: Takes) -> Result<usize, Diagnostic> {
+        let may_be_no_definition = self.definition.as_ref().is_some_and(|it| it.end_is_uncertain);
         match takes.length(&self.source[span.end..self.end], Text::File) {
             Some(length) => Ok(span.end + length),
+            None if may_be_no_definition && matches!(takes, Takes::Words(_)) => {
+                self.reach(span, Takes::Line)
+            }
             None if self.branches.is_empty() => Err(unclosed(self.source, span.clone())),
             None => Ok(self.end),
         }
